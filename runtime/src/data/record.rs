@@ -1,0 +1,62 @@
+//! Objects, closures and captured variables: a shape and its fields.
+
+use super::handle;
+use crate::heap::Header;
+use crate::{Outcome, Runtime, Tag, Value};
+
+handle! {
+    Record -> Header
+}
+
+impl Record {
+    /// A record whose fields are all tagged values, as the interpreter lays them out.
+    ///
+    /// # Safety
+    /// The shape has `fields.len()` tagged fields and no others.
+    #[inline]
+    pub unsafe fn new(
+        rt: &mut Runtime,
+        shape: u32,
+        fields: impl ExactSizeIterator<Item = Value>,
+    ) -> Outcome<Record> {
+        let size = size_of::<Header>() + fields.len() * size_of::<Value>();
+        let record = Record::at(rt.heap.allocate(size, rt.record_header(shape))?);
+        for (index, value) in fields.enumerate() {
+            // SAFETY: the cell has room for every field.
+            unsafe { record.slot(index).write(value) };
+        }
+        Ok(record)
+    }
+
+    #[inline(always)]
+    pub fn shape(self) -> u32 {
+        self.cell().extra
+    }
+
+    #[inline(always)]
+    pub(crate) fn tag(self) -> Tag {
+        self.cell().tag
+    }
+
+    #[inline(always)]
+    fn slot(self, index: usize) -> *mut Value {
+        (self.address() + size_of::<Header>() + index * size_of::<Value>()) as *mut Value
+    }
+
+    /// # Safety
+    /// The record was made by [`Record::new`] with more than `index` fields.
+    #[inline(always)]
+    pub unsafe fn field(self, index: usize) -> Value {
+        // SAFETY: the caller vouches for the index.
+        unsafe { self.slot(index).read() }
+    }
+
+    /// # Safety
+    /// As for [`Record::field`].
+    #[inline(always)]
+    pub unsafe fn set_field(self, rt: &mut Runtime, index: usize, value: Value) {
+        // SAFETY: the caller vouches for the index.
+        unsafe { self.slot(index).write(value) };
+        rt.heap.note_store(self.address());
+    }
+}

@@ -1,0 +1,222 @@
+//! The data that goes with a program's code: constants, record shapes and source places.
+//!
+//! A built program carries its image as bytes. The same symjit writes and reads them, so the
+//! encoding has no version.
+
+use crate::report::Snippet;
+use crate::{Cause, Frame};
+
+/// Stands for "none" where an index is expected.
+pub const NO_INDEX: u32 = u32::MAX;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    Text(String),
+    /// A string in which every byte is one character.
+    Bytes(Vec<u8>),
+    /// Two's complement, least significant byte first.
+    Long(Vec<u8>),
+    /// The one record of a shape with no fields.
+    Record(u32),
+}
+
+/// Little-endian words and length-prefixed sequences.
+trait Wire: Sized {
+    fn put(&self, out: &mut Vec<u8>);
+    fn take(input: &mut &[u8]) -> Self;
+}
+
+macro_rules! wire_structs {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $ty:ty,)* })*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Debug, Default, PartialEq, Eq)]
+        pub struct $name {
+            $($(#[$field_doc])* pub $field: $ty,)*
+        }
+
+        impl Wire for $name {
+            fn put(&self, out: &mut Vec<u8>) {
+                $(self.$field.put(out);)*
+            }
+
+            fn take(input: &mut &[u8]) -> Self {
+                $name { $($field: Wire::take(input),)* }
+            }
+        }
+    )*};
+}
+
+wire_structs! {
+    Image {
+        constants: Vec<Constant>,
+        globals: u32,
+        shapes: Vec<Shape>,
+        /// File and function names.
+        names: Vec<String>,
+        lines: Vec<Line>,
+        places: Vec<Place>,
+        sites: Vec<Site>,
+        statuses: Statuses,
+    }
+
+    /// A class or a closure. Its records hold pointers, then tagged values, then plain words.
+    Shape {
+        name: String,
+        is_function: bool,
+        pointers: u32,
+        tagged: u32,
+        methods: Vec<Method>,
+    }
+
+    Method {
+        name: String,
+        arity: u32,
+    }
+
+    Line {
+        file: u32,
+        number: u32,
+        text: String,
+    }
+
+    Place {
+        line: u32,
+        column: u32,
+        width: u32,
+        function: u32,
+    }
+
+    /// A place in the code, and the call that it was inlined into.
+    Site {
+        place: u32,
+        caller: u32,
+    }
+
+    /// The exit status for each class of failure.
+    Statuses {
+        error: u8,
+        division_by_zero: u8,
+        nil_operand: u8,
+        exhausted: u8,
+    }
+}
+
+impl Statuses {
+    pub const ALL_ONE: Statuses =
+        Statuses { error: 1, division_by_zero: 1, nil_operand: 1, exhausted: 1 };
+
+    pub(crate) fn of(&self, cause: Cause) -> u8 {
+        match cause {
+            Cause::Error | Cause::WrongGuess => self.error,
+            Cause::DivisionByZero => self.division_by_zero,
+            Cause::NilOperand => self.nil_operand,
+            Cause::StackOverflow | Cause::OutOfMemory | Cause::Output => self.exhausted,
+            Cause::Interrupted => 130,
+            Cause::Exit(status) => status,
+        }
+    }
+}
+
+impl Image {
+    pub fn encode(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.put(&mut bytes);
+        bytes
+    }
+
+    pub fn decode(mut bytes: &[u8]) -> Image {
+        Image::take(&mut bytes)
+    }
+
+    /// The place of a site and of each call that it was inlined into, innermost first.
+    pub(crate) fn places_of(&self, site: u32) -> impl Iterator<Item = u32> {
+        let find = |site: u32| self.sites.get(site as usize);
+        std::iter::successors(find(site), move |site| find(site.caller))
+            .map(|site| site.place)
+            .filter(|&place| place != NO_INDEX)
+    }
+
+    pub(crate) fn frame(&self, place: u32) -> Frame {
+        let Place { line, column, width, function } = self.places[place as usize];
+        let Line { file, number, ref text } = self.lines[line as usize];
+        let file = self.names[file as usize].clone();
+        let snippet = Snippet { file, line: number, column, width, text: text.clone() };
+        Frame { function: self.names[function as usize].clone(), snippet, repeats: None }
+    }
+}
+
+impl Wire for u8 {
+    fn put(&self, out: &mut Vec<u8>) {
+        out.push(*self);
+    }
+
+    fn take(input: &mut &[u8]) -> u8 {
+        *input.split_off_first().expect("the image is complete")
+    }
+}
+
+impl Wire for bool {
+    fn put(&self, out: &mut Vec<u8>) {
+        out.push((*self).into());
+    }
+
+    fn take(input: &mut &[u8]) -> bool {
+        u8::take(input) != 0
+    }
+}
+
+impl Wire for u32 {
+    fn put(&self, out: &mut Vec<u8>) {
+        out.extend(self.to_le_bytes());
+    }
+
+    fn take(input: &mut &[u8]) -> u32 {
+        u32::from_le_bytes(std::array::from_fn(|_| u8::take(input)))
+    }
+}
+
+impl<T: Wire> Wire for Vec<T> {
+    fn put(&self, out: &mut Vec<u8>) {
+        (self.len() as u32).put(out);
+        self.iter().for_each(|item| item.put(out));
+    }
+
+    fn take(input: &mut &[u8]) -> Vec<T> {
+        (0..u32::take(input)).map(|_| T::take(input)).collect()
+    }
+}
+
+impl Wire for String {
+    fn put(&self, out: &mut Vec<u8>) {
+        (self.len() as u32).put(out);
+        out.extend(self.as_bytes());
+    }
+
+    fn take(input: &mut &[u8]) -> String {
+        String::from_utf8(Wire::take(input)).expect("the image holds UTF-8")
+    }
+}
+
+impl Wire for Constant {
+    fn put(&self, out: &mut Vec<u8>) {
+        fn variant(number: u8, payload: &impl Wire, out: &mut Vec<u8>) {
+            out.push(number);
+            payload.put(out);
+        }
+        match self {
+            Constant::Text(text) => variant(0, text, out),
+            Constant::Bytes(bytes) => variant(1, bytes, out),
+            Constant::Long(bytes) => variant(2, bytes, out),
+            Constant::Record(shape) => variant(3, shape, out),
+        }
+    }
+
+    fn take(input: &mut &[u8]) -> Constant {
+        match u8::take(input) {
+            0 => Constant::Text(Wire::take(input)),
+            1 => Constant::Bytes(Wire::take(input)),
+            2 => Constant::Long(Wire::take(input)),
+            _ => Constant::Record(Wire::take(input)),
+        }
+    }
+}

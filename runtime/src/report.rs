@@ -1,0 +1,81 @@
+//! The one layout of messages, for compile-time and run-time errors alike.
+//!
+//! It lives here because built programs print errors too, and a diagnostics crate would outweigh
+//! the rest of the runtime.
+
+use std::fmt::{self, Write};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Error,
+    Warning,
+}
+
+/// A stretch of one source line. Lines and columns count from 1, in code points.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Snippet {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    pub width: u32,
+    pub text: String,
+}
+
+impl fmt::Display for Snippet {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// A longer line is shown as a window around the mark.
+const WINDOW: usize = 120;
+
+pub fn render(
+    level: Level,
+    message: &str,
+    place: Option<&Snippet>,
+    hint: Option<&str>,
+    colour: bool,
+) -> String {
+    let (label, tint) = match level {
+        Level::Error => ("error", "\x1b[1;31m"),
+        Level::Warning => ("warning", "\x1b[1;33m"),
+    };
+    let [tint, bold, plain] = if colour { [tint, "\x1b[1m", "\x1b[0m"] } else { [""; 3] };
+    let Some(place) = place else {
+        return format!("{tint}{label}:{plain} {message}\n");
+    };
+    let mut text = format!("{bold}{place}:{plain} {tint}{label}:{plain} {message}\n");
+    let (shown, indent, marks) = excerpt(place);
+    let number = place.line.to_string();
+    let margin = " ".repeat(number.len());
+    let _ = writeln!(text, " {number} | {shown}\n {margin} | {indent}{tint}{marks}{plain}");
+    if let Some(hint) = hint {
+        let _ = writeln!(text, " {margin} = {bold}hint:{plain} {hint}");
+    }
+    text
+}
+
+/// The visible part of the line, the blanks that reach the mark, and the mark.
+fn excerpt(place: &Snippet) -> (String, String, String) {
+    let start = place.column as usize - 1;
+    let skipped = if start > WINDOW * 3 / 4 { start - WINDOW / 2 } else { 0 };
+    let mut shown = String::from(if skipped > 0 { "..." } else { "" });
+    let (mut indent, mut marks) = (" ".repeat(shown.len()), String::new());
+    for (index, letter) in place.text.chars().enumerate().skip(skipped) {
+        if index == skipped + WINDOW {
+            shown.push_str("...");
+            break;
+        }
+        shown.push(if letter.is_control() && letter != '\t' { '\u{fffd}' } else { letter });
+        if index < start {
+            indent.push(if letter == '\t' { '\t' } else { ' ' });
+        } else if index < start + place.width as usize {
+            marks.push('^');
+        }
+    }
+    if marks.is_empty() {
+        marks.push('^');
+    }
+    (shown, indent, marks)
+}
