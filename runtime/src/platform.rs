@@ -24,7 +24,7 @@ impl Mapping {
 
     /// A map for a stack: `wanted` bytes, or a modest share of a limited address space.
     pub fn for_stack(wanted: usize) -> Option<Mapping> {
-        const SMALLEST: usize = 1 << 20;
+        const SMALLEST: usize = 12 << 20;
         let first = wanted.min(address_space_limit() / 6).max(SMALLEST);
         std::iter::successors(Some(first), |size| Some(size / 2))
             .take_while(|&size| size >= SMALLEST)
@@ -73,6 +73,14 @@ pub fn ignore_write_signals() {
         // SAFETY: ignoring a signal installs no handler.
         unsafe { libc::signal(signal, libc::SIG_IGN) };
     }
+}
+
+/// Says whether the whole time passed without a signal handler running.
+pub(crate) fn sleep(duration: std::time::Duration) -> bool {
+    let tv_sec = duration.as_secs().try_into().unwrap_or(i64::MAX);
+    let time = libc::timespec { tv_sec, tv_nsec: duration.subsec_nanos().into() };
+    // SAFETY: `nanosleep` only reads `time`.
+    unsafe { libc::nanosleep(&time, std::ptr::null_mut()) == 0 }
 }
 
 /// The columns and rows of the terminal on standard output.

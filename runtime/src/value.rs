@@ -48,15 +48,11 @@ pub enum View {
 impl Value {
     pub const UNSET: Value = Value::new(Tag::Unset, 0);
     pub const NULL: Value = Value::new(Tag::Null, 0);
+    /// What a builtin gives compiled code after a fault. Nothing else looks at it.
+    pub(crate) const FAILED: Value = Value { tag: crate::native::FAILED, bits: 0 };
 
     pub(crate) const fn new(tag: Tag, bits: u64) -> Value {
         Value { tag: tag as u64, bits }
-    }
-
-    /// # Safety
-    /// `tag` is a [`Tag`], and `bits` is a payload of that kind.
-    pub(crate) const unsafe fn from_parts(tag: u64, bits: u64) -> Value {
-        Value { tag, bits }
     }
 
     #[inline(always)]

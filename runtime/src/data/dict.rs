@@ -67,6 +67,11 @@ impl Dict {
         self.cell().len
     }
 
+    /// One more than the highest entry number.
+    pub(crate) fn end(self) -> usize {
+        self.cell().used as usize
+    }
+
     pub(crate) fn changes(self) -> usize {
         self.cell().changes
     }

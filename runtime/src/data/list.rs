@@ -149,14 +149,20 @@ impl List {
 
     #[inline(always)]
     pub(crate) fn reserve(self, heap: &mut Heap, extra: usize) -> Outcome<()> {
-        if extra <= self.buffer().capacity() - self.len() { Ok(()) } else { self.grow(heap, extra) }
+        if extra <= self.buffer().capacity() - self.len() {
+            return Ok(());
+        }
+        let doubling = (self.len() + 1).max(FIRST_BUFFER / self.storage().width());
+        self.reserve_exactly(heap, extra.max(doubling.min(u32::MAX as usize - self.len())))
     }
 
     #[inline(never)]
-    fn grow(self, heap: &mut Heap, extra: usize) -> Outcome<()> {
+    pub(crate) fn reserve_exactly(self, heap: &mut Heap, extra: usize) -> Outcome<()> {
         let (storage, len) = (self.storage(), self.len());
-        let doubled = (2 * len + 1).max(FIRST_BUFFER / storage.width()).min(u32::MAX as usize);
-        let capacity = doubled.max(len.saturating_add(extra));
+        let capacity = len.saturating_add(extra);
+        if capacity <= self.buffer().capacity() {
+            return Ok(());
+        }
         let buffer = Buffer::new(heap, storage.contents(), capacity, storage.width())?;
         // SAFETY: the new buffer is separate, and has room for the old items.
         unsafe { self.cell().items.copy_to_nonoverlapping(buffer.items(), len * storage.width()) };

@@ -1,7 +1,7 @@
 //! Whole numbers of any size. Those that fit 128 bits need no memory beyond their cell.
 
 use super::handle;
-use crate::heap::Header;
+use crate::heap::{Header, IMMORTAL};
 use crate::{Outcome, Runtime, Tag};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
@@ -21,18 +21,34 @@ handle! {
 
 /// A whole number of either type. `Big` is used only for what does not fit `Small`.
 #[derive(Clone, Copy)]
-pub(crate) enum Whole<'a> {
+pub enum Whole<'a> {
     Small(i128),
     Big(&'a BigInt),
 }
 
 impl Long {
+    pub(crate) const SIZE: usize = size_of::<LongCell>();
+
+    /// Makes a Long that is never collected in `memory`, from its two's complement bytes.
+    pub(crate) fn immortal_in(memory: &mut [u64], bytes: &[u8]) -> Long {
+        assert!(size_of_val(memory) >= Long::SIZE);
+        let header = Header { mark: IMMORTAL, ..Header::new(Tag::Long, 0, 0) };
+        let number = BigInt::from_signed_bytes_le(bytes);
+        let cell = match number.to_i128() {
+            Some(small) => LongCell { header, small: halves(small), big: None },
+            None => LongCell { header, small: [0; 2], big: Some(Box::new(number)) },
+        };
+        let long = Long::at(memory.as_mut_ptr() as usize);
+        // SAFETY: the memory has room for the cell.
+        unsafe { long.0.write(cell) };
+        long
+    }
+
     pub(crate) fn small(rt: &mut Runtime, number: i128) -> Outcome<Long> {
         let header = Header::new(Tag::Long, 0, 0);
         let long = Long::at(rt.heap.allocate(size_of::<LongCell>(), header)?);
-        let small = [number as u64, (number >> 64) as u64];
         // SAFETY: the cell is fresh; writing it whole drops nothing that was there.
-        unsafe { long.0.write(LongCell { header, small, big: None }) };
+        unsafe { long.0.write(LongCell { header, small: halves(number), big: None }) };
         Ok(long)
     }
 
@@ -63,6 +79,10 @@ impl Long {
     pub(crate) fn release(self) {
         self.cell().big = None;
     }
+}
+
+fn halves(number: i128) -> [u64; 2] {
+    [number as u64, (number >> 64) as u64]
 }
 
 impl<'a> Whole<'a> {

@@ -69,13 +69,22 @@ impl Str {
         Str::from_parts(rt, text.as_bytes(), chars)
     }
 
+    /// Invalid bytes become U+FFFD.
+    #[inline]
+    pub(crate) fn from_utf8(rt: &mut Runtime, bytes: &[u8]) -> Outcome<Str> {
+        match bytes.is_ascii() {
+            true => Str::narrow(rt, bytes),
+            false => Str::new(rt, &String::from_utf8_lossy(bytes)),
+        }
+    }
+
     #[inline]
     pub(crate) fn narrow(rt: &mut Runtime, bytes: &[u8]) -> Outcome<Str> {
         Str::from_parts(rt, bytes, bytes.len())
     }
 
     #[inline(always)]
-    fn from_parts(rt: &mut Runtime, bytes: &[u8], chars: usize) -> Outcome<Str> {
+    pub(crate) fn from_parts(rt: &mut Runtime, bytes: &[u8], chars: usize) -> Outcome<Str> {
         match rt.letters.find(bytes) {
             Some(letter) => Ok(letter),
             None => Str::build(rt, bytes.len(), chars, |out| out.put(bytes)),

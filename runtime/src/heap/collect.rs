@@ -19,6 +19,7 @@ impl Heap {
         if self.stack_base == 0 {
             return;
         }
+        self.bookmark = Default::default();
         if let Some(count) = &mut self.stress {
             *count += 1;
             is_full |= *count % STRESS_FULL_PERIOD.max(self.old_bytes / 512) == 0;

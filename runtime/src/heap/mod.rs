@@ -13,6 +13,7 @@ mod block;
 mod collect;
 mod large;
 
+use crate::ops::text::Bookmark;
 use crate::platform::{self, Mapping};
 use crate::{Fault, Long, Outcome, Tag};
 use block::{BLOCK_SIZE, Block};
@@ -43,6 +44,16 @@ pub const LARGE: u8 = 0x80;
 impl Header {
     pub const fn new(tag: Tag, storage: u8, extra: u32) -> Header {
         Header { tag, mark: 0, watched: false, storage, extra }
+    }
+
+    pub fn to_bits(self) -> u64 {
+        // SAFETY: a header is eight bytes without padding.
+        unsafe { std::mem::transmute::<Header, u64>(self) }
+    }
+
+    pub(crate) fn from_bits(bits: u64) -> Header {
+        // SAFETY: compiled code passes only what `to_bits` gave.
+        unsafe { std::mem::transmute::<u64, Header>(bits) }
     }
 
     /// # Safety
@@ -122,6 +133,7 @@ pub struct Heap {
     pub stack_base: usize,
     /// Further memory to scan: the globals, and the interpreter's registers.
     pub roots: [Range<usize>; 2],
+    pub bookmark: Bookmark,
     colour: u8,
     allocated: usize,
     nursery: usize,
@@ -136,7 +148,8 @@ impl Heap {
     pub fn new(max_bytes: Option<usize>, stress: bool) -> Heap {
         let mut heap = Heap::default();
         // Past this the kernel would kill the process rather than refuse it memory.
-        heap.max_bytes = max_bytes.unwrap_or(platform::physical_memory() / 8 * 7);
+        let available = platform::physical_memory().min(platform::address_space_limit());
+        heap.max_bytes = max_bytes.unwrap_or(available / 8 * 7);
         heap.stress = stress.then_some(0);
         heap.nursery = if stress { 0 } else { SMALLEST_NURSERY };
         heap.old_limit = SMALLEST_OLD_LIMIT;
@@ -198,6 +211,10 @@ impl Heap {
     /// Fails if a temporary of `size` bytes outside the heap would be more than the heap may hold.
     pub fn admit(&self, size: usize) -> Outcome<()> {
         if size > self.max_bytes { Err(Fault::out_of_memory()) } else { Ok(()) }
+    }
+
+    pub fn max_bytes(&self) -> usize {
+        self.max_bytes
     }
 
     /// Finds the next run of free cells.

@@ -1,0 +1,209 @@
+//! The interface between compiled code and the runtime.
+//!
+//! Compiled code keeps the address of the [`Runtime`] in a register. Behind the runtime lie the
+//! statics, 16 bytes each: the program's globals, then its constants. A builtin takes its arguments
+//! as pairs of words and the runtime last, and gives a pair whose tag is [`FAILED`] after a fault.
+
+use crate::data::{ListCell, StrCell};
+use crate::heap::{self, Header, Heap, Run};
+use crate::image::Image;
+use crate::journal::Journal;
+use crate::{Cause, Dict, Failure, Fault, Host, List, Machine, Runtime, Settings, Value};
+use crate::{StandardStreams, Storage, Stream, Tag, platform, report};
+use std::ffi::{CStr, c_char};
+use std::mem::offset_of;
+
+pub const FAILED: u64 = 0xff;
+
+/// Offsets and sizes, in bytes.
+pub mod layout {
+    use super::*;
+
+    pub const STACK_LIMIT: usize = offset_of!(Runtime, stack_limit);
+    pub const LETTERS: usize = offset_of!(Runtime, letters);
+    pub const LETTER_SIZE: usize = crate::data::LETTER_SIZE;
+    pub const HEADER_SIZE: usize = size_of::<Header>();
+    pub const WATCHED: usize = offset_of!(Header, watched);
+    /// A record's shape, or a buffer's capacity; 32 bits.
+    pub const EXTRA: usize = offset_of!(Header, extra);
+    pub const LIST_SIZE: usize = size_of::<ListCell>();
+    pub const LIST_LEN: usize = offset_of!(ListCell, len);
+    pub const LIST_ITEMS: usize = offset_of!(ListCell, items);
+    pub const DICT_LEN: usize = Dict::LEN_OFFSET;
+    pub const STR_SIZE: usize = offset_of!(StrCell, size);
+    pub const STR_CHARS: usize = offset_of!(StrCell, chars);
+    pub const STR_BYTES: usize = offset_of!(StrCell, bytes);
+
+    pub const fn of_static(index: usize) -> usize {
+        size_of::<Runtime>() + index * size_of::<Value>()
+    }
+
+    /// For a cell small enough to allocate inline: the offset of its run's cursor, which the
+    /// limit follows, and the size to advance by.
+    pub fn run_for(size: usize) -> Option<(usize, usize)> {
+        let runs = offset_of!(Runtime, heap) + offset_of!(Heap, runs);
+        let class = heap::size_class(size)?;
+        Some((runs + class * size_of::<Run>(), heap::CELL_SIZES[class]))
+    }
+
+    pub fn record_header(tag: Tag, shape: u32) -> u64 {
+        Header::new(tag, 0, shape).to_bits()
+    }
+
+    pub fn list_header(storage: Storage) -> u64 {
+        Header::new(Tag::List, storage as u8, 0).to_bits()
+    }
+
+    pub fn buffer_header(storage: Storage, capacity: u32) -> u64 {
+        Header::new(Tag::Buffer, storage.contents() as u8, capacity).to_bits()
+    }
+}
+
+macro_rules! helpers {
+    ($($(#[$doc:meta])* $variant:ident($rt:ident, $first:pat, $second:pat) $body:block)*) => {
+        /// Services for compiled code. Each takes the runtime and two words, and gives a word.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Helper {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Helper {
+            pub const ALL: &[Helper] = &[$(Helper::$variant),*];
+
+            pub fn symbol_and_address(self) -> (&'static str, *const u8) {
+                match self {$(
+                    Helper::$variant => {
+                        #[unsafe(export_name = concat!("symjit_helper_", stringify!($variant)))]
+                        extern "C" fn entry($rt: &mut Runtime, first: usize, second: usize) -> usize {
+                            let ($first, $second) = (first, second);
+                            $body
+                        }
+                        (concat!("symjit_helper_", stringify!($variant)), entry as *const u8)
+                    }
+                )*}
+            }
+        }
+    };
+}
+
+helpers! {
+    /// A cell of a size, with a header; zero after a fault.
+    Allocate(rt, size, header) {
+        let cell = rt.heap.allocate(size, Header::from_bits(header as u64));
+        zero_after_fault(rt, cell)
+    }
+    /// Makes room for one more item in a list; zero after a fault.
+    Grow(rt, list, _) {
+        let outcome = List::at(list).reserve(&mut rt.heap, 1);
+        zero_after_fault(rt, outcome.map(|()| list))
+    }
+    /// The write barrier, for a watched cell.
+    Remember(rt, cell, _) {
+        rt.heap.note_store(cell);
+        cell
+    }
+    /// Notes that the fault has passed a site; non-zero if a handler may catch it.
+    Unwind(rt, site, _) {
+        rt.unwind_through(site as u32).into()
+    }
+    /// Raises a stack overflow.
+    Overflow(rt, _, _) {
+        zero_after_fault(rt, Err(Fault::stack_overflow()))
+    }
+}
+
+fn zero_after_fault(rt: &mut Runtime, outcome: Result<usize, Fault>) -> usize {
+    outcome.unwrap_or_else(|fault| rt.raise(fault).bits() as usize)
+}
+
+/// A compiled program. Its entry gives zero when it reaches its end.
+pub struct Version {
+    pub entry: unsafe extern "C" fn(&mut Runtime) -> u8,
+    pub image: Image,
+}
+
+/// Runs a compiled program. `general` is there if `first` makes guesses; see `journal`.
+///
+/// # Safety
+/// Each entry was compiled for its image and for this runtime, and the two images have the same
+/// globals and constants.
+pub unsafe fn run(
+    first: Version,
+    general: Option<impl FnOnce() -> Version>,
+    settings: Settings,
+    host: Box<dyn Host + '_>,
+) -> Result<(), Failure> {
+    let globals = first.image.globals as usize;
+    let mut machine = Machine::new(settings, host, globals + first.image.constants.len())
+        .map_err(|fault| Failure::new(fault, &[], &first.image))?;
+    let attempt = |machine: &mut Machine, Version { entry, image }| {
+        machine.load(image);
+        let constants = machine.constants().to_vec();
+        machine.statics()[globals..].copy_from_slice(&constants);
+        machine.statics()[..globals].fill(Value::UNSET);
+        let roots = machine.statics()[..globals].as_ptr_range();
+        // SAFETY: the statics live as long as the machine; the caller vouches for the entry.
+        unsafe {
+            machine.set_roots(0, roots);
+            machine.run(|rt| entry(rt) == 0)
+        }
+    };
+    let Some(general) = general else { return attempt(&mut machine, first) };
+    let random = machine.random.clone();
+    (machine.journal, machine.console.keeps_input) = (Journal::recording(), true);
+    match attempt(&mut machine, first) {
+        Err(failure) if failure.cause == Cause::WrongGuess => {
+            machine.restart(random);
+            attempt(&mut machine, general())
+        }
+        outcome => outcome,
+    }
+}
+
+/// Reports a failure on standard error, and gives the exit status.
+pub fn conclude(outcome: Result<(), Failure>) -> u8 {
+    let Err(failure) = outcome else { return 0 };
+    let report = failure.render(StandardStreams::wants_colour());
+    let _ = StandardStreams.write(Stream::Errors, report.as_bytes());
+    failure.status
+}
+
+/// A [`Version`] as it lies in an object file.
+#[repr(C)]
+pub struct StoredVersion {
+    entry: unsafe extern "C" fn(&mut Runtime) -> u8,
+    image: *const u8,
+    image_size: usize,
+}
+
+/// The body of a built program's `main`.
+///
+/// # Safety
+/// The first two arguments are those of `main`, and the versions are as [`run`] needs them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn symjit_main(
+    count: i32,
+    words: *const *const c_char,
+    first: &StoredVersion,
+    general: Option<&StoredVersion>,
+) -> i32 {
+    platform::ignore_write_signals();
+    // SAFETY: `main` receives that many C strings.
+    let word = |index| unsafe { CStr::from_ptr(*words.add(index)) }.to_string_lossy().into_owned();
+    let settings = match Settings::from_environment((1..count as usize).map(word).collect()) {
+        Ok(settings) => settings,
+        Err(message) => {
+            let report = report::render(report::Level::Error, &message, None, None, false);
+            let _ = StandardStreams.write(Stream::Errors, report.as_bytes());
+            return 2;
+        }
+    };
+    let decode = |stored: &StoredVersion| {
+        // SAFETY: the object file holds that many bytes of image.
+        let bytes = unsafe { std::slice::from_raw_parts(stored.image, stored.image_size) };
+        Version { entry: stored.entry, image: Image::decode(bytes) }
+    };
+    let general = general.map(|stored| || decode(stored));
+    // SAFETY: the caller vouches for the versions.
+    conclude(unsafe { run(decode(first), general, settings, Box::new(StandardStreams)) }).into()
+}

@@ -1,0 +1,191 @@
+//! Sym's arithmetic operators.
+
+use super::number::{Number, Pair, admit_bits, long_result};
+use super::{lists, text};
+use crate::builtin::Parameter;
+use crate::data::Whole;
+use crate::fault::fail;
+use crate::{Cause, Fault, Long, Outcome, Runtime, Tag, Value, View};
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{Euclid, Pow};
+
+#[cold]
+pub fn mismatch(rt: &Runtime, operator: &str, left: Value, right: Value) -> Fault {
+    let hint = match (operator, left.tag(), right.tag()) {
+        ("+", Tag::Str, _) | ("+", _, Tag::Str) => "; convert with `str` first",
+        ("*", Tag::Int, Tag::Str | Tag::List) => "; the count goes on the right",
+        ("<" | "<=" | ">" | ">=", Tag::Str | Tag::List, Tag::Str | Tag::List) => "; use `compare`",
+        _ => "",
+    };
+    let (left, right) = (rt.type_name(left), rt.type_name(right));
+    Fault::error(format_args!("cannot apply `{operator}` to {left} and {right}{hint}"))
+}
+
+#[inline(always)]
+fn numbers<'a>(rt: &Runtime, operator: &str, left: Value, right: Value) -> Outcome<Pair<'a>> {
+    Pair::of(left, right).ok_or_else(|| mismatch(rt, operator, left, right))
+}
+
+#[inline(always)]
+pub fn checked(result: Option<i64>, operator: &str) -> Outcome<Number> {
+    match result {
+        Some(number) => Ok(Number::Int(number)),
+        None => fail!("Int overflow in `{operator}`; use a Long, as in `long(x)`, for larger numbers"),
+    }
+}
+
+pub fn division_by_zero() -> Fault {
+    Fault::new(Cause::DivisionByZero, "division by zero")
+}
+
+#[inline(always)]
+pub fn add_numbers(rt: &mut Runtime, pair: Pair) -> Outcome<Number> {
+    match pair {
+        Pair::Ints(a, b) => checked(a.checked_add(b), "+"),
+        Pair::Floats(a, b) => Ok(Number::Float(a + b)),
+        Pair::Longs(a, b) => long_result(rt, (a, b), i128::checked_add, |a, b| a + b),
+    }
+}
+
+#[inline]
+pub fn add(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Value> {
+    Ok(match (left.view(), right.view()) {
+        (View::Str(left), View::Str(right)) => left.concat(rt, right)?.into(),
+        (View::List(left), View::List(right)) => lists::concat(rt, left, right)?.into(),
+        _ => add_numbers(rt, numbers(rt, "+", left, right)?)?.into(),
+    })
+}
+
+pub fn subtract(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number> {
+    match numbers(rt, "-", left, right)? {
+        Pair::Ints(a, b) => checked(a.checked_sub(b), "-"),
+        Pair::Floats(a, b) => Ok(Number::Float(a - b)),
+        Pair::Longs(a, b) => long_result(rt, (a, b), i128::checked_sub, |a, b| a - b),
+    }
+}
+
+pub fn multiply(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Value> {
+    let product = match (left.view(), i64::accept(right)) {
+        (View::Str(_) | View::List(_), Some(..0)) => fail!("cannot repeat a negative number of times"),
+        (View::Str(text), Some(count)) => return Ok(text::repeat(rt, text, count as usize)?.into()),
+        (View::List(list), Some(count)) => return Ok(lists::repeat(rt, list, count as usize)?.into()),
+        _ => match numbers(rt, "*", left, right)? {
+            Pair::Ints(a, b) => checked(a.checked_mul(b), "*")?,
+            Pair::Floats(a, b) => Number::Float(a * b),
+            Pair::Longs(a, b) => long_result(rt, (a, b), i128::checked_mul, |a, b| a * b)?,
+        },
+    };
+    Ok(product.into())
+}
+
+#[inline(always)]
+fn dividing<'a>(rt: &Runtime, operator: &str, left: Value, right: Value) -> Outcome<Pair<'a>> {
+    match numbers(rt, operator, left, right)? {
+        Pair::Ints(_, 0) | Pair::Longs(_, Whole::Small(0)) | Pair::Floats(_, 0.0) => {
+            Err(division_by_zero())
+        }
+        pair => Ok(pair),
+    }
+}
+
+pub fn divide(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number> {
+    match dividing(rt, "/", left, right)? {
+        Pair::Ints(a, b) => checked(a.checked_div(b).map(|_| Integer::div_floor(&a, &b)), "/"),
+        Pair::Floats(a, b) => Ok(Number::Float(a / b)),
+        Pair::Longs(a, b) => {
+            let small = |a: i128, b| (a != i128::MIN).then(|| Integer::div_floor(&a, &b));
+            long_result(rt, (a, b), small, Integer::div_floor)
+        }
+    }
+}
+
+/// The remainder with the divisor's sign. The divisor is not zero.
+pub fn floor_mod(a: i64, b: i64) -> i64 {
+    let rest = a.wrapping_rem(b);
+    if rest != 0 && (rest ^ b) < 0 { rest + b } else { rest }
+}
+
+pub fn float_floor_mod(a: f64, b: f64) -> f64 {
+    match a % b {
+        0.0 => 0f64.copysign(b),
+        rest if (rest < 0.0) != (b < 0.0) => rest + b,
+        rest => rest,
+    }
+}
+
+pub fn modulo(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number> {
+    match dividing(rt, "%", left, right)? {
+        Pair::Ints(a, b) => Ok(Number::Int(floor_mod(a, b))),
+        Pair::Floats(a, b) => Ok(Number::Float(float_floor_mod(a, b))),
+        Pair::Longs(a, b) => {
+            let small = |a: i128, b| (a != i128::MIN).then(|| a.mod_floor(&b));
+            long_result(rt, (a, b), small, Integer::mod_floor)
+        }
+    }
+}
+
+pub fn euclid_mod(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number> {
+    match dividing(rt, "mod", left, right)? {
+        Pair::Ints(a, b) => Ok(Number::Int(a.wrapping_rem_euclid(b))),
+        Pair::Floats(a, b) => {
+            let rest = float_floor_mod(a, b.abs());
+            Ok(Number::Float(if rest == b.abs() { 0.0 } else { rest }))
+        }
+        Pair::Longs(a, b) => long_result(rt, (a, b), i128::checked_rem_euclid, Euclid::rem_euclid),
+    }
+}
+
+pub fn remainder(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number> {
+    match dividing(rt, "rem", left, right)? {
+        Pair::Ints(a, b) => Ok(Number::Int(a.wrapping_rem(b))),
+        Pair::Floats(_, b) if b.round() == 0.0 => Err(division_by_zero()),
+        Pair::Floats(a, b) => Ok(Number::Float(a % b.round())),
+        Pair::Longs(a, b) => long_result(rt, (a, b), i128::checked_rem, |a, b| a % b),
+    }
+}
+
+pub fn power(rt: &mut Runtime, base: Value, exponent: Value) -> Outcome<Number> {
+    match numbers(rt, "**", base, exponent)? {
+        Pair::Floats(base, exponent) => Ok(Number::Float(float_power(base, exponent))),
+        Pair::Ints(base, exponent @ ..0) => Ok(reciprocal_power(base as f64, exponent)),
+        Pair::Ints(base, exponent) => checked(base.checked_pow(shorten(exponent)), "**"),
+        Pair::Longs(base, exponent) => {
+            let is_odd = exponent.to_big().is_odd();
+            // Only the parity of an exponent that does not fit can still matter.
+            let count = exponent.to_int().unwrap_or(exponent.saturate() & !1 | i64::from(is_odd));
+            if count < 0 {
+                return Ok(reciprocal_power(base.to_float(), count));
+            }
+            admit_bits(rt, base.bits().saturating_sub(1).saturating_mul(count as u64))?;
+            let result: BigInt = Pow::pow(&*base.to_big(), shorten(count));
+            Long::big(rt, result).map(Number::Long)
+        }
+    }
+}
+
+/// Squares by one correctly rounded product, as compiled code does.
+pub fn float_power(base: f64, exponent: f64) -> f64 {
+    if exponent == 2.0 { base * base } else { base.powf(exponent) }
+}
+
+/// An exponent past 32 bits works only on 0, 1 and -1, where its parity is all that counts.
+fn shorten(exponent: i64) -> u32 {
+    u32::try_from(exponent).unwrap_or(u32::MAX - 1 + (exponent & 1) as u32)
+}
+
+fn reciprocal_power(base: f64, exponent: i64) -> Number {
+    let size = base.abs().powf(exponent as f64);
+    Number::Float(if base < 0.0 && exponent & 1 == 1 { -size } else { size })
+}
+
+pub fn negate(rt: &mut Runtime, number: Number) -> Outcome<Number> {
+    match number {
+        Number::Float(number) => Ok(Number::Float(-number)),
+        _ => subtract(rt, 0i64.into(), number.into()),
+    }
+}
+
+pub fn plus(_: &mut Runtime, number: Number) -> Number {
+    number
+}

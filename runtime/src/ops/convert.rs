@@ -1,0 +1,111 @@
+//! Conversions between types, and reading numbers from text.
+
+use super::display::{self, quote};
+use super::number::{Number, admit_bits, truncate};
+use crate::fault::fail;
+use crate::{Fault, Long, Outcome, Runtime, Str, Value, View};
+use num_bigint::BigInt;
+use num_traits::FromPrimitive;
+
+#[cold]
+fn unconvertible(rt: &Runtime, value: Value, target: &str) -> Fault {
+    let source = match value.view() {
+        View::Str(_) | View::Long(_) | View::Float(_) => quote(rt, value),
+        _ => rt.type_name(value).to_owned(),
+    };
+    Fault::error(format_args!("cannot convert {source} to {target}"))
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub fn to_int(rt: &mut Runtime, value: Value) -> Outcome<i64> {
+    let converted = match value.view() {
+        View::Int(number) => Some(number),
+        View::Bool(flag) => Some(flag.into()),
+        View::Float(number) => Some(truncate(number)?),
+        View::Long(long) => match long.get().to_int() {
+            None => fail!("{} does not fit an Int", quote(rt, value)),
+            fitting => fitting,
+        },
+        View::Str(text) => text.text().trim().parse().ok(),
+        _ => None,
+    };
+    converted.ok_or_else(|| unconvertible(rt, value, "Int"))
+}
+
+fn parse_long(rt: &Runtime, text: &str) -> Outcome<Option<BigInt>> {
+    admit_bits(rt, 4 * text.len() as u64)?;
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    Ok(is_digits(digits).then(|| text.parse().ok()).flatten())
+}
+
+pub fn to_long(rt: &mut Runtime, value: Value) -> Outcome<Long> {
+    let converted = match value.view() {
+        View::Long(long) => return Ok(long),
+        View::Int(_) | View::Bool(_) => return Long::small(rt, (value.bits() as i64).into()),
+        View::Float(number) => BigInt::from_f64(number.trunc()),
+        View::Str(text) => parse_long(rt, text.text().trim())?,
+        _ => None,
+    };
+    let number = converted.ok_or_else(|| unconvertible(rt, value, "Long"))?;
+    Long::big(rt, number)
+}
+
+pub fn to_float(rt: &mut Runtime, value: Value) -> Outcome<f64> {
+    let converted = match value.view() {
+        View::Float(number) => Some(number),
+        View::Int(_) | View::Bool(_) => Some(value.bits() as i64 as f64),
+        View::Long(long) => Some(long.get().to_float()),
+        View::Str(text) => match text.text().trim() {
+            // Of the words that Rust accepts, only those that a Float prints as.
+            word @ ("NaN" | "Infinity" | "-Infinity") => word.parse().ok(),
+            text => text.parse().ok().filter(|_| text.contains(|c: char| c.is_ascii_digit())),
+        },
+        _ => None,
+    };
+    converted.ok_or_else(|| unconvertible(rt, value, "Float"))
+}
+
+pub fn to_str(rt: &mut Runtime, value: Value) -> Outcome<Str> {
+    match value.view() {
+        View::Str(text) => Ok(text),
+        View::Int(number) => Str::narrow(rt, display::int_digits(number, &mut [0; _])),
+        _ => display::compose(rt, |rt, out| display::show(rt, out, value)),
+    }
+}
+
+pub fn type_of(rt: &mut Runtime, value: Value) -> Outcome<Str> {
+    display::compose(rt, |rt, out| out.put(rt.type_name(value).as_bytes()))
+}
+
+/// The number that a line of input spells, if any.
+pub fn input_number(rt: &mut Runtime, line: &str) -> Outcome<Option<Number>> {
+    let text = line.trim();
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, "0"));
+    let exponent = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+    if ![whole, fraction, exponent].into_iter().all(is_digits) {
+        return Ok(None);
+    }
+    if whole != unsigned {
+        return Ok(text.parse().ok().map(Number::Float));
+    }
+    if whole.starts_with('0') && whole != "0" {
+        return Ok(None);
+    }
+    if let Ok(number) = text.parse() {
+        return Ok(Some(Number::Int(number)));
+    }
+    parse_long(rt, text)?.map(|number| Long::big(rt, number).map(Number::Long)).transpose()
+}
+
+pub fn parse_input(rt: &mut Runtime, line: Str) -> Outcome<Value> {
+    Ok(input_number(rt, line.text())?.map_or(line.into(), Value::from))
+}
+
+pub fn parse_bool(rt: &mut Runtime, line: Str) -> Outcome<bool> {
+    line.text().trim().parse().map_err(|_| unconvertible(rt, line.into(), "Bool"))
+}

@@ -1,0 +1,152 @@
+//! The dict library, and what it means to be a key.
+
+use super::display::quote;
+use super::{bits, compare, deeper};
+use crate::data::{Whole, mix};
+use crate::fault::fail;
+use crate::{Dict, List, Outcome, Runtime, Value, View};
+use num_bigint::BigInt;
+use num_traits::FromPrimitive;
+
+/// Equal values hash alike, whatever their types.
+#[inline(always)]
+fn hash(key: Value, depth: usize) -> Outcome<u32> {
+    match key.view() {
+        View::Int(number) => Ok(hash_word(number)),
+        View::Str(text) => Ok(text.hash()),
+        _ => hash_in_general(key, depth),
+    }
+}
+
+#[inline(always)]
+fn hash_word(word: i64) -> u32 {
+    mix(word as u64, 0) as u32
+}
+
+fn hash_whole(number: Whole) -> u32 {
+    match number.to_int() {
+        Some(int) => hash_word(int),
+        None => hash_word(bits::low_word(number) ^ number.to_float().to_bits() as i64),
+    }
+}
+
+#[inline(never)]
+fn hash_in_general(key: Value, depth: usize) -> Outcome<u32> {
+    Ok(match key.view() {
+        View::Long(long) => hash_whole(long.get()),
+        View::Float(number) if number.fract() == 0.0 && number.abs() < 1e38 => {
+            hash_whole(Whole::Small(number as i128))
+        }
+        View::Float(number) if number.fract() == 0.0 => {
+            hash_whole(Whole::Big(&BigInt::from_f64(number).unwrap_or_default()))
+        }
+        View::List(list) => list.iter().try_fold(1, |state, item| {
+            Ok(mix(state, hash(item, deeper(depth)?)?.into()))
+        })? as u32,
+        // A sum, because the order of a dict does not count.
+        View::Dict(dict) => dict.numbers().try_fold(2, |state: u32, number| {
+            let value = hash(dict.value(number), deeper(depth)?)?;
+            Ok(state.wrapping_add(mix(dict.hash(number).into(), value.into()) as u32))
+        })?,
+        _ => hash_word(key.bits() as i64),
+    })
+}
+
+/// A key that shares no list or dict with `key`, which has been hashed and so is not cyclic.
+#[inline(always)]
+pub fn detach(rt: &mut Runtime, key: Value) -> Outcome<Value> {
+    match key.view() {
+        View::List(list) => detach_list(rt, list).map(Value::from),
+        View::Dict(dict) => copy(rt, dict, |rt, value| detach(rt, value)).map(Value::from),
+        _ => Ok(key),
+    }
+}
+
+fn detach_list(rt: &mut Runtime, list: List) -> Outcome<List> {
+    let copy = List::new(rt, list.storage(), list.len())?;
+    for item in list.iter() {
+        let item = detach(rt, item)?;
+        copy.push(rt, item)?;
+    }
+    Ok(copy)
+}
+
+#[inline(never)]
+pub fn copy(
+    rt: &mut Runtime,
+    dict: Dict,
+    copy_value: fn(&mut Runtime, Value) -> Outcome<Value>,
+) -> Outcome<Dict> {
+    let copy = Dict::new(rt)?;
+    for number in dict.numbers() {
+        // Nothing can change a stored key, so two dicts may share one.
+        let value = copy_value(rt, dict.value(number))?;
+        copy.add(rt, dict.hash(number), dict.key(number), value)?;
+    }
+    Ok(copy)
+}
+
+#[inline(always)]
+pub fn find_hashed(dict: Dict, hash: u32, key: Value, depth: usize) -> Outcome<Option<usize>> {
+    dict.find(hash, |candidate| compare::equal_at(key, candidate, depth))
+}
+
+/// Runs `body` in a copy of its own for each common type of key.
+macro_rules! by_key_type {
+    ($key:ident, $body:expr) => {
+        match $key.view() {
+            View::Int(_) => $body,
+            View::Str(_) => $body,
+            _ => $body,
+        }
+    };
+}
+
+#[inline(always)]
+pub fn find(dict: Dict, key: Value) -> Outcome<Option<usize>> {
+    by_key_type!(key, find_hashed(dict, hash(key, 0)?, key, 0))
+}
+
+#[inline(always)]
+pub fn require(rt: &Runtime, dict: Dict, key: Value) -> Outcome<usize> {
+    match find(dict, key)? {
+        Some(number) => Ok(number),
+        None => fail!("the dict has no key {}", quote(rt, key)),
+    }
+}
+
+#[inline(always)]
+pub fn set(rt: &mut Runtime, dict: Dict, key: Value, value: Value) -> Outcome<()> {
+    match find(dict, key)? {
+        Some(number) => dict.set_value(rt, number, value),
+        None => {
+            let (hash, key) = (hash(key, 0)?, detach(rt, key)?);
+            dict.add(rt, hash, key, value)?;
+        }
+    }
+    Ok(())
+}
+
+pub fn new(rt: &mut Runtime) -> Outcome<Dict> {
+    Dict::new(rt)
+}
+
+#[inline]
+pub fn get(_: &mut Runtime, dict: Dict, key: Value, default: Value) -> Outcome<Value> {
+    Ok(find(dict, key)?.map_or(default, |number| dict.value(number)))
+}
+
+pub fn keys(rt: &mut Runtime, list: List, dict: Dict) -> Outcome<List> {
+    list.reserve_exactly(&mut rt.heap, dict.len())?;
+    for number in dict.numbers() {
+        let key = detach(rt, dict.key(number))?;
+        list.push(rt, key)?;
+    }
+    Ok(list)
+}
+
+pub fn values(rt: &mut Runtime, list: List, dict: Dict) -> Outcome<List> {
+    list.reserve_exactly(&mut rt.heap, dict.len())?;
+    dict.numbers().try_for_each(|number| list.push(rt, dict.value(number)))?;
+    Ok(list)
+}

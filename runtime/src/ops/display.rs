@@ -1,0 +1,182 @@
+//! Values as text.
+
+use super::deeper;
+use crate::data::Whole;
+use crate::heap::Header;
+use crate::{Fault, Outcome, Runtime, Str, Value, View};
+use std::io::{Cursor, Write};
+
+/// Text under construction, which may not outgrow the heap's limit.
+pub struct Sink {
+    pub bytes: Vec<u8>,
+    limit: usize,
+}
+
+impl Sink {
+    pub fn new(rt: &Runtime, bytes: Vec<u8>) -> Sink {
+        Sink { bytes, limit: rt.heap.max_bytes().min(u32::MAX as usize) }
+    }
+
+    #[inline(always)]
+    pub fn reserve(&mut self, size: usize) -> Outcome<()> {
+        let is_roomy = size <= self.bytes.capacity() - self.bytes.len();
+        let is_allowed = || self.bytes.len().saturating_add(size) <= self.limit;
+        if is_roomy || is_allowed() && self.bytes.try_reserve(size).is_ok() {
+            Ok(())
+        } else {
+            Err(Fault::out_of_memory())
+        }
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, bytes: &[u8]) -> Outcome<()> {
+        self.reserve(bytes.len())?;
+        match *bytes {
+            [byte] => self.bytes.push(byte),
+            _ => self.bytes.extend_from_slice(bytes),
+        }
+        Ok(())
+    }
+}
+
+/// The string that `write` writes, as UTF-8.
+#[inline]
+pub fn compose(
+    rt: &mut Runtime,
+    write: impl FnOnce(&Runtime, &mut Sink) -> Outcome<()>,
+) -> Outcome<Str> {
+    /// A larger buffer goes back to the system.
+    const LARGEST_KEPT: usize = 1 << 20;
+    let scratch = std::mem::take(&mut rt.scratch);
+    let mut sink = Sink::new(rt, scratch);
+    write(rt, &mut sink)?;
+    let text = Str::from_utf8(rt, &sink.bytes);
+    if sink.bytes.capacity() <= LARGEST_KEPT {
+        sink.bytes.clear();
+        rt.scratch = sink.bytes;
+    }
+    text
+}
+
+#[inline]
+pub fn show(rt: &Runtime, out: &mut Sink, value: Value) -> Outcome<()> {
+    match value.view() {
+        View::Str(text) => out.put(text.bytes()),
+        View::Int(number) => out.put(int_digits(number, &mut [0; _])),
+        _ => show_at(rt, out, value, 0),
+    }
+}
+
+fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<()> {
+    match value.view() {
+        View::Str(_) | View::Int(_) => show(rt, out, value),
+        View::Unset | View::Null => out.put(b"NULL"),
+        View::Bool(flag) => out.put(if flag { b"true" } else { b"false" }),
+        View::Float(number) => show_float(out, number),
+        View::Long(long) => out.put(whole_text(long.get()).as_bytes()),
+        View::Function(record) => out.put(format!("<function {}>", rt.shape_name(record)).as_bytes()),
+        View::Object(record) => out.put(format!("<{}>", rt.shape_name(record)).as_bytes()),
+        View::List(list) => show_items(out, value, b"[]", list.iter(), |out, item| {
+            show_at(rt, out, item, deeper(depth)?)
+        }),
+        View::Dict(dict) => show_items(out, value, b"{}", dict.numbers(), |out, number| {
+            show_at(rt, out, dict.key(number), deeper(depth)?)?;
+            out.put(b":")?;
+            show_at(rt, out, dict.value(number), depth + 1)
+        }),
+    }
+}
+
+/// Shows the items of a list or dict between brackets, or dots if it is being shown already.
+pub fn show_items<T>(
+    out: &mut Sink,
+    container: Value,
+    brackets: &[u8; 2],
+    items: impl Iterator<Item = T>,
+    mut show_item: impl FnMut(&mut Sink, T) -> Outcome<()>,
+) -> Outcome<()> {
+    // SAFETY: the container is live, and nothing else uses that field of its header.
+    let is_open = || unsafe { &mut Header::of(container.bits() as usize).extra };
+    out.put(&brackets[..1])?;
+    if std::mem::replace(is_open(), 1) == 1 {
+        out.put(b"...")?;
+    } else {
+        let outcome = items.enumerate().try_for_each(|(index, item)| {
+            out.put(if index > 0 { b", " } else { b"" })?;
+            show_item(out, item)
+        });
+        *is_open() = 0;
+        outcome?;
+    }
+    out.put(&brackets[1..])
+}
+
+#[inline]
+pub fn int_digits(number: i64, buffer: &mut [u8; 20]) -> &[u8] {
+    let (mut rest, mut start) = (number.unsigned_abs(), buffer.len());
+    loop {
+        start -= 1;
+        buffer[start] = b'0' + (rest % 10) as u8;
+        rest /= 10;
+        if rest == 0 {
+            break;
+        }
+    }
+    if number < 0 {
+        start -= 1;
+        buffer[start] = b'-';
+    }
+    &buffer[start..]
+}
+
+pub fn whole_text(number: Whole) -> String {
+    match number {
+        Whole::Small(small) => small.to_string(),
+        Whole::Big(big) => big.to_string(),
+    }
+}
+
+pub fn float_text(number: f64) -> String {
+    let mut out = Sink { bytes: Vec::new(), limit: usize::MAX };
+    let _ = show_float(&mut out, number);
+    String::from_utf8_lossy(&out.bytes).into_owned()
+}
+
+/// The shortest digits that read back, with an exponent below 1e-4 and from 1e16.
+pub fn show_float(out: &mut Sink, number: f64) -> Outcome<()> {
+    if !number.is_finite() {
+        let infinity = if number < 0.0 { "-Infinity" } else { "Infinity" };
+        return out.put(if number.is_nan() { "NaN" } else { infinity }.as_bytes());
+    }
+    let mut cursor = Cursor::new([0; 32]);
+    let is_plain = number == 0.0 || (1e-4..1e16).contains(&number.abs());
+    let _ = if is_plain { write!(cursor, "{number}") } else { write!(cursor, "{number:e}") };
+    let mut parts = cursor.get_ref()[..cursor.position() as usize].split(|&byte| byte == b'e');
+    let mantissa = parts.next().unwrap_or_default();
+    out.put(mantissa)?;
+    if !mantissa.contains(&b'.') {
+        out.put(b".0")?;
+    }
+    let Some(exponent) = parts.next() else { return Ok(()) };
+    let digits = exponent.strip_prefix(b"-");
+    out.put(if digits.is_some() { b"e-" } else { b"e+" })?;
+    let digits = digits.unwrap_or(exponent);
+    out.put(if digits.len() < 2 { b"0" } else { b"" })?;
+    out.put(digits)
+}
+
+/// A short form of a value for a message, with a string in quotes.
+pub fn quote(rt: &Runtime, value: Value) -> String {
+    const LONGEST: usize = 60;
+    let mut out = Sink { bytes: Vec::new(), limit: 1 << 16 };
+    let is_whole = show(rt, &mut out, value).is_ok();
+    let text = String::from_utf8_lossy(&out.bytes);
+    let mut short: String = text.chars().take(LONGEST).collect();
+    if !is_whole || short.len() < text.len() {
+        short.push_str("...");
+    }
+    match value.view() {
+        View::Str(_) => format!("\"{}\"", short.replace('\n', "\\n")),
+        _ => short,
+    }
+}

@@ -1,0 +1,37 @@
+//! The implementations of the builtins, one topic a file.
+
+pub mod arithmetic;
+pub mod bits;
+pub mod collections;
+pub mod compare;
+pub mod convert;
+pub mod dicts;
+pub mod display;
+pub mod errors;
+pub mod format;
+pub mod io;
+pub mod lists;
+pub mod loops;
+pub mod math;
+mod number;
+pub mod random;
+pub mod sort;
+pub mod system;
+pub mod text;
+
+pub use number::Number;
+
+use crate::{Fault, Outcome};
+
+/// How deep printing, comparing and hashing follow nested data. The stack's red zone has room.
+const DEEPEST_DATA: usize = 10_000;
+
+/// The depth of the items of a container at `depth`.
+#[inline]
+fn deeper(depth: usize) -> Outcome<usize> {
+    if depth < DEEPEST_DATA {
+        return Ok(depth + 1);
+    }
+    let message = format_args!("the data is cyclic, or nests more than {DEEPEST_DATA} levels deep");
+    Err(Fault::error(message))
+}

@@ -1,0 +1,127 @@
+//! The numeric tower: Int widens to Long, and either to Float.
+
+use crate::builtin::Parameter;
+use crate::data::Whole;
+use crate::{Fault, Long, Outcome, Runtime, Value};
+use num_bigint::BigInt;
+use num_traits::FromPrimitive;
+use std::cmp::Ordering;
+
+#[derive(Clone, Copy)]
+pub enum Number {
+    Int(i64),
+    Long(Long),
+    Float(f64),
+}
+
+/// Two numbers, widened to one type.
+pub enum Pair<'a> {
+    Ints(i64, i64),
+    Longs(Whole<'a>, Whole<'a>),
+    Floats(f64, f64),
+}
+
+impl From<Number> for Value {
+    #[inline(always)]
+    fn from(number: Number) -> Value {
+        match number {
+            Number::Int(number) => number.into(),
+            Number::Long(long) => long.into(),
+            Number::Float(number) => number.into(),
+        }
+    }
+}
+
+impl Pair<'_> {
+    #[inline(always)]
+    pub fn of(left: Value, right: Value) -> Option<Self> {
+        Some(Number::accept(left)?.with(Number::accept(right)?))
+    }
+}
+
+impl Number {
+    #[inline(always)]
+    pub fn with<'a>(self, other: Number) -> Pair<'a> {
+        if let (Number::Int(left), Number::Int(right)) = (self, other) {
+            return Pair::Ints(left, right);
+        }
+        match (self.whole(), other.whole()) {
+            (Some(left), Some(right)) => Pair::Longs(left, right),
+            _ => Pair::Floats(self.to_float(), other.to_float()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn whole<'a>(self) -> Option<Whole<'a>> {
+        Whole::accept(self.into())
+    }
+
+    #[inline(always)]
+    pub fn to_float(self) -> f64 {
+        match self {
+            Number::Int(number) => number as f64,
+            Number::Long(long) => long.get().to_float(),
+            Number::Float(number) => number,
+        }
+    }
+
+    pub fn is_nan(self) -> bool {
+        matches!(self, Number::Float(number) if number.is_nan())
+    }
+
+    /// The exact order, also past 2^53. NaN has none.
+    #[inline]
+    pub fn order(self, other: Number) -> Option<Ordering> {
+        match (self, other) {
+            (Number::Int(left), Number::Int(right)) => Some(left.cmp(&right)),
+            (Number::Float(left), Number::Float(right)) => left.partial_cmp(&right),
+            (_, Number::Float(right)) => order_mixed(self.whole()?, right),
+            (Number::Float(left), _) => order_mixed(other.whole()?, left).map(Ordering::reverse),
+            _ => Some(self.whole()?.compare(other.whole()?)),
+        }
+    }
+}
+
+fn order_mixed(whole: Whole, float: f64) -> Option<Ordering> {
+    // Rounding keeps order, so only a tie needs an exact look; the Float is then whole.
+    match whole.to_float().partial_cmp(&float)? {
+        Ordering::Equal if float.is_infinite() => 0.0.partial_cmp(&float),
+        Ordering::Equal if float.abs() < 1e38 => Some(whole.compare(Whole::Small(float as i128))),
+        Ordering::Equal => Some((*whole.to_big()).cmp(&BigInt::from_f64(float)?)),
+        order => Some(order),
+    }
+}
+
+/// Drops the fraction of a Float whose whole part fits an Int.
+#[inline]
+pub fn truncate(number: f64) -> Outcome<i64> {
+    const LIMIT: f64 = -(i64::MIN as f64);
+    if (-LIMIT..LIMIT).contains(&number) {
+        return Ok(number as i64);
+    }
+    Err(Fault::error(format_args!("{} does not fit an Int", super::display::float_text(number))))
+}
+
+/// Applies `small` while that fits 128 bits, and otherwise `big`.
+#[inline]
+pub fn long_result(
+    rt: &mut Runtime,
+    (left, right): (Whole, Whole),
+    small: impl FnOnce(i128, i128) -> Option<i128>,
+    big: impl FnOnce(&BigInt, &BigInt) -> BigInt,
+) -> Outcome<Number> {
+    if let (Whole::Small(left), Whole::Small(right)) = (left, right)
+        && let Some(result) = small(left, right)
+    {
+        return Long::small(rt, result).map(Number::Long);
+    }
+    admit_bits(rt, left.bits() + right.bits())?;
+    Long::big(rt, big(&left.to_big(), &right.to_big())).map(Number::Long)
+}
+
+/// Fails if computing a Long of this size would need more memory than the heap may have.
+pub fn admit_bits(rt: &Runtime, bits: u64) -> Outcome<()> {
+    /// Past this, one multiplication takes hours.
+    const MOST_BITS: u64 = 1 << 32;
+    if bits > MOST_BITS { Err(Fault::out_of_memory()) } else { rt.heap.admit(bits as usize / 2) }
+}

@@ -1,0 +1,46 @@
+//! The process and its surroundings.
+
+use crate::fault::fail;
+use crate::{Cause, Fault, List, Outcome, Runtime, Str};
+use std::convert::Infallible;
+use std::time::Duration;
+
+pub fn arguments(rt: &mut Runtime, list: List) -> Outcome<List> {
+    for argument in rt.settings.arguments.clone() {
+        let text = Str::new(rt, &argument)?;
+        list.push(rt, text.into())?;
+    }
+    Ok(list)
+}
+
+pub fn environment(rt: &mut Runtime, name: Str) -> Outcome<Option<Str>> {
+    let is_name = !name.text().is_empty() && !name.text().contains(['=', '\0']);
+    let value = is_name.then(|| std::env::var_os(name.text())).flatten();
+    value.map(|value| Str::from_utf8(rt, value.as_encoded_bytes())).transpose()
+}
+
+pub fn exit(_: &mut Runtime, status: i64) -> Outcome<Infallible> {
+    match u8::try_from(status) {
+        Ok(status) => Err(Fault::new(Cause::Exit(status), "")),
+        Err(_) => fail!("an exit status must be from 0 to 255, not {status}"),
+    }
+}
+
+pub fn clock(rt: &mut Runtime) -> Outcome<f64> {
+    let seconds = rt.started.elapsed().as_secs_f64();
+    let noted = rt.journal.once(|| Ok(seconds.to_le_bytes().into()))?;
+    Ok(noted.try_into().map_or(seconds, f64::from_le_bytes))
+}
+
+pub fn sleep(rt: &mut Runtime, seconds: f64) -> Outcome<()> {
+    let Ok(duration) = Duration::try_from_secs_f64(seconds) else {
+        fail!("cannot sleep for {} seconds", super::display::float_text(seconds));
+    };
+    rt.console.flush()?;
+    let mut was_woken = false;
+    rt.journal.once(|| {
+        was_woken = !crate::platform::sleep(duration);
+        Ok(Vec::new())
+    })?;
+    if was_woken { Err(Fault::new(Cause::Interrupted, "interrupted")) } else { Ok(()) }
+}

@@ -1,0 +1,185 @@
+//! The string library.
+
+use super::display::{self, quote};
+use crate::fault::fail;
+use crate::{Fault, List, Outcome, Runtime, Str, View};
+use std::ops::Range;
+
+/// The bytes at which a range of characters lies.
+#[inline]
+fn byte_range(rt: &mut Runtime, text: Str, chars: Range<usize>) -> Range<usize> {
+    if text.is_narrow() {
+        return chars;
+    }
+    let start = rt.heap.bookmark.offset_of(text, chars.start);
+    start..rt.heap.bookmark.offset_of(text, chars.end)
+}
+
+/// The last character looked up in a string that is not narrow, so that going through such a
+/// string by index takes linear time. Each collection clears it.
+#[derive(Default)]
+pub struct Bookmark {
+    string: usize,
+    index: usize,
+    offset: usize,
+}
+
+impl Bookmark {
+    fn offset_of(&mut self, text: Str, index: usize) -> usize {
+        if self.string != text.address() || index < self.index / 2 {
+            *self = Bookmark { string: text.address(), index: 0, offset: 0 };
+        }
+        while self.index != index {
+            (self.index, self.offset) = match self.index < index {
+                true => (self.index + 1, text.text().ceil_char_boundary(self.offset + 1)),
+                false => (self.index - 1, text.text().floor_char_boundary(self.offset - 1)),
+            };
+        }
+        self.offset
+    }
+}
+
+#[inline]
+pub fn slice(rt: &mut Runtime, text: Str, chars: Range<usize>) -> Outcome<Str> {
+    let bytes = byte_range(rt, text, chars.clone());
+    Str::from_parts(rt, &text.bytes()[bytes], chars.len())
+}
+
+/// Where `part` first occurs, in characters.
+pub fn find(text: Str, part: Str) -> Option<usize> {
+    let offset = match *part.bytes() {
+        [byte] => memchr::memchr(byte, text.bytes())?,
+        _ => text.text().find(part.text())?,
+    };
+    Some(if text.is_narrow() { offset } else { text.text()[..offset].chars().count() })
+}
+
+pub fn repeat(rt: &mut Runtime, text: Str, count: usize) -> Outcome<Str> {
+    let count = if text.bytes().is_empty() { 0 } else { count };
+    let size = text.bytes().len().checked_mul(count).ok_or_else(Fault::out_of_memory)?;
+    Str::build(rt, size, text.chars() * count, |out| (0..count).for_each(|_| out.put(text.bytes())))
+}
+
+pub fn starts_with(_: &mut Runtime, text: Str, prefix: Str) -> bool {
+    text.bytes().starts_with(prefix.bytes())
+}
+
+pub fn ends_with(_: &mut Runtime, text: Str, suffix: Str) -> bool {
+    text.bytes().ends_with(suffix.bytes())
+}
+
+#[inline(always)]
+fn collect<'a>(
+    rt: &mut Runtime,
+    pieces: List,
+    text: Str,
+    parts: impl Iterator<Item = &'a str>,
+) -> Outcome<List> {
+    for part in parts {
+        let piece = text.part(rt, part)?;
+        pieces.push(rt, piece.into())?;
+    }
+    // An iterator at the end of the text points just past its cell, which keeps nothing alive.
+    std::hint::black_box(text);
+    Ok(pieces)
+}
+
+pub fn split_blanks(rt: &mut Runtime, pieces: List, text: Str) -> Outcome<List> {
+    // The vertical tab is the one ASCII blank that Rust's quicker splitter leaves alone.
+    if text.is_narrow() && !text.bytes().contains(&0x0b) {
+        collect(rt, pieces, text, text.text().split_ascii_whitespace())
+    } else {
+        collect(rt, pieces, text, text.text().split_whitespace())
+    }
+}
+
+pub fn split(rt: &mut Runtime, pieces: List, text: Str, separator: Str) -> Outcome<List> {
+    match *separator.bytes() {
+        [] => fail!("`split` needs a separator that is not empty"),
+        [byte] => collect(rt, pieces, text, text.text().split(char::from(byte))),
+        _ => collect(rt, pieces, text, text.text().split(separator.text())),
+    }
+}
+
+pub fn lines(rt: &mut Runtime, pieces: List, text: Str) -> Outcome<List> {
+    collect(rt, pieces, text, text.text().lines())
+}
+
+pub fn join(rt: &mut Runtime, items: List, separator: Str) -> Outcome<Str> {
+    let gaps = items.len().saturating_sub(1);
+    let start = (gaps * separator.bytes().len(), gaps * separator.chars());
+    let sizes = items.iter().try_fold(start, |(size, chars), item| match item.view() {
+        View::Str(text) => Some((size + text.bytes().len(), chars + text.chars())),
+        _ => None,
+    });
+    let Some((size, chars)) = sizes else {
+        return display::compose(rt, |rt, out| {
+            items.iter().enumerate().try_for_each(|(index, item)| {
+                out.put(if index > 0 { separator.bytes() } else { b"" })?;
+                display::show(rt, out, item)
+            })
+        });
+    };
+    Str::build(rt, size, chars, |out| {
+        for (index, item) in items.iter().enumerate() {
+            if index > 0 && !separator.bytes().is_empty() {
+                out.put(separator.bytes());
+            }
+            out.put(Str::at(item.bits() as usize).bytes());
+        }
+    })
+}
+
+pub fn replace(rt: &mut Runtime, text: Str, old: Str, new: Str) -> Outcome<Str> {
+    display::compose(rt, |_, out| {
+        text.text().split(old.text()).enumerate().try_for_each(|(index, kept)| {
+            out.put(if index > 0 { new.bytes() } else { b"" })?;
+            out.put(kept.as_bytes())
+        })
+    })
+}
+
+pub fn upper(rt: &mut Runtime, text: Str) -> Outcome<Str> {
+    change_case(rt, text, u8::to_ascii_uppercase, str::to_uppercase)
+}
+
+pub fn lower(rt: &mut Runtime, text: Str) -> Outcome<Str> {
+    change_case(rt, text, u8::to_ascii_lowercase, str::to_lowercase)
+}
+
+#[inline(always)]
+fn change_case(
+    rt: &mut Runtime,
+    text: Str,
+    ascii: impl Fn(&u8) -> u8,
+    unicode: fn(&str) -> String,
+) -> Outcome<Str> {
+    match text.bytes() {
+        [byte] => Ok(rt.letters.get(ascii(byte))),
+        bytes if text.is_narrow() => Str::build(rt, bytes.len(), bytes.len(), |out| {
+            bytes.iter().for_each(|byte| out.put(&[ascii(byte)]));
+        }),
+        _ => Str::new(rt, &unicode(text.text())),
+    }
+}
+
+pub fn trim(rt: &mut Runtime, text: Str) -> Outcome<Str> {
+    match text.text().trim() {
+        trimmed if trimmed.len() == text.bytes().len() => Ok(text),
+        trimmed => text.part(rt, trimmed),
+    }
+}
+
+pub fn ord(rt: &mut Runtime, letter: Str) -> Outcome<usize> {
+    match letter.text().chars().next() {
+        Some(first) if letter.chars() == 1 => Ok(first as usize),
+        _ => fail!("`ord` needs one character, not {}", quote(rt, letter.into())),
+    }
+}
+
+pub fn chr(rt: &mut Runtime, code: i64) -> Outcome<Str> {
+    match u32::try_from(code).ok().and_then(char::from_u32) {
+        Some(letter) => Str::from_parts(rt, letter.encode_utf8(&mut [0; 4]).as_bytes(), 1),
+        None => fail!("`chr` needs a Unicode code point, not {code}"),
+    }
+}
