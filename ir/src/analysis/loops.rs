@@ -1,0 +1,71 @@
+//! The natural loops of a function, as a forest.
+
+use super::Flow;
+use crate::{Block, Function};
+use cranelift_entity::SecondaryMap;
+
+pub struct Loop {
+    pub header: Block,
+    /// The blocks that are in no loop inside this one, and the headers of those loops, in order.
+    pub members: Vec<Block>,
+    pub parent: Option<usize>,
+    pub is_innermost: bool,
+    pub depth: u32,
+}
+
+pub struct Loops {
+    /// Inner loops come before the loops around them.
+    pub all: Vec<Loop>,
+    innermost: SecondaryMap<Block, Option<usize>>,
+}
+
+impl Loops {
+    pub fn of(function: &Function, flow: &Flow) -> Loops {
+        let mut loops = Loops { all: Vec::new(), innermost: SecondaryMap::new() };
+        for header in function.blocks.keys().rev().filter(|&block| flow.is_loop_header(block)) {
+            loops.discover(header, flow);
+        }
+        for index in (0..loops.all.len()).rev() {
+            loops.all[index].depth = loops.all[index].parent.map_or(0, |up| loops.all[up].depth) + 1;
+        }
+        loops
+    }
+
+    /// Walks back from the latches, stepping over each loop that is already known.
+    fn discover(&mut self, header: Block, flow: &Flow) {
+        let index = self.all.len();
+        let mut found = Loop { header, members: vec![header], parent: None, is_innermost: true, depth: 0 };
+        self.innermost[header] = Some(index);
+        let mut pending = flow.predecessors(header).to_vec();
+        pending.retain(|&latch| latch >= header);
+        while let Some(mut block) = pending.pop() {
+            let outwards = |&inner: &usize| self.all.get(inner)?.parent;
+            match std::iter::successors(self.innermost[block], outwards).last() {
+                Some(outermost) if outermost == index => continue,
+                Some(outermost) => {
+                    self.all[outermost].parent = Some(index);
+                    (block, found.is_innermost) = (self.all[outermost].header, false);
+                }
+                None => self.innermost[block] = Some(index),
+            }
+            found.members.push(block);
+            pending.extend(flow.predecessors(block));
+        }
+        found.members.sort_unstable();
+        self.all.push(found);
+    }
+
+    /// The innermost loop that holds `block`.
+    pub fn around(&self, block: Block) -> Option<usize> {
+        self.innermost[block]
+    }
+
+    pub fn depth(&self, block: Block) -> u32 {
+        self.around(block).map_or(0, |index| self.all[index].depth)
+    }
+
+    pub fn contains(&self, index: usize, block: Block) -> bool {
+        let mut outwards = std::iter::successors(self.around(block), |&inner| self.all[inner].parent);
+        outwards.find(|&around| around >= index) == Some(index)
+    }
+}

@@ -1,0 +1,256 @@
+//! A function in SSA form.
+//!
+//! Only a [`Exit::Jump`] passes arguments. Every other exit leads to blocks that have no other
+//! predecessor, so what a branch has learned holds in all the code that its target dominates.
+//! Control flow is reducible.
+
+use crate::{Block, Literal, Op, Place, Site, Slot, Span, Type, Val};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use smallvec::SmallVec;
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+use symjit_runtime::Kinds;
+
+pub type Args = SmallVec<[Val; 4]>;
+
+#[derive(Clone)]
+pub struct Inst {
+    pub op: Op,
+    pub args: Args,
+    pub ty: Type,
+    pub site: Site,
+}
+
+#[derive(Clone, Default)]
+pub struct BlockData {
+    pub params: Vec<Val>,
+    pub insts: Vec<Val>,
+    pub exit: Exit,
+    /// Where a catchable failure in this block goes.
+    pub handler: Option<Block>,
+    /// Rarely run, so its code may be slow if that makes other code fast.
+    pub is_cold: bool,
+}
+
+#[derive(Clone, Default)]
+pub enum Exit {
+    Jump(Block, Args),
+    /// To the first block if the Bool is true.
+    Branch(Val, [Block; 2]),
+    /// To the block whose number the Int is. It is one of them.
+    Switch(Val, Vec<u32>, Vec<Block>),
+    /// To the first block. The second is a handler: it sees the values that exist here, and
+    /// memory as the failure left it.
+    Try([Block; 2]),
+    Return(Val),
+    #[default]
+    Unreachable,
+}
+
+impl Exit {
+    pub fn targets(&self) -> &[Block] {
+        match self {
+            Exit::Jump(target, _) => std::slice::from_ref(target),
+            Exit::Branch(_, targets) | Exit::Try(targets) => targets,
+            Exit::Switch(_, _, targets) => targets,
+            Exit::Return(_) | Exit::Unreachable => &[],
+        }
+    }
+
+    pub fn targets_mut(&mut self) -> &mut [Block] {
+        match self {
+            Exit::Jump(target, _) => std::slice::from_mut(target),
+            Exit::Branch(_, targets) | Exit::Try(targets) => targets,
+            Exit::Switch(_, _, targets) => targets,
+            Exit::Return(_) | Exit::Unreachable => &mut [],
+        }
+    }
+
+    pub fn args(&self) -> &[Val] {
+        match self {
+            Exit::Jump(_, args) => args,
+            Exit::Branch(arg, _) | Exit::Switch(arg, ..) | Exit::Return(arg) => std::slice::from_ref(arg),
+            Exit::Try(_) | Exit::Unreachable => &[],
+        }
+    }
+
+    pub fn args_mut(&mut self) -> &mut [Val] {
+        match self {
+            Exit::Jump(_, args) => args,
+            Exit::Branch(arg, _) | Exit::Switch(arg, ..) | Exit::Return(arg) => std::slice::from_mut(arg),
+            Exit::Try(_) | Exit::Unreachable => &mut [],
+        }
+    }
+
+    pub fn goto(target: Block) -> Exit {
+        Exit::Jump(target, Args::new())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A part of the top level, which runs once.
+    TopLevel,
+    /// Written by the user.
+    User,
+    /// Made by a front end. Each call of it is typed separately.
+    Helper,
+}
+
+#[derive(Clone)]
+pub struct Function {
+    pub name: Arc<str>,
+    pub role: Role,
+    /// Where it is named.
+    pub span: Span,
+    pub values: PrimaryMap<Val, Inst>,
+    pub blocks: PrimaryMap<Block, BlockData>,
+    pub slots: PrimaryMap<Slot, Kinds>,
+    pub result: Type,
+}
+
+impl Function {
+    pub fn new(name: Arc<str>, role: Role, span: Span) -> Function {
+        let blocks = [BlockData::default()].into_iter().collect();
+        let (values, slots, result) = (PrimaryMap::new(), PrimaryMap::new(), Kinds::VALUE.into());
+        Function { name, role, span, values, blocks, slots, result }
+    }
+
+    /// A function like this one, with no code.
+    pub fn emptied(&self) -> Function {
+        Function { result: self.result, ..Function::new(self.name.clone(), self.role, self.span) }
+    }
+
+    pub fn params(&self) -> &[Val] {
+        &self[Block::ENTRY].params
+    }
+
+    /// An instruction that is in no block yet.
+    pub fn make(&mut self, op: Op, args: &[Val], ty: impl Into<Type>, site: Site) -> Val {
+        self.values.push(Inst { op, args: args.into(), ty: ty.into(), site })
+    }
+
+    pub fn make_int(&mut self, number: i64) -> Val {
+        self.make(Op::Const(Literal::Int(number)), &[], Kinds::of_int(number), Site::HIDDEN)
+    }
+
+    pub fn add_param(&mut self, block: Block, ty: impl Into<Type>) -> Val {
+        let param = self.make(Op::Param, &[], ty, Site::HIDDEN);
+        *self[block].params.push_mut(param)
+    }
+
+    /// An empty block with the handler and temperature of `model`.
+    pub fn add_block_like(&mut self, model: Block) -> Block {
+        let BlockData { handler, is_cold, .. } = self[model];
+        self.blocks.push(BlockData { handler, is_cold, ..BlockData::default() })
+    }
+
+    pub fn literal(&self, value: Val) -> Option<Literal> {
+        if let Op::Const(literal) = self[value].op { Some(literal) } else { None }
+    }
+
+    pub fn int(&self, value: Val) -> Option<i64> {
+        if let Op::Const(Literal::Int(number)) = self[value].op { Some(number) } else { None }
+    }
+
+    pub fn float(&self, value: Val) -> Option<f64> {
+        let Op::Const(Literal::Float(bits)) = self[value].op else { return None };
+        Some(f64::from_bits(bits))
+    }
+
+    /// The value that `value` is a narrower view of, or itself.
+    pub fn unrefined(&self, mut value: Val) -> Val {
+        while let Op::Refine(_) | Op::Require(..) = self[value].op {
+            value = self[value].args[0];
+        }
+        value
+    }
+
+    /// Every instruction, with its block.
+    pub fn insts(&self) -> impl Iterator<Item = (Block, Val)> {
+        self.blocks.iter().flat_map(|(block, data)| data.insts.iter().map(move |&inst| (block, inst)))
+    }
+
+    pub fn ops(&self) -> impl Iterator<Item = Op> {
+        self.insts().map(|(_, inst)| self[inst].op)
+    }
+
+    /// The block that defines each value.
+    pub fn homes(&self) -> SecondaryMap<Val, Block> {
+        let mut homes = SecondaryMap::with_capacity(self.values.len());
+        for (block, data) in &self.blocks {
+            data.params.iter().chain(&data.insts).for_each(|&value| homes[value] = block);
+        }
+        homes
+    }
+
+    /// Every operand in a block, those of its exit too.
+    pub fn uses_in(&self, block: Block) -> impl Iterator<Item = Val> {
+        let operands = self[block].insts.iter().flat_map(|&inst| &self[inst].args);
+        operands.chain(self[block].exit.args()).copied()
+    }
+
+    pub fn use_counts(&self) -> SecondaryMap<Val, u32> {
+        let mut counts = SecondaryMap::with_capacity(self.values.len());
+        self.blocks.keys().flat_map(|block| self.uses_in(block)).for_each(|used| counts[used] += 1);
+        counts
+    }
+
+    pub fn map_uses_in(&mut self, block: Block, mut map: impl FnMut(Val) -> Val) {
+        let BlockData { insts, exit, .. } = &mut self.blocks[block];
+        for &inst in &*insts {
+            self.values[inst].args.iter_mut().for_each(|arg| *arg = map(*arg));
+        }
+        exit.args_mut().iter_mut().for_each(|arg| *arg = map(*arg));
+    }
+
+    pub fn retain_insts(&mut self, mut keep: impl FnMut(Val, &Inst) -> bool) {
+        for data in self.blocks.values_mut() {
+            data.insts.retain(|&inst| keep(inst, &self.values[inst]));
+        }
+    }
+}
+
+impl Inst {
+    /// The slot that this loads or stores.
+    pub fn slot(&self) -> Option<Slot> {
+        match self.op {
+            Op::Load(Place::Slot(slot)) | Op::Store(Place::Slot(slot)) => Some(slot),
+            _ => None,
+        }
+    }
+
+    /// What a store writes.
+    pub fn stored(&self) -> Val {
+        self.args[self.args.len() - 1]
+    }
+
+    /// Becomes another operation with the same result.
+    pub fn rewrite(&mut self, op: Op, args: &[Val]) {
+        (self.op, self.args) = (op, args.into());
+    }
+}
+
+macro_rules! indexed {
+    ($($owner:ty[$key:ty] = $field:ident: $item:ty;)*) => {$(
+        impl Index<$key> for $owner {
+            type Output = $item;
+
+            fn index(&self, key: $key) -> &$item {
+                &self.$field[key]
+            }
+        }
+
+        impl IndexMut<$key> for $owner {
+            fn index_mut(&mut self, key: $key) -> &mut $item {
+                &mut self.$field[key]
+            }
+        }
+    )*};
+}
+
+indexed! {
+    Function[Val] = values: Inst;
+    Function[Block] = blocks: BlockData;
+    crate::Program[crate::FuncId] = functions: Function;
+}

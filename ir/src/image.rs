@@ -1,0 +1,117 @@
+//! Makes the runtime's view of a program: constants, shapes, and the places of failures.
+
+use crate::{Op, Program, Rep, Shape, Site, Span, Tables};
+use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::FxHashMap;
+use symjit_runtime::image::{self, Image, Line, NO_INDEX};
+use symjit_runtime::native::layout::HEADER_SIZE;
+
+/// No message shows more of a mark than this, and counting further could take quadratic time.
+const LONGEST_MARK: usize = 200;
+
+impl Shape {
+    /// Each field's offset, then the size of the record. The collector wants pointers first, then
+    /// tagged values.
+    pub fn layout(&self) -> (Vec<usize>, usize) {
+        let rank = |&index: &usize| match Rep::of(self.fields[index].kinds) {
+            Rep::Pointer => 0,
+            Rep::Tagged => 1,
+            _ => 2,
+        };
+        let mut order: Vec<usize> = (0..self.fields.len()).collect();
+        order.sort_by_key(rank);
+        let (mut offsets, mut size) = (vec![0; order.len()], HEADER_SIZE);
+        for index in order {
+            offsets[index] = size;
+            size += if rank(&index) == 1 { 16 } else { 8 };
+        }
+        (offsets, size)
+    }
+
+    fn image(&self, tables: &Tables) -> image::Shape {
+        let count = |rep| self.fields.iter().filter(|field| Rep::of(field.kinds) == rep).count() as u32;
+        let methods = self.methods.iter().map(|method| {
+            let (name, arity) = &tables.selectors[method.selector];
+            image::Method { name: name.to_string(), arity: *arity as u32 }
+        });
+        image::Shape {
+            name: self.name.to_string(),
+            is_function: self.is_function,
+            pointers: count(Rep::Pointer),
+            tagged: count(Rep::Tagged),
+            methods: methods.collect(),
+        }
+    }
+}
+
+impl Program {
+    pub fn image(&self) -> Image {
+        let tables = &self.tables;
+        let site = |caller: Option<Site>| image::Site {
+            place: NO_INDEX,
+            caller: caller.map_or(NO_INDEX, Site::as_u32),
+        };
+        let mut image = Image {
+            constants: tables.constants.values().cloned().collect(),
+            globals: tables.globals.len() as u32,
+            shapes: tables.shapes.values().map(|shape| shape.image(tables)).collect(),
+            sites: tables.sites.values().map(|data| site(data.caller)).collect(),
+            statuses: tables.statuses.clone(),
+            ..Image::default()
+        };
+        add_places(&mut image, tables, self.reportable_sites());
+        image
+    }
+
+    /// The sites that a failure can pass through, in source order.
+    fn reportable_sites(&self) -> Vec<(Span, Site)> {
+        let (mut is_seen, mut sites) = (SecondaryMap::<Site, bool>::new(), Vec::new());
+        for inst in self.functions.values().flat_map(|function| function.values.values()) {
+            let is_harmless = matches!(inst.op, Op::Const(_) | Op::Prim(_) | Op::Load(_) | Op::Store(_));
+            let mut next = Some(inst.site).filter(|_| !is_harmless);
+            while let Some(site) = next.filter(|&site| !std::mem::replace(&mut is_seen[site], true)) {
+                sites.extend(self.tables.sites[site].span.map(|span| (span, site)));
+                next = self.tables.sites[site].caller;
+            }
+        }
+        sites.sort_unstable();
+        sites
+    }
+}
+
+fn add_places(image: &mut Image, tables: &Tables, sites: Vec<(Span, Site)>) {
+    let mut names = FxHashMap::default();
+    let mut number_of = |name| {
+        let next = names.len() as u32;
+        *names.entry(name).or_insert_with(|| {
+            image.names.push(str::to_owned(name));
+            next
+        })
+    };
+    // Columns are counted on from the last place, because one line may hold a great many.
+    let (mut line, mut counted, mut column) = (None::<Span>, 0, 0);
+    for same in sites.chunk_by(|left, right| left.0 == right.0) {
+        let (span, first) = same[0];
+        let file = tables.sources.file_at(span.start);
+        let whole = line.filter(|line| line.touches(span.start)).unwrap_or_else(|| {
+            let index = file.line_of(span.start);
+            let whole = file.line_span(index);
+            let (number, text) = (index as u32 + 1, file.text_of(whole).to_owned());
+            image.lines.push(Line { file: number_of(&file.name), number, text });
+            (counted, column) = (whole.start, 1);
+            whole
+        });
+        column += file.count_chars(counted, span.start);
+        (line, counted) = (Some(whole), span.start);
+        let marked = file.text_of(Span { end: span.end.min(whole.end), ..span });
+        for &(_, site) in same {
+            image.sites[site.index()].place = image.places.len() as u32;
+        }
+        image.places.push(image::Place {
+            line: image.lines.len() as u32 - 1,
+            column,
+            width: marked.chars().take(LONGEST_MARK).count() as u32,
+            function: number_of(&tables.sites[first].function),
+        });
+    }
+}

@@ -1,0 +1,155 @@
+//! A whole program: its functions, and the tables that they refer to.
+
+use crate::entities::Interner;
+use crate::{ConstId, FuncId, Function, Global, Group, Literal, Place, Selector, ShapeId, Site};
+use crate::{Sources, Span, Type};
+use cranelift_entity::PrimaryMap;
+use std::sync::Arc;
+use symjit_runtime::Kinds;
+use symjit_runtime::image::{Constant, Statuses};
+
+#[derive(Clone)]
+pub struct Program {
+    pub functions: PrimaryMap<FuncId, Function>,
+    /// Run in order. A long top level is in several parts, to keep compile time linear.
+    pub top_level: Vec<FuncId>,
+    pub tables: Tables,
+}
+
+#[derive(Clone)]
+pub struct Tables {
+    pub globals: PrimaryMap<Global, Variable>,
+    pub shapes: PrimaryMap<ShapeId, Shape>,
+    /// Calling a function value is the selector with an empty name.
+    pub selectors: Interner<Selector, (Arc<str>, usize)>,
+    pub constants: Interner<ConstId, Constant>,
+    pub sites: PrimaryMap<Site, SiteData>,
+    /// What the lists of each group hold.
+    pub groups: PrimaryMap<Group, Type>,
+    pub sources: Sources,
+    pub statuses: Statuses,
+}
+
+/// A global or a field.
+#[derive(Clone)]
+pub struct Variable {
+    pub name: Arc<str>,
+    pub kinds: Kinds,
+}
+
+impl Variable {
+    pub fn new(name: &str) -> Variable {
+        Variable { name: name.into(), kinds: Kinds::ANY }
+    }
+}
+
+/// A class, a kind of closure, or the cell of a captured variable.
+#[derive(Clone)]
+pub struct Shape {
+    pub name: Arc<str>,
+    pub is_function: bool,
+    pub fields: Vec<Variable>,
+    pub methods: Vec<Method>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Method {
+    pub selector: Selector,
+    pub function: FuncId,
+    /// Whether the function takes the record before the arguments.
+    pub takes_receiver: bool,
+}
+
+impl Shape {
+    pub fn new<'a>(name: &str, is_function: bool, fields: impl IntoIterator<Item = &'a str>) -> Shape {
+        let fields = fields.into_iter().map(Variable::new).collect();
+        Shape { name: name.into(), is_function, fields, methods: Vec::new() }
+    }
+
+    pub fn kinds(&self) -> Kinds {
+        if self.is_function { Kinds::FUNCTION } else { Kinds::OBJECT }
+    }
+
+    pub fn method(&self, selector: Selector) -> Option<Method> {
+        self.methods.iter().copied().find(|method| method.selector == selector)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct SiteData {
+    /// Nothing, for code that the user did not write.
+    pub span: Option<Span>,
+    /// Empty at top level.
+    pub function: Arc<str>,
+    /// The call that this was inlined into.
+    pub caller: Option<Site>,
+}
+
+impl Default for Program {
+    fn default() -> Program {
+        let tables = Tables {
+            globals: PrimaryMap::new(),
+            shapes: PrimaryMap::new(),
+            selectors: Interner::default(),
+            constants: Interner::default(),
+            sites: [SiteData::default()].into_iter().collect(),
+            groups: PrimaryMap::new(),
+            sources: Sources::default(),
+            statuses: Statuses::ALL_ONE,
+        };
+        Program { functions: PrimaryMap::new(), top_level: Vec::new(), tables }
+    }
+}
+
+impl Tables {
+    pub fn text(&mut self, text: &str) -> ConstId {
+        self.constants.intern(Constant::Text(text.to_owned()))
+    }
+
+    /// The bytes of a literal that is a string.
+    pub fn bytes_of(&self, literal: Literal) -> Option<&[u8]> {
+        let Literal::Heap(constant) = literal else { return None };
+        match &self.constants[constant] {
+            Constant::Text(text) => Some(text.as_bytes()),
+            Constant::Bytes(bytes) => Some(bytes),
+            Constant::Long(_) | Constant::Record(_) => None,
+        }
+    }
+
+    pub fn type_of_record(&self, shape: ShapeId) -> Type {
+        Type { shape: shape.into(), ..self.shapes[shape].kinds().into() }
+    }
+
+    pub fn type_of(&self, literal: Literal) -> Type {
+        Type::from(match literal {
+            Literal::Unset => Kinds::UNSET,
+            Literal::Null => Kinds::NULL,
+            Literal::Bool(flag) => Kinds::of_bool(flag),
+            Literal::Int(number) => Kinds::of_int(number),
+            Literal::Float(_) => Kinds::FLOAT,
+            Literal::Heap(constant) => match self.constants[constant] {
+                Constant::Text(_) | Constant::Bytes(_) => Kinds::STR,
+                Constant::Long(_) => Kinds::LONG,
+                Constant::Record(shape) => return self.type_of_record(ShapeId::from_u32(shape)),
+            },
+        })
+    }
+
+    /// What a place can hold, which decides its representation.
+    pub fn kinds_at(&self, place: Place, function: &Function) -> Kinds {
+        match place {
+            Place::Slot(slot) => function.slots[slot],
+            Place::Global(global) => self.globals[global].kinds,
+            Place::Field(shape, index) => self.shapes[shape].fields[index as usize].kinds,
+            Place::Length(_) | Place::DictLength => Kinds::NATURAL,
+            Place::Items(_) => Kinds::INT,
+            Place::Item(group) => self.groups[group].kinds,
+        }
+    }
+
+    /// The span of a site, or failing that of the nearest call that it was inlined through.
+    pub fn span_of(&self, site: Site) -> Option<Span> {
+        let mut chain = std::iter::successors(Some(site), |&site| self.sites[site].caller);
+        chain.find_map(|site| self.sites[site].span)
+    }
+}
