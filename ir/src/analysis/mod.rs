@@ -1,9 +1,11 @@
 //! Facts about functions and programs that passes share.
 
+mod cycles;
 mod flow;
 mod loops;
 mod scoped;
 
+pub use cycles::components;
 pub use flow::Flow;
 pub use loops::{Loop, Loops};
 pub use scoped::Scoped;

@@ -1,0 +1,49 @@
+//! From bytes as people save them to text with one kind of line end.
+
+use encoding_rs::{Encoding, WINDOWS_1252};
+use std::io::{self, Read};
+
+pub const LARGEST_SOURCE: u64 = 64 << 20;
+
+/// Reads a source file, or a stream of unknown `size`.
+pub fn read_source(reader: impl Read, size: Option<u64>) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if size.is_none_or(|size| size <= LARGEST_SOURCE) {
+        reader.take(LARGEST_SOURCE + 1).read_to_end(&mut bytes)?;
+    }
+    if size.unwrap_or(0).max(bytes.len() as u64) > LARGEST_SOURCE {
+        let message = format!("it is too large; a source file has at most {} MiB", LARGEST_SOURCE >> 20);
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
+    }
+    Ok(bytes)
+}
+
+pub fn read_file(path: &std::path::Path) -> io::Result<Vec<u8>> {
+    let file = std::fs::File::open(path)?;
+    let size = file.metadata()?.len();
+    read_source(file, Some(size))
+}
+
+pub struct Decoded {
+    pub text: String,
+    /// A warning about the encoding, and the offset that it is about.
+    pub doubt: Option<(usize, &'static str)>,
+}
+
+pub fn decode(bytes: &[u8]) -> Decoded {
+    let (text, doubt) = match (Encoding::for_bom(bytes), std::str::from_utf8(bytes)) {
+        (Some((encoding, mark)), _) => {
+            let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+            (text, is_damaged.then_some("this file has bytes that are invalid in its encoding"))
+        }
+        (None, Ok(text)) => (text.into(), None),
+        (None, Err(_)) => {
+            let text = WINDOWS_1252.decode_without_bom_handling(bytes).0;
+            (text, Some("this file is not valid UTF-8, so it is read as Windows-1252"))
+        }
+    };
+    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() };
+    let first_odd = || text.find('\u{fffd}').or_else(|| text.find(|letter: char| !letter.is_ascii()));
+    let doubt = doubt.map(|message| (first_odd().unwrap_or(0), message));
+    Decoded { text, doubt }
+}

@@ -1,0 +1,95 @@
+//! Errors and warnings about source text.
+
+use symjit_ir::report::{self, Level};
+use symjit_ir::{Sources, Span};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub level: Level,
+    pub span: Span,
+    pub message: String,
+    pub hint: Option<String>,
+    /// The exit status if this is the first error.
+    pub status: u8,
+}
+
+impl Diagnostic {
+    pub fn hint(&mut self, hint: impl Into<String>) -> &mut Diagnostic {
+        self.hint = Some(hint.into());
+        self
+    }
+
+    /// Hints at the candidate that is spelled most like `name`, if one is close.
+    pub fn suggest<'a>(&mut self, name: &str, candidates: impl IntoIterator<Item = &'a str>) {
+        /// Longer names are not typed by hand, and comparing them is slow.
+        const LONGEST: usize = 64;
+        let (folded, allowed) = (name.to_lowercase(), name.chars().count().div_ceil(4).min(3));
+        let close = (candidates.into_iter())
+            .filter(|&other| other != name && name.len().max(other.len()) <= LONGEST)
+            .map(|other| (strsim::osa_distance(&folded, &other.to_lowercase()), other))
+            .filter(|&(distance, _)| distance <= allowed && distance < name.len());
+        if let Some((_, best)) = close.min() {
+            self.hint(format!("did you mean `{best}`?"));
+        }
+    }
+
+    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        let place = sources.snippet(self.span);
+        report::render(self.level, &self.message, Some(&place), self.hint.as_deref(), colour)
+    }
+}
+
+/// Past this many errors, more would help nobody.
+const MOST_ERRORS: usize = 100;
+
+#[derive(Default)]
+pub struct Diagnostics {
+    all: Vec<Diagnostic>,
+    errors: usize,
+}
+
+impl Diagnostics {
+    pub fn error(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        self.errors += 1;
+        self.add(Level::Error, span, message.into())
+    }
+
+    pub fn warning(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        self.add(Level::Warning, span, message.into())
+    }
+
+    fn add(&mut self, level: Level, span: Span, message: String) -> &mut Diagnostic {
+        self.all.push_mut(Diagnostic { level, span, message, hint: None, status: 1 })
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.errors > 0
+    }
+
+    /// Whether there are so many errors that looking for more is a waste.
+    pub fn is_full(&self) -> bool {
+        self.errors >= MOST_ERRORS
+    }
+
+    /// In the order found, which for one pass over the text is text order.
+    pub fn as_found(&mut self) -> &mut Vec<Diagnostic> {
+        &mut self.all
+    }
+
+    /// In text order, and one for each place.
+    pub fn finish(mut self) -> Vec<Diagnostic> {
+        self.all.sort_by_key(|found| (found.span.start, found.level == Level::Warning));
+        self.all.dedup_by_key(|found| found.span.start);
+        let mut errors = 0;
+        self.all.retain(|found| {
+            errors += usize::from(found.level == Level::Error);
+            errors <= MOST_ERRORS
+        });
+        self.all
+    }
+}
+
+/// `1 argument`, `2 arguments`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

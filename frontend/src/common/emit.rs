@@ -1,0 +1,206 @@
+//! Builds a program, one function at a time.
+
+use super::control::LoopExits;
+use std::ops::{Deref, DerefMut};
+use symjit_ir::{Builder, Builtin, Constant, Exit, FuncId, Function, Global, Kinds, Literal, Op};
+use symjit_ir::{Place, Program, Role, Selector, ShapeId, Site, SiteData, Span, Test, Val, Variable};
+
+/// Compile time grows faster than a function's size, so a top level is cut into parts this big.
+const LARGEST_PART: usize = 6_000;
+/// The items of a longer list are added one by one, so that few values are alive at once.
+const LONGEST_LITERAL: usize = 16;
+
+pub struct Emitter {
+    pub program: Program,
+    current: Draft,
+}
+
+/// A function under construction.
+pub struct Draft {
+    id: FuncId,
+    code: Builder,
+    loops: Vec<LoopExits>,
+}
+
+impl Deref for Emitter {
+    type Target = Builder;
+
+    fn deref(&self) -> &Builder {
+        &self.current.code
+    }
+}
+
+impl DerefMut for Emitter {
+    fn deref_mut(&mut self) -> &mut Builder {
+        &mut self.current.code
+    }
+}
+
+impl Draft {
+    fn of(id: FuncId, program: &Program) -> Draft {
+        Draft { id, code: Builder::new(program[id].emptied()), loops: Vec::new() }
+    }
+
+    fn next_part(program: &mut Program) -> Draft {
+        let id = program.functions.push(Function::new("".into(), Role::TopLevel, Span::default()));
+        program.top_level.push(id);
+        Draft::of(id, program)
+    }
+}
+
+impl Emitter {
+    /// Starts at top level.
+    pub fn new(mut program: Program) -> Emitter {
+        Emitter { current: Draft::next_part(&mut program), program }
+    }
+
+    /// Call it between top-level statements, where no slot or value is in use.
+    pub fn allow_cut(&mut self) {
+        if self.function.values.len() > LARGEST_PART {
+            let next = Draft::next_part(&mut self.program);
+            self.end_function(next);
+        }
+    }
+
+    pub fn finish(mut self) -> Program {
+        self.return_null();
+        self.program[self.current.id] = self.current.code.function;
+        self.program
+    }
+
+    pub fn declare(&mut self, name: &str, role: Role, span: Span) -> FuncId {
+        self.program.functions.push(Function::new(name.into(), role, span))
+    }
+
+    /// Sets the current function aside until [`Emitter::end_function`] is given it back.
+    pub fn begin_function(&mut self, id: FuncId) -> Draft {
+        std::mem::replace(&mut self.current, Draft::of(id, &self.program))
+    }
+
+    /// Code that reaches the end gives NULL.
+    pub fn end_function(&mut self, outer: Draft) {
+        self.return_null();
+        let done = std::mem::replace(&mut self.current, outer);
+        self.program[done.id] = done.code.function;
+    }
+
+    fn return_null(&mut self) {
+        let null = self.null();
+        self.exit(Exit::Return(null));
+    }
+
+    pub fn loops(&mut self) -> &mut Vec<LoopExits> {
+        &mut self.current.loops
+    }
+
+    /// Blames `span` if what comes next fails. Helpers leave the blame to their callers.
+    pub fn at(&mut self, span: Span) -> &mut Emitter {
+        if self.function.role == Role::Helper {
+            self.site = Site::HIDDEN;
+        } else if self.program.tables.sites[self.site].span != Some(span) {
+            let data = SiteData { span: Some(span), function: self.function.name.clone(), caller: None };
+            self.site = self.program.tables.sites.push(data);
+        }
+        self
+    }
+
+    pub fn global(&mut self, name: &str) -> Global {
+        self.program.tables.globals.push(Variable::new(name))
+    }
+
+    pub fn selector(&mut self, name: &str, arity: usize) -> Selector {
+        self.program.tables.selectors.intern((name.into(), arity))
+    }
+
+    pub fn constant(&mut self, constant: Constant) -> Val {
+        let literal = Literal::Heap(self.program.tables.constants.intern(constant));
+        let ty = self.program.tables.type_of(literal);
+        self.push(Op::Const(literal), &[], ty)
+    }
+
+    pub fn text(&mut self, text: &str) -> Val {
+        self.constant(Constant::Text(text.to_owned()))
+    }
+
+    pub fn new_record(&mut self, shape: ShapeId) -> Val {
+        let ty = self.program.tables.type_of_record(shape);
+        self.push(Op::NewRecord(shape), &[], ty)
+    }
+
+    pub fn call(&mut self, callee: FuncId, args: &[Val]) -> Val {
+        self.push(Op::Call(callee), args, Kinds::VALUE)
+    }
+
+    /// `args` starts with the receiver. An empty name calls the receiver itself.
+    pub fn invoke(&mut self, name: &str, args: &[Val]) -> Val {
+        let selector = self.selector(name, args.len() - 1);
+        self.push(Op::Invoke(selector), args, Kinds::VALUE)
+    }
+
+    /// In `complaint`, `{}` stands for the type of the value.
+    pub fn require(&mut self, value: Val, test: impl Into<Test>, complaint: &str) -> Val {
+        let (test, ty) = (test.into(), self.ty(value));
+        if ty.passes(test) {
+            return value;
+        }
+        let complaint = self.program.tables.text(complaint);
+        self.push(Op::Require(test, complaint), &[value], ty.refined(test))
+    }
+
+    pub fn require_set(&mut self, value: Val, name: &str) -> Val {
+        self.require(value, Test::IS_SET, &format!("`{name}` has no value yet"))
+    }
+
+    /// Loads from a place that is always set by now.
+    pub fn load_set(&mut self, place: Place, operands: &[Val]) -> Val {
+        self.push(Op::Load(place), operands, Kinds::VALUE)
+    }
+
+    /// Calls a builtin that never returns. The value is for the unreachable code after it.
+    pub fn diverge(&mut self, builtin: Builtin, args: &[Val]) -> Val {
+        self.builtin(builtin, args);
+        self.exit(Exit::Unreachable);
+        self.null()
+    }
+
+    pub fn fail(&mut self, message: &str) -> Val {
+        let message = self.text(message);
+        self.diverge(Builtin::Raise, &[message])
+    }
+
+    /// Calls a builtin that fills the new list that is its first argument.
+    pub fn fill_list(&mut self, builtin: Builtin, args: &[Val]) -> Val {
+        let list = self.list(&[]);
+        self.builtin(builtin, &[&[list], args].concat());
+        list
+    }
+
+    /// Prints `value`, then `ending` unless that is zero.
+    pub fn print(&mut self, value: Val, ending: u8) {
+        let ending = self.int(ending.into());
+        self.builtin(Builtin::Print, &[value, ending]);
+    }
+
+    pub fn is_truthy(&mut self, value: Val) -> Val {
+        if self.ty(value).is(Kinds::BOOL) { value } else { self.builtin(Builtin::Truthy, &[value]) }
+    }
+}
+
+/// Turns one language's tree into IR.
+pub trait Lower: Sized {
+    fn emitter(&mut self) -> &mut Emitter;
+
+    fn list_of<T>(&mut self, items: &[T], span: Span, mut lower: impl FnMut(&mut Self, &T) -> Val) -> Val {
+        if items.len() <= LONGEST_LITERAL {
+            let values: Vec<Val> = items.iter().map(|item| lower(self, item)).collect();
+            return self.emitter().at(span).list(&values);
+        }
+        let count = self.emitter().at(span).int(items.len() as i64);
+        let list = self.emitter().fill_list(Builtin::Reserve, &[count]);
+        for item in items {
+            let value = lower(self, item);
+            self.emitter().at(span).builtin(Builtin::Push, &[list, value]);
+        }
+        list
+    }
+}

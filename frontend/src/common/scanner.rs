@@ -1,0 +1,192 @@
+//! A cursor over source text, with the pieces that lexers have in common.
+
+use super::diagnostic::{Diagnostic, Diagnostics};
+use super::tokens::{Kind, Token};
+use symjit_ir::{SourceFile, Span};
+
+pub struct Scanner<'a, 'd> {
+    file: &'a SourceFile,
+    /// Where the current token starts, and how far it has got.
+    start: usize,
+    position: usize,
+    pub tokens: Vec<Token<'a>>,
+    pub diagnostics: &'d mut Diagnostics,
+}
+
+pub fn is_blank(letter: char) -> bool {
+    letter != '\n' && (letter.is_whitespace() || letter == '\u{feff}')
+}
+
+pub fn starts_name(letter: char) -> bool {
+    letter == '_' || unicode_ident::is_xid_start(letter)
+}
+
+pub fn continues_name(letter: char) -> bool {
+    unicode_ident::is_xid_continue(letter)
+}
+
+impl<'a, 'd> Scanner<'a, 'd> {
+    pub fn new(file: &'a SourceFile, diagnostics: &'d mut Diagnostics) -> Self {
+        Scanner { file, start: 0, position: 0, tokens: Vec::new(), diagnostics }
+    }
+
+    /// Skips blanks and starts a token. Gives its first character, unless there is no more to do.
+    pub fn begin(&mut self) -> Option<char> {
+        self.eat_while(is_blank);
+        self.start = self.position;
+        self.peek().filter(|_| !self.diagnostics.is_full())
+    }
+
+    pub fn rest(&self) -> &'a str {
+        &self.file.text[self.position..]
+    }
+
+    pub fn peek(&self) -> Option<char> {
+        self.rest().chars().next()
+    }
+
+    pub fn bump(&mut self) -> Option<char> {
+        self.peek().inspect(|letter| self.position += letter.len_utf8())
+    }
+
+    pub fn advance(&mut self, bytes: usize) {
+        self.position += bytes;
+    }
+
+    pub fn eat(&mut self, text: &str) -> bool {
+        let is_there = self.rest().starts_with(text);
+        self.position += if is_there { text.len() } else { 0 };
+        is_there
+    }
+
+    pub fn eat_while(&mut self, test: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let length = rest.find(|letter| !test(letter)).unwrap_or(rest.len());
+        self.position += length;
+        &rest[..length]
+    }
+
+    /// Takes the first of `choices` that is there, so they list longer ones first.
+    pub fn eat_any(&mut self, choices: &[&'static str]) -> Option<&'static str> {
+        let first = self.rest().as_bytes().first();
+        choices.iter().copied().find(|choice| choice.as_bytes().first() == first && self.eat(choice))
+    }
+
+    /// Moves past the next `closer`, or to the end if there is none.
+    pub fn eat_through(&mut self, closer: &str) -> bool {
+        let found = self.rest().find(closer);
+        self.position += found.map_or(self.rest().len(), |at| at + closer.len());
+        found.is_some()
+    }
+
+    pub fn skip_line(&mut self) {
+        self.eat_while(|letter| letter != '\n');
+    }
+
+    /// Digits, then a fraction and an exponent if digits follow their marks.
+    pub fn eat_decimal(&mut self, is_digit: impl Fn(char) -> bool) {
+        self.eat_while(&is_digit);
+        for marks in [&["."][..], &["e+", "e-", "E+", "E-", "e", "E"]] {
+            let before = self.position;
+            match self.eat_any(marks).and(self.peek()) {
+                Some('0'..='9') => _ = self.eat_while(&is_digit),
+                _ => self.position = before,
+            }
+        }
+    }
+
+    /// A string, from its opening quote. A backslash protects the next character.
+    pub fn string(&mut self, may_span_lines: bool) {
+        let quote = self.bump();
+        let mut is_escaped = false;
+        while let Some(letter) = self.peek().filter(|&letter| may_span_lines || letter != '\n') {
+            self.bump();
+            if Some(letter) == quote && !is_escaped {
+                return self.push(Kind::Text);
+            }
+            is_escaped = letter == '\\' && !is_escaped;
+        }
+        self.reject_start(1, "this string is never closed");
+    }
+
+    /// A name, or one of the reserved words.
+    pub fn word(&mut self, reserved: &[&str]) {
+        let word = self.eat_while(continues_name);
+        self.push(if reserved.contains(&word) { Kind::Fixed } else { Kind::Name });
+    }
+
+    /// One of the symbols, or else a character that has no place in the language.
+    pub fn symbol(&mut self, symbols: &[&'static str]) {
+        if self.eat_any(symbols).is_some() {
+            return self.push(Kind::Fixed);
+        }
+        let letter = self.bump().unwrap_or_default();
+        let (what, plain) = match letter {
+            '“' | '”' | '„' | '«' | '»' => ("typographic quote", "\""),
+            '‘' | '’' | '‚' | '´' => ("typographic quote", "\""),
+            '‐'..='―' | '−' => ("typographic dash", "-"),
+            '…' => ("typographic ellipsis", "..."),
+            _ => ("character", ""),
+        };
+        let code = format!("U+{:04X}", u32::from(letter));
+        let error = self.reject(match letter {
+            '!'..='~' => format!("unexpected {what} `{letter}`"),
+            _ if letter.escape_debug().len() > 1 => format!("unexpected {what} {code}"),
+            _ => format!("unexpected {what} `{letter}` ({code})"),
+        });
+        match letter {
+            '\0' => _ = error.hint("if this file is UTF-16, save it with a byte-order mark, or as UTF-8"),
+            _ if !plain.is_empty() => _ = error.hint(format!("type a plain `{plain}`")),
+            _ => {}
+        }
+    }
+
+    pub fn text(&self) -> &'a str {
+        &self.file.text[self.start..self.position]
+    }
+
+    pub fn span(&self) -> Span {
+        Span { start: self.file.base + self.start as u32, end: self.file.base + self.position as u32 }
+    }
+
+    pub fn push(&mut self, kind: Kind) {
+        self.push_as(kind, self.text());
+    }
+
+    /// For a token with more than one spelling.
+    pub fn push_as(&mut self, kind: Kind, text: &'a str) {
+        self.tokens.push(Token { kind, text, span: self.span() });
+    }
+
+    pub fn reject(&mut self, message: impl Into<String>) -> &mut Diagnostic {
+        self.reject_start(self.text().len() as u32, message)
+    }
+
+    /// Marks only the first `width` bytes of the token.
+    pub fn reject_start(&mut self, width: u32, message: impl Into<String>) -> &mut Diagnostic {
+        self.push(Kind::Invalid);
+        let start = self.span().start;
+        self.diagnostics.error(Span { start, end: start + width }, message)
+    }
+
+    /// The end of the file is reported just after the last thing in it.
+    pub fn finish(mut self) -> Vec<Token<'a>> {
+        self.position = self.file.text.trim_end().len();
+        self.start = self.position;
+        self.push(Kind::End);
+        self.tokens
+    }
+}
+
+/// The text between a string's quotes. `escape` gets what follows a backslash, and gives the
+/// character meant and the bytes used; any other backslash stays.
+pub fn unescape(quoted: &str, mut escape: impl FnMut(&str) -> Option<(char, usize)>) -> String {
+    let (mut text, mut rest) = (String::new(), &quoted[1..quoted.len() - 1]);
+    while let Some((plain, after)) = rest.split_once('\\') {
+        let (meant, used) = escape(after).unwrap_or(('\\', 0));
+        text.push_str(plain);
+        text.push(meant);
+        rest = &after[used..];
+    }
+    text + rest
+}

@@ -1,0 +1,170 @@
+//! Sym's tokens. The lexer knows where statements start, because block marks exist only there.
+
+use crate::common::diagnostic::Diagnostics;
+use crate::common::scanner::{Scanner, continues_name, is_blank, starts_name};
+use crate::common::tokens::{Kind, Token};
+use rustc_hash::FxHashSet;
+use symjit_ir::SourceFile;
+
+pub const KEYWORDS: &[&str] = &[
+    "return", "true", "false", "NULL", "self", "mod", "rem", "xor", "SYM_VERSION",
+    "sym_current_recursion",
+];
+
+const SYMBOLS: &[&str] = &[
+    "===", "**=", "<<=", ">>=", "==", "!=", "<=", ">=", "&&", "||", "**", "<<", ">>", "+=", "-=",
+    "*=", "/=", "%=", "^=", "&=", "|=", "+", "-", "*", "/", "%", "^", "&", "|", "~", "!", "<", ">",
+    "=", "(", ")", "[", "]", "{", "}", ",", ":", ".",
+];
+
+/// No expression has these in it, so they also show that a bracket was left open.
+const BLOCK_OPENERS: &[&str] = &["?/", "|/", "../", "$/", "@/", "!/"];
+const STATEMENT_MARKS: &[&str] = &["<<<", "<<", ">>", "<--", "-->", "+/"];
+
+/// What may follow a backslash, and the mark that it makes.
+const CLOSERS: &[(&str, &str)] = &[
+    ("?/", "\\?/"),
+    ("?", "\\?"),
+    ("*/", "\\*"),
+    ("*", "\\*"),
+    ("|", "\\|"),
+    ("..", "\\.."),
+    ("$/", "\\$"),
+    ("$", "\\$"),
+    ("@", "\\@"),
+    ("!/", "\\!/"),
+    ("!", "\\!"),
+];
+
+pub fn lex<'a>(file: &'a SourceFile, diagnostics: &mut Diagnostics) -> Vec<Token<'a>> {
+    let mut unclosed = FxHashSet::default();
+    let mut trial = Diagnostics::default();
+    let tokens = Lexer::run(file, &mut trial, &mut unclosed);
+    if unclosed.is_empty() && !trial.has_errors() {
+        return tokens;
+    }
+    // A bracket that is never closed must not swallow the statements after it.
+    Lexer::run(file, diagnostics, &mut unclosed)
+}
+
+struct Lexer<'a, 'd> {
+    scanner: Scanner<'a, 'd>,
+    /// The last token, comments aside, unless a statement starts here.
+    last: Option<Token<'a>>,
+    open_brackets: Vec<Token<'a>>,
+    /// The offsets of the brackets that are never closed.
+    unclosed: &'d mut FxHashSet<u32>,
+}
+
+impl<'a, 'd> Lexer<'a, 'd> {
+    fn run(
+        file: &'a SourceFile,
+        diagnostics: &'d mut Diagnostics,
+        unclosed: &'d mut FxHashSet<u32>,
+    ) -> Vec<Token<'a>> {
+        let scanner = Scanner::new(file, diagnostics);
+        let mut lexer = Lexer { scanner, last: None, open_brackets: Vec::new(), unclosed };
+        while let Some(first) = lexer.scanner.begin() {
+            match first {
+                '#' => lexer.comment(),
+                '\n' | ';' => lexer.line_end(first),
+                _ => lexer.token(first),
+            }
+        }
+        lexer.abandon_brackets(0);
+        lexer.scanner.finish()
+    }
+
+    fn comment(&mut self) {
+        if !self.scanner.eat("#/") {
+            self.scanner.skip_line();
+        } else if !self.scanner.eat_through("\\#") {
+            self.scanner.reject_start(2, "this comment is never closed").hint("close it with `\\#`");
+            return;
+        }
+        self.scanner.push(Kind::Comment);
+    }
+
+    fn line_end(&mut self, first: char) {
+        self.scanner.bump();
+        let next = self.scanner.rest().trim_start_matches(is_blank);
+        let is_before_mark = next.starts_with('\\') || BLOCK_OPENERS.iter().any(|&mark| next.starts_with(mark));
+        let is_unfinished = !self.open_brackets.is_empty() || self.last.is_some_and(wants_more);
+        if first == ';' || is_before_mark || !is_unfinished {
+            self.abandon_brackets(0);
+            self.scanner.push(Kind::LineEnd);
+            self.last = None;
+        }
+    }
+
+    fn abandon_brackets(&mut self, kept: usize) {
+        self.unclosed.extend(self.open_brackets.drain(kept..).map(|token| token.span.start));
+    }
+
+    fn token(&mut self, first: char) {
+        match first {
+            '"' => self.scanner.string(true),
+            '0'..='9' => self.number(),
+            '\\' => self.closer(),
+            _ if starts_name(first) => self.scanner.word(KEYWORDS),
+            _ if self.last.is_none() && self.eat_mark() => self.scanner.push(Kind::Mark),
+            '+' | '-' if self.eat_step() => self.scanner.push(Kind::Fixed),
+            _ => self.scanner.symbol(SYMBOLS),
+        }
+        self.last = self.scanner.tokens.last().copied();
+        let Some(token) = self.last else { return };
+        let opener = match token.fixed() {
+            "(" | "[" | "{" if !self.unclosed.contains(&token.span.start) => {
+                return self.open_brackets.push(token);
+            }
+            ")" => "(",
+            "]" => "[",
+            "}" => "{",
+            _ => return,
+        };
+        if let Some(index) = self.open_brackets.iter().rev().take(8).position(|open| open.text == opener) {
+            self.abandon_brackets(self.open_brackets.len() - index);
+        }
+        self.open_brackets.pop();
+    }
+
+    fn eat_mark(&mut self) -> bool {
+        self.scanner.eat_any(BLOCK_OPENERS).or_else(|| self.scanner.eat_any(STATEMENT_MARKS)).is_some()
+    }
+
+    /// `++` and `--` end a statement; before an operand they are two signs.
+    fn eat_step(&mut self) -> bool {
+        let after = self.scanner.rest().get(2..).unwrap_or("").trim_start_matches(is_blank);
+        let is_last = after.is_empty() || after.starts_with(['\n', ';', '#', ')', ']', '}', ',']);
+        is_last && self.scanner.eat_any(&["++", "--"]).is_some()
+    }
+
+    fn number(&mut self) {
+        if self.scanner.eat_any(&["0x", "0X", "0b", "0B"]).is_none() {
+            self.scanner.eat_decimal(|letter| letter.is_ascii_digit() || letter == '_');
+        }
+        self.scanner.eat_while(continues_name);
+        self.scanner.push(Kind::Number);
+    }
+
+    fn closer(&mut self) {
+        self.scanner.bump();
+        self.scanner.eat_while(is_blank);
+        match CLOSERS.iter().find(|closer| self.scanner.eat(closer.0)) {
+            Some(&(_, mark)) => self.scanner.push_as(Kind::Mark, mark),
+            None => {
+                let hint = "blocks end with `\\?`, `\\|`, `\\..`, `\\$`, `\\@` or `\\!`";
+                self.scanner.reject_start(1, "this backslash starts no block mark").hint(hint);
+            }
+        }
+    }
+}
+
+/// Whether a statement goes on after a line that ends with this token.
+fn wants_more(token: Token) -> bool {
+    match token.fixed() {
+        "mod" | "rem" | "xor" => true,
+        "" | ")" | "]" | "}" | "(" | "[" | "{" | "++" | "--" | "." | ":" | "!" | "~" => false,
+        other => !KEYWORDS.contains(&other),
+    }
+}

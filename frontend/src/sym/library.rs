@@ -1,0 +1,151 @@
+//! Sym's builtin functions. The compiler, the editor's hover text and the library reference all
+//! read this table.
+
+use std::ops::RangeInclusive;
+use symjit_ir::Builtin;
+
+pub struct Entry {
+    pub name: &'static str,
+    /// `?` marks an optional parameter, and `…` any number more.
+    pub parameters: &'static str,
+    pub group: &'static str,
+    pub summary: &'static str,
+    pub(super) recipe: Recipe,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Recipe {
+    Direct(Builtin),
+    /// The builtin fills a new list.
+    Fills(Builtin),
+    /// Of two numbers, and of a list.
+    Extreme(Builtin, Builtin),
+    Format,
+    Slice,
+    Split,
+    Range,
+    Sort,
+    Map,
+    Filter,
+    Assert,
+}
+
+impl Entry {
+    pub fn arity(&self) -> RangeInclusive<usize> {
+        let all = || self.parameters.split(", ").filter(|name| !name.is_empty());
+        let required = all().filter(|name| !name.ends_with(['?', '…'])).count();
+        required..=if self.parameters.ends_with('…') { usize::MAX } else { all().count() }
+    }
+}
+
+pub fn find(name: &str) -> Option<&'static Entry> {
+    LIBRARY.iter().find(|entry| entry.name == name)
+}
+
+pub const CONSTANTS: [(&str, f64); 2] = [("PI", std::f64::consts::PI), ("E", std::f64::consts::E)];
+
+pub fn constant(name: &str) -> Option<f64> {
+    CONSTANTS.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+}
+
+macro_rules! library {
+    ($($group:literal { $($name:ident $parameters:literal $recipe:ident $(($($builtin:ident),*))? $summary:literal;)* })*) => {
+        pub static LIBRARY: &[Entry] = &[$($(Entry {
+            name: stringify!($name),
+            parameters: $parameters,
+            group: $group,
+            summary: $summary,
+            recipe: Recipe::$recipe $(($(Builtin::$builtin),*))?,
+        },)*)*];
+    };
+}
+
+library! {
+    "Conversion" {
+        int "x" Direct(ToInt) "`x` as an Int. Truncates a Float and parses decimal text; anything that does not fit is an error.";
+        long "x" Direct(ToLong) "`x` as a Long, the whole number of any size.";
+        float "x" Direct(ToFloat) "`x` as a Float. Parses decimal text.";
+        str "x" Direct(ToStr) "The text that `x` prints as. An object gives `<ClassName>`.";
+        type "x" Direct(TypeOf) "The name of the type of `x`, such as `\"Int\"`, `\"Function\"`, `\"Null\"` or a class name.";
+        format "template, values…" Format "Fills each `{}` with a value. Takes `{:.2}`, `{:>8}`, `{:<8}`, `{:05}`, `{:x}` and `{:8.3}`, as in Rust; `{{` is a brace.";
+    }
+    "Numbers" {
+        abs "x" Direct(Abs) "`x` without its sign.";
+        min "x, more…" Extreme(Min, MinOf) "The least of two or more numbers, or of one list. A tie gives the first.";
+        max "x, more…" Extreme(Max, MaxOf) "The greatest of two or more numbers, or of one list. A tie gives the first.";
+        floor "x" Direct(Floor) "The whole number at or below `x`.";
+        ceil "x" Direct(Ceil) "The whole number at or above `x`.";
+        round "x" Direct(Round) "The nearest whole number; halves go away from zero.";
+        sqrt "x" Direct(Sqrt) "The square root, as a Float.";
+        exp "x" Direct(Exp) "`E` to the power `x`.";
+        log "x" Direct(Log) "The natural logarithm.";
+        log2 "x" Direct(Log2) "The logarithm to base 2.";
+        log10 "x" Direct(Log10) "The logarithm to base 10.";
+        sin "x" Direct(Sin) "The sine of an angle in radians.";
+        cos "x" Direct(Cos) "The cosine of an angle in radians.";
+        tan "x" Direct(Tan) "The tangent of an angle in radians.";
+        asin "x" Direct(Asin) "The angle whose sine is `x`.";
+        acos "x" Direct(Acos) "The angle whose cosine is `x`.";
+        atan "x" Direct(Atan) "The angle whose tangent is `x`.";
+        atan2 "y, x" Direct(Atan2) "The angle of the point (`x`, `y`), from `-PI` to `PI`.";
+        wrapping_add "a, b" Direct(WrappingAdd) "The low 64 bits of `a + b`, as an Int.";
+        wrapping_mul "a, b" Direct(WrappingMultiply) "The low 64 bits of `a * b`, as an Int.";
+        random "" Direct(Random) "A random Float that is at least 0 and below 1.";
+        random_int "low, high" Direct(RandomInt) "A random Int from `low` to `high`, both included.";
+        seed "n" Direct(Seed) "Makes the random numbers repeatable.";
+    }
+    "Strings, lists and dicts" {
+        len "x" Direct(Len) "The number of characters, items or keys.";
+        slice "x, start, stop?" Slice "The part of a string or list from `start` up to `stop`. Negative positions count from the end; both are clamped.";
+        find "x, item" Direct(Find) "The first index of an item in a list, or of a part in a string; -1 if it is absent.";
+        contains "x, item" Direct(Contains) "Whether a list has the item, a string the part, or a dict the key.";
+        remove "x, key" Direct(Remove) "Takes the item at an index out of a list, or the value of a key out of a dict, and gives it.";
+        copy "x" Direct(Copy) "A new list or dict with the same items.";
+        compare "a, b" Direct(Compare) "-1, 0 or 1. Orders numbers, strings by code point, and lists item by item.";
+    }
+    "Strings" {
+        starts_with "s, prefix" Direct(StartsWith) "Whether `s` starts with `prefix`.";
+        ends_with "s, suffix" Direct(EndsWith) "Whether `s` ends with `suffix`.";
+        split "s, separator?" Split "The pieces between separators, empty ones too; with no separator, the words between blanks.";
+        lines "s" Fills(Lines) "The lines of `s`, without their ends.";
+        join "xs, separator" Direct(Join) "The items as text, with `separator` between them.";
+        replace "s, old, new" Direct(Replace) "`s` with every `old` replaced by `new`.";
+        upper "s" Direct(Upper) "`s` in capitals.";
+        lower "s" Direct(Lower) "`s` in small letters.";
+        trim "s" Direct(Trim) "`s` without blanks at either end.";
+        ord "letter" Direct(Ord) "The code point of a one-character string.";
+        chr "code" Direct(Chr) "The one-character string of a code point.";
+    }
+    "Lists" {
+        push "xs, value" Direct(Push) "Adds `value` at the end.";
+        pop "xs" Direct(Pop) "Takes the last item out, and gives it.";
+        insert "xs, index, value" Direct(Insert) "Puts `value` before `index`, which may be `len(xs)`.";
+        fill "n, value" Fills(Fill) "A list that holds `value` `n` times. A list given as `value` is shared, not copied.";
+        range "start, stop, step?" Range "The Ints from `start` up to `stop`, which is left out. `step` may be negative.";
+        reverse "xs" Direct(Reverse) "Reverses `xs` in place, and gives it.";
+        sort "xs, key?" Sort "Sorts `xs` in place by `compare`, and gives it. It is stable, and calls `key` once for each item. NaN goes last.";
+        sum "xs" Direct(Sum) "The sum of the items; 0 for none.";
+        map "xs, f" Map "A list of `f(x)` for each item.";
+        filter "xs, f" Filter "A list of the items for which `f(x)` is true.";
+    }
+    "Dicts" {
+        get "d, key, default" Direct(Get) "The value of `key`, or `default` if there is none.";
+        keys "d" Fills(Keys) "A list of the keys, in insertion order.";
+        values "d" Fills(Values) "A list of the values, in insertion order.";
+    }
+    "System" {
+        args "" Fills(Arguments) "The program's arguments, without its name.";
+        env "name" Direct(Environment) "The value of an environment variable, or `NULL`.";
+        exit "status" Direct(Exit) "Ends the program. No handler catches it.";
+        clock "" Direct(Clock) "Seconds since the program started, as a Float.";
+        sleep "seconds" Direct(Sleep) "Waits.";
+        read_line "" Direct(ReadLine) "The next line of input, or `NULL` at its end.";
+        read_all "" Direct(ReadAll) "All the rest of the input.";
+        read_file "path" Direct(ReadFile) "The text of a file.";
+        write_file "path, text" Direct(WriteFile) "Replaces a file by `text`, whole or not at all.";
+        file_exists "path" Direct(FileExists) "Whether there is a file or folder at `path`.";
+        eprint "x" Direct(PrintError) "Prints a line on standard error.";
+        error "message" Direct(Raise) "Raises a run-time error.";
+        assert "condition, message?" Assert "Raises a run-time error unless `condition` is true.";
+    }
+}

@@ -1,0 +1,185 @@
+//! The statements that hold other statements.
+
+use super::Parser;
+use crate::common::tokens::{Descent, Kind, Nesting, Parsed, Reported, Token};
+use crate::sym::ast::{Body, Class, Expr, ExprKind, Function, Stmt, StmtKind};
+
+impl<'a> Parser<'a, '_> {
+    /// Up to the end of the file, or a mark that belongs to an open block.
+    pub fn statements(&mut self) -> Body {
+        let mut body = Vec::new();
+        while self.has_more_in_block() {
+            let start = self.tokens.peek();
+            let kind = match start.text {
+                _ if start.kind != Kind::Mark => self.line(Self::simple_statement),
+                "?/" => self.block(&["\\?", "\\?/", "\\*"], Self::choice),
+                "|/" => self.block(&["\\|"], Self::while_loop),
+                "../" => self.block(&["\\.."], Self::for_loop),
+                "!/" => self.block(&["\\!", "\\!/"], Self::attempt),
+                "$/" => self.function().map(StmtKind::Function),
+                "@/" => self.class().map(StmtKind::Class),
+                _ => self.line(Self::simple_statement),
+            };
+            body.extend(kind.map(|kind| Stmt { kind, span: self.span_from(start.span) }));
+        }
+        body
+    }
+
+    fn has_more_in_block(&mut self) -> bool {
+        loop {
+            self.skip_line_ends();
+            let token = self.tokens.peek();
+            if token.kind != Kind::Mark || !token.text.starts_with('\\') {
+                return token.kind != Kind::End;
+            }
+            if self.open_blocks.iter().any(|marks| marks.contains(&token.text)) {
+                return false;
+            }
+            let message = format!("`{}` belongs to no open block", token.text);
+            self.line(|parser| parser.tokens.fail::<()>(token.span, message));
+        }
+    }
+
+    fn eat_mark(&mut self, mark: &str) -> Option<Token<'a>> {
+        let token = self.tokens.peek();
+        (token.kind == Kind::Mark && token.text == mark).then(|| self.tokens.bump())
+    }
+
+    /// The first of `marks` closes the block, and the others continue it.
+    fn block<T>(&mut self, marks: &'static [&'static str], inside: fn(&mut Self) -> Option<T>) -> Option<T> {
+        let opener = self.tokens.bump();
+        self.open_blocks.push(marks);
+        let parsed = self.nested(Nesting::Block, |parser| inside(parser).ok_or(Reported));
+        self.open_blocks.pop();
+        if self.eat_mark(marks[0]).is_some() {
+            self.line(|_| Ok(()));
+        } else {
+            let message = format!("this `{}` block is never closed", opener.text);
+            self.tokens.error(opener.span, message).hint(format!("close it with `{}`", marks[0]));
+        }
+        parsed.ok()
+    }
+
+    fn error_node(&self) -> Expr {
+        Expr { kind: ExprKind::Error, span: self.tokens.previous().span }
+    }
+
+    fn condition(&mut self) -> Expr {
+        self.line(Self::expression).unwrap_or_else(|| self.error_node())
+    }
+
+    fn choice(&mut self) -> Option<StmtKind> {
+        let (mut arms, mut otherwise) = (vec![(self.condition(), self.statements())], None);
+        loop {
+            if self.eat_mark("\\?/").is_some() {
+                arms.push((self.condition(), self.statements()));
+            } else if let Some(mark) = self.eat_mark("\\*") {
+                self.line(|_| Ok(()));
+                if otherwise.replace(self.statements()).is_some() {
+                    self.tokens.error(mark.span, "a choice can have only one `\\*`");
+                }
+            } else {
+                return Some(StmtKind::If { arms, otherwise: otherwise.unwrap_or_default() });
+            }
+        }
+    }
+
+    fn while_loop(&mut self) -> Option<StmtKind> {
+        Some(StmtKind::While { condition: self.condition(), body: self.statements() })
+    }
+
+    fn for_loop(&mut self) -> Option<StmtKind> {
+        let is_each = matches!(self.tokens.ahead(1).fixed(), ":" | ",");
+        let header = self.line(if is_each { Self::each_header } else { Self::count_header });
+        let mut kind = header.unwrap_or(StmtKind::While { condition: self.error_node(), body: Vec::new() });
+        if let StmtKind::Each { body, .. } | StmtKind::Count { body, .. } | StmtKind::While { body, .. } = &mut kind {
+            *body = self.statements();
+        }
+        Some(kind)
+    }
+
+    fn each_header(&mut self) -> Parsed<StmtKind> {
+        let mut names = vec![self.tokens.name()?];
+        if self.tokens.eat(",") {
+            names.push(self.tokens.name()?);
+        }
+        self.tokens.expect(":")?;
+        Ok(StmtKind::Each { names, collection: self.expression()?, body: Vec::new() })
+    }
+
+    fn count_header(&mut self) -> Parsed<StmtKind> {
+        self.is_in_header = true;
+        let first = self.expression()?;
+        if self.is_at_line_end() {
+            let hint = "count with `../ 1 10 i`, or visit each item with `../ x : xs`";
+            self.tokens.unexpected("the last value to count to").hint(hint);
+            return Err(Reported);
+        }
+        let (last, counter) = (self.expression()?, self.optional_name()?);
+        let skip = (!self.is_at_line_end()).then(|| self.expression()).transpose()?;
+        self.is_in_header = false;
+        Ok(StmtKind::Count { bounds: [first, last].into(), counter, skip, body: Vec::new() })
+    }
+
+    fn attempt(&mut self) -> Option<StmtKind> {
+        let opener = self.tokens.previous().span;
+        self.line(|_| Ok(()));
+        let body = self.statements();
+        let (mut message, mut handler) = (None, None);
+        while let Some(mark) = self.eat_mark("\\!/") {
+            message = self.line(Self::optional_name).flatten();
+            if handler.replace(self.statements()).is_some() {
+                self.tokens.error(mark.span, "a `!/` block can have only one handler");
+            }
+        }
+        if handler.is_none() {
+            self.tokens.error(opener, "this `!/` block has no handler").hint("start one with `\\!/`");
+        }
+        Some(StmtKind::Try { body, message, handler: handler.unwrap_or_default() })
+    }
+
+    fn function(&mut self) -> Option<Function> {
+        let start = self.tokens.peek().span;
+        let function = self.block(&["\\$"], |parser| {
+            let mut head = None;
+            let params = parser.line(|parser| {
+                head = Some(parser.typed_name()?);
+                parser.listed(Self::typed_name)
+            });
+            let (is_broken, body, span) = (params.is_none(), parser.statements(), Default::default());
+            Some(Function { head: head?, params: params.unwrap_or_default(), is_broken, body, span })
+        });
+        function.map(|function| Function { span: self.span_from(start), ..function })
+    }
+
+    fn class(&mut self) -> Option<Class> {
+        let start = self.tokens.peek().span;
+        if !self.open_blocks.is_empty() {
+            self.tokens.error(start, "a class can be defined only at top level");
+        }
+        let class = self.block(&["\\@"], |parser| {
+            let name = parser.line(|parser| parser.tokens.name());
+            let (mut fields, mut methods) = (Vec::new(), Vec::new());
+            while parser.has_more_in_block() {
+                match parser.tokens.peek() {
+                    Token { kind: Kind::Mark, text: "$/", .. } => methods.extend(parser.function()),
+                    _ => fields.extend(parser.line(Self::field)),
+                }
+            }
+            Some(Class { name: name?, fields, methods, span: Default::default() })
+        });
+        class.map(|class| Class { span: self.span_from(start), ..class })
+    }
+
+    fn field(&mut self) -> Parsed<crate::sym::ast::Typed> {
+        if self.tokens.peek().kind != Kind::Name {
+            return self.tokens.expected("a field or a method");
+        }
+        let field = self.typed_name()?;
+        if self.tokens.at("=") {
+            self.tokens.unexpected("the end of the field").hint("give a field its first value in `init`");
+            self.tokens.skip_until(|token| token.kind == Kind::LineEnd);
+        }
+        Ok(field)
+    }
+}

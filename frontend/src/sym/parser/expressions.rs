@@ -1,0 +1,217 @@
+//! Expressions.
+
+use super::{Parser, literals};
+use crate::common::climb::Climb;
+use crate::common::tokens::{Descent, Kind, Nesting, Parsed, Reported, Token};
+use crate::sym::ast::{Expr, ExprKind, Link, Operator};
+use symjit_ir::{Builtin, Span};
+
+const COMPARISON: u8 = 4;
+
+pub fn binary_operator(text: &str) -> Option<(Operator, u8)> {
+    let (builtin, level) = match text {
+        "||" => return Some((Operator::Or, 1)),
+        "&&" => return Some((Operator::And, 2)),
+        "!=" => return Some((Operator::NotEqual, COMPARISON)),
+        "==" => (Builtin::Equal, COMPARISON),
+        "===" => (Builtin::Identical, COMPARISON),
+        "<" => (Builtin::Less, COMPARISON),
+        "<=" => (Builtin::LessEqual, COMPARISON),
+        ">" => (Builtin::Greater, COMPARISON),
+        ">=" => (Builtin::GreaterEqual, COMPARISON),
+        "|" => (Builtin::BitOr, 5),
+        "xor" => (Builtin::BitXor, 5),
+        "&" => (Builtin::BitAnd, 6),
+        "+" => (Builtin::Add, 7),
+        "-" => (Builtin::Subtract, 7),
+        "*" => (Builtin::Multiply, 8),
+        "/" => (Builtin::Divide, 8),
+        "%" => (Builtin::Modulo, 8),
+        "mod" => (Builtin::EuclidMod, 8),
+        "rem" => (Builtin::Remainder, 8),
+        "<<" => (Builtin::ShiftLeft, 8),
+        ">>" => (Builtin::ShiftRight, 8),
+        _ => return None,
+    };
+    Some((Operator::Builtin(builtin), level))
+}
+
+fn compares(operator: Operator) -> bool {
+    use Builtin::*;
+    matches!(
+        operator,
+        Operator::NotEqual | Operator::Builtin(Equal | Identical | Less | LessEqual | Greater | GreaterEqual)
+    )
+}
+
+impl<'a, 'd> Climb<'a, 'd> for Parser<'a, 'd> {
+    type Expr = Expr;
+    type Operator = Operator;
+
+    fn operator(&mut self) -> Option<(Operator, u8)> {
+        let token = self.tokens.peek();
+        let is_sign = token.text == "-" && token.span.end == self.tokens.ahead(1).span.start;
+        binary_operator(token.fixed()).filter(|_| !(is_sign && self.starts_next_operand()))
+    }
+
+    fn operand(&mut self) -> Parsed<Expr> {
+        let token = self.tokens.peek();
+        let sign = match token.fixed() {
+            "!" => None,
+            "-" => Some(Builtin::Negate),
+            "+" => Some(Builtin::Plus),
+            "~" => Some(Builtin::BitNot),
+            _ => return self.powers(),
+        };
+        self.tree.layout.prefix_operators.insert(self.tokens.bump().span.start);
+        let operand = self.nested(Nesting::Operator, |parser| match sign {
+            Some(_) => parser.operand(),
+            None => parser.climb(COMPARISON),
+        })?;
+        let is_numeral = self.tokens.previous().span == operand.span;
+        let kind = match (sign, &operand.kind) {
+            (Some(Builtin::Negate), ExprKind::Int(number)) if is_numeral => ExprKind::Int(-number),
+            (Some(Builtin::Negate), ExprKind::Long(number)) if is_numeral => literals::whole(-number),
+            (Some(Builtin::Negate), ExprKind::Float(number)) => ExprKind::Float(-number),
+            (Some(sign), _) => ExprKind::Unary(sign, operand.into()),
+            (None, _) => ExprKind::Not(operand.into()),
+        };
+        Ok(self.node(token.span, kind))
+    }
+
+    fn chain(&mut self, first: Expr, links: Vec<Link>) -> Parsed<Expr> {
+        if let Some(pair) = links.windows(2).find(|pair| pair.iter().all(|link| compares(link.operator))) {
+            self.tokens.error(pair[1].span, "comparisons do not chain").hint("write `a < b && b < c`");
+        }
+        Ok(self.node(first.span, ExprKind::Chain(first.into(), links)))
+    }
+}
+
+impl Parser<'_, '_> {
+    pub fn expression(&mut self) -> Parsed<Expr> {
+        self.climb(0)
+    }
+
+    fn node(&self, start: Span, kind: ExprKind) -> Expr {
+        Expr { kind, span: self.span_from(start) }
+    }
+
+    fn starts_next_operand(&self) -> bool {
+        self.is_in_header && self.tokens.previous().span.end != self.tokens.peek().span.start
+    }
+
+    fn powers(&mut self) -> Parsed<Expr> {
+        let (base, mut links) = (self.suffixed()?, Vec::new());
+        while self.tokens.at("**") || self.tokens.at("^") {
+            let span = self.tokens.bump().span;
+            let has_prefix = matches!(self.tokens.peek().fixed(), "-" | "+" | "~" | "!");
+            let operand = if has_prefix { self.operand()? } else { self.suffixed()? };
+            links.push(Link { operator: Operator::Builtin(Builtin::Power), span, operand });
+        }
+        Ok(if links.is_empty() { base } else { self.node(base.span, ExprKind::Powers(base.into(), links)) })
+    }
+
+    fn suffixed(&mut self) -> Parsed<Expr> {
+        let (mut expr, mut suffixes) = (self.primary()?, 0);
+        while let Some(opener) = self.suffix_opener() {
+            self.lengthen(&mut suffixes)?;
+            let start = expr.span;
+            let kind = match opener {
+                '(' => ExprKind::Call(expr.into(), self.arguments()?),
+                '[' => ExprKind::Index([expr, self.inside(["[", "]"], Self::expression)?].into()),
+                _ => {
+                    self.tokens.bump();
+                    let name = self.tokens.name()?;
+                    match self.tokens.at("(") && self.suffix_opener().is_some() {
+                        true => ExprKind::MethodCall(expr.into(), name, self.arguments()?),
+                        false => ExprKind::Field(expr.into(), name),
+                    }
+                }
+            };
+            expr = self.node(start, kind);
+        }
+        Ok(expr)
+    }
+
+    fn suffix_opener(&mut self) -> Option<char> {
+        let token = self.tokens.peek();
+        match token.fixed() {
+            "." => Some('.'),
+            bracket @ ("(" | "[") if !self.starts_next_operand() => {
+                self.tree.layout.suffix_brackets.insert(token.span.start);
+                bracket.chars().next()
+            }
+            _ => None,
+        }
+    }
+
+    fn outside_header<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let was_in_header = std::mem::take(&mut self.is_in_header);
+        let parsed = parse(self);
+        self.is_in_header = was_in_header;
+        parsed
+    }
+
+    fn inside<T>(&mut self, pair: [&str; 2], parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.outside_header(|parser| parser.bracketed(pair, parse))
+    }
+
+    fn arguments(&mut self) -> Parsed<Vec<Expr>> {
+        self.outside_header(|parser| parser.listed(Self::expression))
+    }
+
+    /// Unlike arguments, items may end in a comma.
+    fn items<T>(&mut self, pair: [&str; 2], item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.inside(pair, |parser| {
+            let mut items = Vec::new();
+            while !parser.tokens.at(pair[1]) && !parser.is_at_line_end() {
+                items.push(item(parser)?);
+                if !parser.tokens.eat(",") {
+                    break;
+                }
+            }
+            Ok(items)
+        })
+    }
+
+    fn entry(&mut self) -> Parsed<[Expr; 2]> {
+        let key = self.expression()?;
+        self.tokens.expect(":")?;
+        Ok([key, self.expression()?])
+    }
+
+    fn primary(&mut self) -> Parsed<Expr> {
+        let token = self.tokens.peek();
+        let kind = match token.fixed() {
+            "(" => self.inside(["(", ")"], Self::expression)?.kind,
+            "[" => ExprKind::List(self.items(["[", "]"], Self::expression)?),
+            "{" => ExprKind::Dict(self.items(["{", "}"], Self::entry)?),
+            _ => self.atom(token).inspect(|_| _ = self.tokens.bump())?,
+        };
+        Ok(self.node(token.span, kind))
+    }
+
+    fn atom(&mut self, token: Token) -> Parsed<ExprKind> {
+        let value = match (token.kind, token.text) {
+            (Kind::Name, _) => Ok(ExprKind::Name(token.to_name())),
+            (Kind::Number, text) => literals::number(text),
+            (Kind::Text, text) => literals::text(text).map(ExprKind::Text),
+            (Kind::Fixed, "NULL") => Ok(ExprKind::Null),
+            (Kind::Fixed, word @ ("true" | "false")) => Ok(ExprKind::Bool(word == "true")),
+            (Kind::Fixed, "self") => Ok(ExprKind::This),
+            (Kind::Fixed, "SYM_VERSION") => Ok(ExprKind::Float(1.0)),
+            (Kind::Fixed, "sym_current_recursion") => Ok(ExprKind::Depth),
+            (_, text) => {
+                let error = self.tokens.unexpected("an expression");
+                match text {
+                    "," => error.hint("a slot between commas cannot be empty"),
+                    "/" => error.hint("a comment starts with `#`"),
+                    "." => error.hint("a number starts with a digit, as in `0.5`"),
+                    _ => error,
+                };
+                return Err(Reported);
+            }
+        };
+        value.or_else(|message| self.tokens.fail(token.span, message))
+    }
+}

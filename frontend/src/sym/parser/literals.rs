@@ -1,0 +1,56 @@
+//! The values of numbers and strings.
+
+use crate::common::scanner::unescape;
+use crate::sym::ast::ExprKind;
+use num_bigint::BigInt;
+
+/// Converting decimal digits takes quadratic time.
+const MOST_DIGITS: usize = 100_000;
+
+pub fn number(text: &str) -> Result<ExprKind, String> {
+    if text.len() > MOST_DIGITS {
+        return Err(format!("a number has at most {MOST_DIGITS} digits"));
+    }
+    let (radix, digits) = match text.get(..2) {
+        Some("0x" | "0X") => (16, &text[2..]),
+        Some("0b" | "0B") => (2, &text[2..]),
+        _ => (10, text),
+    };
+    let digits = digits.replace('_', "");
+    let value = match BigInt::parse_bytes(digits.as_bytes(), radix) {
+        Some(number) => Some(whole(number)),
+        None => digits.parse().ok().filter(|_| radix == 10).map(ExprKind::Float),
+    };
+    value.filter(|_| !text.ends_with('_')).ok_or_else(|| format!("`{text}` is not a number"))
+}
+
+pub fn whole(number: BigInt) -> ExprKind {
+    i64::try_from(&number).map_or(ExprKind::Long(number), ExprKind::Int)
+}
+
+pub fn text(quoted: &str) -> Result<String, String> {
+    let mut bad_code = None;
+    let text = unescape(quoted, |after| {
+        let meant = match after.chars().next()? {
+            'n' => '\n',
+            't' => '\t',
+            'r' => '\r',
+            's' => ' ',
+            '0' => '\0',
+            'e' => '\x1b',
+            same @ ('\\' | '"') => same,
+            _ => {
+                let inside = after.strip_prefix("u{")?;
+                let digits = &inside[..inside.find(|letter: char| !letter.is_ascii_hexdigit())?];
+                inside[digits.len()..].strip_prefix('}').filter(|_| !digits.is_empty())?;
+                let letter = u32::from_str_radix(digits, 16).ok().and_then(char::from_u32);
+                if letter.is_none() {
+                    bad_code = Some(format!("`\\u{{{digits}}}` is not a Unicode character"));
+                }
+                return Some((letter?, digits.len() + 3));
+            }
+        };
+        Some((meant, 1))
+    });
+    bad_code.map_or(Ok(text), Err)
+}

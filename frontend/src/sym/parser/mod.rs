@@ -1,0 +1,100 @@
+//! Sym's parser. It gives a tree whatever the text: after an error it goes on at the next line.
+
+mod blocks;
+mod expressions;
+mod literals;
+mod statements;
+
+use super::ast::{Body, Name};
+use crate::common::diagnostic::Diagnostics;
+use crate::common::tokens::{Descent, Kind, Parsed, Token, Tokens};
+use rustc_hash::FxHashSet;
+use symjit_ir::Span;
+
+#[derive(Default)]
+pub struct Tree {
+    pub body: Body,
+    /// The names in text that could not be parsed. Their definitions may be among them.
+    pub lost_names: FxHashSet<Box<str>>,
+    pub is_cut_short: bool,
+    pub layout: Layout,
+}
+
+/// What a formatter cannot see in the tokens alone, by their offsets.
+#[derive(Default)]
+pub struct Layout {
+    pub prefix_operators: FxHashSet<u32>,
+    /// The brackets that start a call's arguments or an index.
+    pub suffix_brackets: FxHashSet<u32>,
+}
+
+struct Parser<'a, 'd> {
+    tokens: Tokens<'a, 'd>,
+    /// For each open block, the marks that may continue or close it.
+    open_blocks: Vec<&'static [&'static str]>,
+    /// In a counting header, and outside brackets, blanks separate operands.
+    is_in_header: bool,
+    tree: Tree,
+}
+
+impl<'a, 'd> Descent<'a, 'd> for Parser<'a, 'd> {
+    fn tokens(&mut self) -> &mut Tokens<'a, 'd> {
+        &mut self.tokens
+    }
+}
+
+pub fn parse(tokens: Vec<Token>, diagnostics: &mut Diagnostics) -> Tree {
+    let tokens = Tokens::new(tokens, diagnostics);
+    let mut parser = Parser { tokens, open_blocks: Vec::new(), is_in_header: false, tree: Tree::default() };
+    let body = parser.statements();
+    parser.tree.is_cut_short |= parser.tokens.has_given_up();
+    Tree { body, ..parser.tree }
+}
+
+impl Parser<'_, '_> {
+    fn is_at_line_end(&self) -> bool {
+        matches!(self.tokens.peek().kind, Kind::LineEnd | Kind::End)
+    }
+
+    fn skip_line_ends(&mut self) {
+        self.tokens.skip_until(|token| token.kind != Kind::LineEnd);
+    }
+
+    /// Parses the rest of a line, or skips it after an error.
+    fn line<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
+        let start = self.tokens.position;
+        let parsed = parse(self).ok();
+        if parsed.is_some() && self.is_at_line_end() {
+            return parsed;
+        }
+        if parsed.is_some() {
+            self.report_leftover();
+        }
+        self.is_in_header = false;
+        self.tokens.skip_until(|token| token.kind == Kind::LineEnd);
+        let names = self.tokens.since(start).iter().filter(|token| token.kind == Kind::Name);
+        self.tree.lost_names.extend(names.map(|token| token.text.into()));
+        parsed
+    }
+
+    fn report_leftover(&mut self) {
+        let found = self.tokens.peek();
+        let error = self.tokens.unexpected("the end of the statement");
+        match (found.kind, found.text) {
+            (Kind::Mark, _) => error.hint("a block mark starts a statement; put `;` or a line end before it"),
+            (_, "=") => error.hint("an assignment is a statement; to compare, use `==`"),
+            (_, text) if statements::update_operator(text).is_some() => {
+                error.hint(format!("`{text}` makes a statement, never an expression"))
+            }
+            _ => error,
+        };
+    }
+
+    fn span_from(&self, start: Span) -> Span {
+        self.tokens.span_from(start)
+    }
+
+    fn optional_name(&mut self) -> Parsed<Option<Name>> {
+        (!self.is_at_line_end()).then(|| self.tokens.name()).transpose()
+    }
+}

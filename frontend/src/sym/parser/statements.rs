@@ -1,0 +1,145 @@
+//! The statements that fit on one line.
+
+use super::expressions::binary_operator;
+use super::{Parser, literals};
+use crate::common::tokens::{Descent, Kind, Parsed, Reported, Token};
+use crate::sym::ast::{Expr, ExprKind, Operator, StmtKind, Typed};
+use crate::sym::lexer::KEYWORDS;
+use symjit_ir::Builtin;
+
+pub fn update_operator(text: &str) -> Option<Builtin> {
+    match text {
+        "++" => Some(Builtin::Add),
+        "--" => Some(Builtin::Subtract),
+        "**=" | "^=" => Some(Builtin::Power),
+        "+=" | "-=" | "*=" | "/=" | "%=" | "&=" | "|=" | "<<=" | ">>=" => {
+            let Operator::Builtin(builtin) = binary_operator(&text[..text.len() - 1])?.0 else { return None };
+            Some(builtin)
+        }
+        _ => None,
+    }
+}
+
+/// What Sym has in place of another language's keyword.
+fn foreign_word(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "if" | "else" | "elif" | "elsif" => "a choice is `?/ condition` … `\\*` … `\\?`",
+        "while" => "a while loop is `|/ condition` … `\\|`",
+        "for" => "a counting loop is `../ 1 10 i` … `\\..`, and one over a list `../ x : xs` … `\\..`",
+        "def" | "function" | "fn" | "func" => "a function is `$/name(a, b)` … `\\$`",
+        "class" => "a class is `@/Name` … `\\@`",
+        "print" | "puts" | "echo" => "print with `<< value`",
+        "break" => "leave a loop with `<--`",
+        "continue" => "go on to the next pass with `-->`",
+        "let" | "var" | "local" | "const" => "a variable needs no keyword: `x = 1`",
+        _ => return None,
+    })
+}
+
+impl Parser<'_, '_> {
+    pub fn simple_statement(&mut self) -> Parsed<StmtKind> {
+        let (first, second) = (self.tokens.peek(), self.tokens.ahead(1));
+        let is_assigned = second.fixed() == "=" || update_operator(second.fixed()).is_some();
+        let is_followed_by_word = matches!(second.kind, Kind::Name | Kind::Number | Kind::Text | Kind::LineEnd);
+        match (first.kind, foreign_word(first.text)) {
+            (Kind::Mark, _) => self.marked_statement(),
+            (Kind::Fixed, _) if is_assigned && KEYWORDS.contains(&first.text) => {
+                self.tokens.name().and(Err(Reported))
+            }
+            (Kind::Fixed, _) if self.tokens.eat("return") => {
+                Ok(StmtKind::Return((!self.is_at_line_end()).then(|| self.expression()).transpose()?))
+            }
+            (Kind::Name, Some(hint)) if is_followed_by_word => {
+                self.tokens.error(first.span, format!("Sym has no `{}`", first.text)).hint(hint);
+                Err(Reported)
+            }
+            (Kind::Name, _) if second.kind == Kind::Name => self.declaration(),
+            _ => self.assignment_or_call(),
+        }
+    }
+
+    fn marked_statement(&mut self) -> Parsed<StmtKind> {
+        let mark = self.tokens.bump();
+        Ok(match mark.text {
+            "<--" => StmtKind::Break,
+            "-->" => StmtKind::Continue,
+            ">>" => StmtKind::Input(self.expression().and_then(|expr| self.target(expr))?),
+            "+/" => self.include(mark)?,
+            _ => {
+                let values = if self.is_at_line_end() { Vec::new() } else { self.separated(Self::expression)? };
+                StmtKind::Print { values, ends_line: mark.text == "<<" }
+            }
+        })
+    }
+
+    fn include(&mut self, mark: Token) -> Parsed<StmtKind> {
+        if self.tokens.peek().kind != Kind::Text {
+            return self.tokens.expected("a file name in quotes");
+        }
+        let path = self.tokens.bump();
+        if !self.open_blocks.is_empty() {
+            self.tree.is_cut_short = true;
+            return self.tokens.fail(mark.span, "a file can be included only at top level");
+        }
+        literals::text(path.text).map(StmtKind::Include).or_else(|why| self.tokens.fail(path.span, why))
+    }
+
+    pub fn typed_name(&mut self) -> Parsed<Typed> {
+        let first = self.tokens.name()?;
+        Ok(match self.tokens.peek().kind {
+            Kind::Name => Typed { ty: Some(first), name: self.tokens.name()? },
+            _ => Typed { ty: None, name: first },
+        })
+    }
+
+    fn declaration(&mut self) -> Parsed<StmtKind> {
+        let variable = self.typed_name()?;
+        if !self.tokens.eat("=") {
+            self.tokens.unexpected("`=`").hint("a declaration needs a value, as in `int total = 0`");
+            return Err(Reported);
+        }
+        Ok(StmtKind::Declare { variable, value: self.expression()? })
+    }
+
+    fn target(&mut self, expr: Expr) -> Parsed<Expr> {
+        match expr.kind {
+            ExprKind::Name(_) | ExprKind::Index(_) | ExprKind::Field(..) => Ok(expr),
+            _ => self.tokens.fail(expr.span, "only a variable, an item or a field can be assigned"),
+        }
+    }
+
+    fn assignment_or_call(&mut self) -> Parsed<StmtKind> {
+        let first = self.expression()?;
+        let next = self.tokens.peek();
+        if let Some(operator) = update_operator(next.fixed()) {
+            let (target, at) = (self.target(first)?, self.tokens.bump().span);
+            let is_step = !next.text.ends_with('=');
+            let value = if is_step { Expr { kind: ExprKind::Int(1), span: at } } else { self.expression()? };
+            return Ok(StmtKind::Update { target, operator, at, value });
+        }
+        match first.kind {
+            _ if matches!(next.fixed(), "=" | ",") => self.assignment(first),
+            ExprKind::Call(..) | ExprKind::MethodCall(..) => Ok(StmtKind::Call(first)),
+            _ if !self.is_at_line_end() => self.tokens.expected("`=` or the end of the statement"),
+            _ => {
+                let error = self.tokens.error(first.span, "this expression is not a statement");
+                error.hint("print it with `<<`, or assign it to a variable");
+                Err(Reported)
+            }
+        }
+    }
+
+    fn assignment(&mut self, first: Expr) -> Parsed<StmtKind> {
+        let mut targets = vec![self.target(first)?];
+        while self.tokens.eat(",") {
+            targets.push(self.expression().and_then(|expr| self.target(expr))?);
+        }
+        let sign = self.tokens.expect("=")?;
+        let values = self.separated(Self::expression)?;
+        if values.len() != 1 && values.len() != targets.len() {
+            let (left, right) = (targets.len(), values.len());
+            return self.tokens.fail(sign, format!("{right} values cannot be assigned to {left}"));
+        }
+        Ok(StmtKind::Assign { targets, values })
+    }
+}
