@@ -1,0 +1,90 @@
+//! Source text to IR, for each of the five languages.
+//!
+//! This crate is internal to symjit and has no stable API.
+
+#![forbid(unsafe_code)]
+
+mod common;
+mod language;
+pub mod sym;
+
+pub use common::decode::{decode, read_file, read_source};
+pub use common::diagnostic::{Diagnostic, counted};
+pub use language::*;
+
+use common::unit::Unit;
+use std::path::PathBuf;
+use symjit_ir::report::Level;
+use symjit_ir::{Program, SourceFile, Sources, passes};
+
+/// A main file, and how to read it.
+#[derive(Clone)]
+pub struct Input {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+    /// If there is none, the extension decides, and failing that it is Sym.
+    pub language: Option<&'static Language>,
+    /// A table that respells Actions.
+    pub actions: Option<PathBuf>,
+}
+
+/// What a stage gave, unless there were errors, and the messages either way.
+pub struct Checked<T> {
+    pub value: Option<T>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub sources: Sources,
+}
+
+impl<T> Checked<T> {
+    /// The exit status for the first error, or zero.
+    pub fn status(&self) -> u8 {
+        self.diagnostics.iter().find(|found| found.level == Level::Error).map_or(0, |error| error.status)
+    }
+}
+
+impl Input {
+    pub fn new(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Input {
+        Input { path: path.into(), bytes: bytes.into(), language: None, actions: None }
+    }
+
+    pub fn language(&self) -> &'static Language {
+        self.language.or_else(|| Language::of(&self.path)).unwrap_or(&SYM)
+    }
+
+    fn stage<T>(&self, run: impl FnOnce(&mut Unit, &SourceFile) -> Option<T>) -> Checked<T> {
+        let mut unit = Unit { path: self.path.clone(), ..Unit::default() };
+        let file = unit.add(&self.path, &self.bytes);
+        let value = run(&mut unit, &file).filter(|_| !unit.diagnostics.has_errors());
+        let mut diagnostics = unit.diagnostics.finish();
+        let is_guessed = self.language.or_else(|| Language::of(&self.path)).is_none();
+        if let Some(first) = diagnostics.first_mut().filter(|_| is_guessed && unit.has_syntax_errors) {
+            let advice = "this file was read as Sym; name another language with `--lang`";
+            first.hint = Some(first.hint.take().map_or(advice.into(), |hint| format!("{hint}; {advice}")));
+        }
+        Checked { value, diagnostics, sources: unit.sources }
+    }
+
+    /// The program in SSA form.
+    pub fn compile(&self) -> Checked<Program> {
+        self.stage(|unit, file| {
+            let mut program = (self.language().compile)(unit, file)?;
+            passes::localise_globals(&mut program);
+            program.functions.values_mut().for_each(passes::into_ssa);
+            Some(program)
+        })
+    }
+
+    pub fn show_tokens(&self) -> Checked<String> {
+        self.stage(|unit, file| {
+            let tokens = (self.language().lex)(file, &mut unit.diagnostics);
+            let show = |token: common::tokens::Token| {
+                format!("{} {:?} {:?}\n", file.line_of(token.span.start) + 1, token.kind, token.text)
+            };
+            Some(tokens.into_iter().map(show).collect())
+        })
+    }
+
+    pub fn show_tree(&self) -> Checked<String> {
+        self.stage(|unit, file| Some((self.language().show_tree)(unit, file)))
+    }
+}

@@ -93,7 +93,7 @@ pub enum Role {
     TopLevel,
     /// Written by the user.
     User,
-    /// Made by a front end. Each call of it is typed separately.
+    /// Made by a front end, and left out of call chains.
     Helper,
 }
 

@@ -7,6 +7,7 @@ pub mod diagnostic;
 pub mod emit;
 pub mod scanner;
 pub mod tokens;
+pub mod unit;
 
 /// A node of a syntax tree, and the text that it stands for.
 pub struct Spanned<T> {

@@ -1,0 +1,54 @@
+//! The table of languages.
+
+use crate::common::diagnostic::Diagnostics;
+use crate::common::tokens::Token;
+use crate::common::unit::Unit;
+use crate::sym;
+use std::path::Path;
+use symjit_ir::{Program, SourceFile};
+
+pub struct Language {
+    pub name: &'static str,
+    pub extensions: &'static [&'static str],
+    pub(crate) lex: for<'a> fn(&'a SourceFile, &mut Diagnostics) -> Vec<Token<'a>>,
+    pub(crate) show_tree: fn(&mut Unit, &SourceFile) -> String,
+    /// Gives a program whose variables are still in memory, unless there are errors.
+    pub(crate) compile: fn(&mut Unit, &SourceFile) -> Option<Program>,
+}
+
+macro_rules! languages {
+    ($($constant:ident $module:ident $extensions:expr;)*) => {
+        $(pub static $constant: Language = Language {
+            name: stringify!($module),
+            extensions: &$extensions,
+            lex: $module::lex,
+            show_tree: $module::show_tree,
+            compile: $module::compile,
+        };)*
+
+        pub static LANGUAGES: &[&Language] = &[$(&$constant),*];
+    };
+}
+
+languages! {
+    SYM sym ["sym"];
+}
+
+impl Language {
+    pub fn named(name: &str) -> Option<&'static Language> {
+        LANGUAGES.iter().copied().find(|language| language.name.eq_ignore_ascii_case(name))
+    }
+
+    /// The language that a file's extension stands for.
+    pub fn of(path: &Path) -> Option<&'static Language> {
+        let extension = path.extension()?;
+        let claims = |language: &&Language| language.extensions.iter().any(|it| extension.eq_ignore_ascii_case(it));
+        LANGUAGES.iter().copied().find(claims)
+    }
+}
+
+impl PartialEq for Language {
+    fn eq(&self, other: &Language) -> bool {
+        self.name == other.name
+    }
+}

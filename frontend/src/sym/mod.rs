@@ -1,0 +1,31 @@
+//! Sym, the main language.
+
+mod ast;
+mod includes;
+mod lexer;
+pub mod library;
+mod lower;
+mod parser;
+mod resolve;
+
+use crate::common::unit::Unit;
+use symjit_ir::{Program, SourceFile};
+
+pub(crate) use lexer::lex;
+
+fn parse(unit: &mut Unit, file: &SourceFile) -> parser::Tree {
+    let mut tree = parser::Tree::default();
+    includes::parse_into(&mut tree, unit, file, &mut Default::default());
+    unit.has_syntax_errors = unit.diagnostics.has_errors();
+    tree
+}
+
+pub(crate) fn show_tree(unit: &mut Unit, file: &SourceFile) -> String {
+    format!("{:#?}\n", parse(unit, file).body)
+}
+
+pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
+    let tree = parse(unit, file);
+    let found = resolve::resolve(&tree, &mut unit.diagnostics);
+    Some(lower::lower(&found, &tree.body, unit.start_program()?, &mut Default::default()))
+}

@@ -1,0 +1,183 @@
+//! Decides which assignments make locals, then binds each use of a name.
+
+use super::*;
+use crate::common::diagnostic::counted;
+use crate::sym::library::{self, LIBRARY};
+use rustc_hash::FxHashSet;
+use std::ops::RangeInclusive;
+
+impl<'t> Resolver<'t, '_> {
+    pub(super) fn bind_uses(&mut self) {
+        let uses = std::mem::take(&mut self.uses);
+        self.settle_locals(&uses);
+        uses.into_iter().for_each(|used| self.bind(used));
+    }
+
+    fn candidates(&self, used: Use<'t>) -> impl Iterator<Item = (ScopeId, Binding)> {
+        let look = move |scope: ScopeId| Some((scope, *self.found.scopes[scope].names.get(&*used.name.text)?));
+        self.found.outwards(used.scope).filter_map(look)
+    }
+
+    fn settle_locals(&mut self, uses: &[Use<'t>]) {
+        let (mut already_read, mut shared) = (FxHashSet::default(), FxHashSet::default());
+        let tested: FxHashSet<&str> = uses.iter().filter(|u| u.is_loop_test).map(|u| &*u.name.text).collect();
+        for &used in uses.iter().filter(|used| used.access != Access::Method) {
+            let (text, nearest) = (&*used.name.text, self.candidates(used).next());
+            let is_own = nearest.is_some_and(|found| self.found.scopes[found.0].owner == self.routine);
+            if is_own || shared.contains(text) {
+                continue;
+            }
+            if used.access != Access::Write {
+                already_read.insert(text);
+                continue;
+            }
+            let reads_first = already_read.contains(text);
+            let outer = match nearest {
+                Some((_, Binding::Variable(id))) if self.found.variables[id].function.is_none() => Some(id),
+                _ => None,
+            };
+            let is_above = outer.is_some_and(|id| {
+                self.found.variables[id].first_write < self.found.time_in(self.found.owner(id), self.routine)
+            });
+            let is_field = matches!(nearest, Some((_, Binding::Field(..))));
+            if is_field || is_above || (reads_first && nearest.is_some()) {
+                shared.insert(text);
+                if let Some(id) = outer.filter(|_| !reads_first) {
+                    self.suspect_sharing(used.name, id, tested.contains(text));
+                }
+            } else {
+                let local = self.define_variable(self.function_scope(), used.name);
+                self.suspects.unshared.extend(outer.map(|_| local));
+            }
+        }
+    }
+
+    /// Whether a use sees this binding, or looks past it.
+    fn sees(&self, access: Access, binding: Binding) -> bool {
+        match (access, binding) {
+            (Access::Method, Binding::Field(..) | Binding::Method(_) | Binding::Class(_)) => false,
+            (Access::Call(count), Binding::Method(method)) => self.arity(method).contains(&count),
+            _ => true,
+        }
+    }
+
+    fn arity(&self, routine: RoutineId) -> RangeInclusive<usize> {
+        match self.found.routines[routine].syntax {
+            Some(syntax) if !syntax.is_broken => syntax.params.len()..=syntax.params.len(),
+            _ => 0..=usize::MAX,
+        }
+    }
+
+    fn bind(&mut self, used: Use<'t>) {
+        let Use { name, access, .. } = used;
+        let mut candidates = self.candidates(used).map(|found| found.1).peekable();
+        let unfitting = candidates.peek().copied().filter(|_| access != Access::Method);
+        let binding = (candidates.find(|&binding| self.sees(access, binding)))
+            .or_else(|| library::find(&name.text).map(Binding::Builtin))
+            .or(unfitting)
+            .or_else(|| library::constant(&name.text).map(Binding::Predefined));
+        drop(candidates);
+        let Some(binding) = binding else { return self.report_unknown(used) };
+        self.found.bindings.insert(name.span.start, binding);
+        let function = match binding {
+            Binding::Variable(id) => self.found.variables[id].function,
+            Binding::Function(routine) | Binding::Method(routine) => Some(routine),
+            _ => None,
+        };
+        match (access, binding, function) {
+            (Access::Write, _, Some(_)) => {
+                let message = format!("`{name}` is a function, so it cannot be assigned");
+                self.diagnostics.error(name.span, message);
+            }
+            (Access::Construct(count), Binding::Class(class), _) => {
+                self.found.classes[class].init.inspect(|&init| self.call(name, init, count));
+            }
+            (_, Binding::Class(_), _) => {
+                let error = self.diagnostics.error(name.span, format!("`{name}` is a class, not a value"));
+                error.hint(format!("make an object with `{name}.init(…)`"));
+            }
+            (Access::Call(count), Binding::Builtin(entry), _) if !self.may_be_lost(name) => {
+                self.check_count(name, entry.arity(), count, entry.parameters);
+            }
+            (Access::Call(count), _, Some(routine)) => self.call(name, routine, count),
+            _ => {}
+        }
+        match binding {
+            Binding::Variable(variable) => self.use_variable(used, variable),
+            Binding::Field(..) | Binding::Method(_) => self.need_self(),
+            _ => {}
+        }
+    }
+
+    fn call(&mut self, name: &Name, callee: RoutineId, count: usize) {
+        self.found.routines[self.routine].callees.push(callee);
+        if !self.arity(callee).contains(&count) {
+            let params = self.found.routines[callee].syntax.iter().flat_map(|syntax| &syntax.params);
+            let names: Vec<&str> = params.map(|param| &*param.name.text).collect();
+            self.check_count(name, self.arity(callee), count, &names.join(", "));
+        }
+    }
+
+    fn check_count(&mut self, name: &Name, arity: RangeInclusive<usize>, count: usize, parameters: &str) {
+        let wanted = match (*arity.start(), *arity.end()) {
+            _ if arity.contains(&count) => return,
+            (least, usize::MAX) => format!("at least {}", counted(least, "argument")),
+            (least, most) if least == most => counted(most, "argument"),
+            (least, most) => format!("{least} or {most} arguments"),
+        };
+        let error = self.diagnostics.error(name.span, format!("`{name}` takes {wanted}, but got {count}"));
+        if !parameters.is_empty() {
+            error.hint(format!("the parameters are ({parameters})"));
+        }
+    }
+
+    fn use_variable(&mut self, used: Use, id: VarId) {
+        let (user, owner) = (self.routine, self.found.owner(id));
+        let time = if user == owner { used.time } else { self.found.time_in(owner, user) };
+        self.found.tracks_depth |= id == DEPTH_LIMIT;
+        let variable = &mut self.found.variables[id];
+        variable.first_mention = variable.first_mention.min(time);
+        let is_call = matches!(used.access, Access::Call(_)) && variable.function.is_some();
+        self.needs.push(Need { user, variable: id, is_call });
+        if used.access != Access::Write {
+            variable.is_read |= !is_call;
+            return;
+        }
+        if user == owner {
+            (variable.first_write, variable.last_write) = (variable.first_write.min(time), time);
+        }
+        variable.is_written_by_closure |= user != owner;
+        if lints::is_constant(variable.name) {
+            variable.writes.push((used.name.span, self.found.scopes[used.scope].kind == ScopeKind::Loop));
+        }
+    }
+
+    pub(super) fn need_self(&mut self) {
+        if let Some((_, variable)) = self.found.routines[self.routine].class {
+            self.needs.push(Need { user: self.routine, variable, is_call: false });
+        }
+    }
+
+    fn report_unknown(&mut self, Use { name, access, scope, .. }: Use) {
+        if access == Access::Method || self.may_be_lost(name) {
+            return;
+        }
+        let error = self.diagnostics.error(name.span, format!("unknown name `{name}`"));
+        let hint = match &*name.text {
+            "nil" | "None" | "null" => "the missing value is `NULL`",
+            "True" | "False" => "the Bools are `true` and `false`",
+            "print" | "println" | "puts" => "print with `<< value`",
+            "input" => "read a line with `>> x`, or with `read_line()`",
+            "this" => "a method's object is `self`",
+            _ if self.found.variables.values().any(|other| other.name == &*name.text) => {
+                "there is a variable of that name, but only inside its own function or loop"
+            }
+            text => {
+                let scopes = self.found.outwards(scope).map(|scope| &self.found.scopes[scope]);
+                let visible = scopes.flat_map(|scope| scope.names.keys().copied());
+                return error.suggest(text, visible.chain(LIBRARY.iter().map(|entry| entry.name)));
+            }
+        };
+        error.hint(hint);
+    }
+}

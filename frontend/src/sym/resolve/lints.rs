@@ -1,0 +1,60 @@
+//! Checks that need the whole program: constants, and the two slips that scope rules invite.
+
+use super::*;
+use symjit_ir::EntitySet;
+use symjit_ir::analysis::components;
+
+pub fn is_constant(name: &str) -> bool {
+    name.starts_with(char::is_uppercase)
+}
+
+#[derive(Default)]
+pub struct Suspects<'t> {
+    /// Locals with the name of an outer variable that is assigned further down.
+    pub unshared: Vec<VarId>,
+    /// Assignments to a top-level variable before any read, and whether a loop tests it.
+    overshared: Vec<(&'t Name, RoutineId, bool)>,
+}
+
+impl<'t> Resolver<'t, '_> {
+    pub(super) fn check_constants(&mut self) {
+        for variable in self.found.variables.values_mut().filter(|variable| is_constant(variable.name)) {
+            variable.writes.sort_unstable();
+            for (index, &(span, is_in_loop)) in variable.writes.iter().enumerate() {
+                let fault = match index {
+                    1.. => "is assigned twice",
+                    _ if is_in_loop => "cannot be assigned in a loop",
+                    _ => continue,
+                };
+                let error = self.diagnostics.error(span, format!("the constant `{}` {fault}", variable.name));
+                error.hint("a name that starts with a capital is a constant");
+            }
+        }
+    }
+
+    pub(super) fn suspect_sharing(&mut self, name: &'t Name, variable: VarId, is_tested: bool) {
+        if self.found.variables[variable].home == Home::Global && variable != DEPTH_LIMIT {
+            self.suspects.overshared.push((name, self.routine, is_tested));
+        }
+    }
+
+    pub(super) fn warn_of_slips(&mut self) {
+        let unshared = self.suspects.unshared.iter().map(|&local| &self.found.variables[local]);
+        for Variable { name, span, .. } in unshared.filter(|local| !local.is_read) {
+            let message = format!("this `{name}` is a local that is never read, not the outer `{name}`");
+            let hint = format!("to share it, assign the outer `{name}` above this function");
+            self.diagnostics.warning(*span, message).hint(hint);
+        }
+        let callees = |routine: RoutineId| &self.found.routines[routine].callees[..];
+        let cycles = components(self.suspects.overshared.iter().map(|suspect| suspect.1), callees);
+        let is_cycle = |members: &Vec<RoutineId>| members.len() > 1 || callees(members[0]).contains(&members[0]);
+        let recursive: EntitySet<RoutineId> = cycles.into_iter().filter(is_cycle).flatten().collect();
+        for &(name, routine, is_tested) in &self.suspects.overshared {
+            if is_tested || recursive.contains(routine) {
+                let message = format!("this assigns the top-level `{name}`, which every call shares");
+                let hint = format!("to make a local, declare it: `Void {name} = …`");
+                self.diagnostics.warning(name.span, message).hint(hint);
+            }
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! Walks one function in the order of evaluation, defining what it defines and listing its uses.
+
+use super::*;
+use crate::sym::ast::{Expr, ExprKind, StmtKind, Typed};
+
+impl<'t> Resolver<'t, '_> {
+    /// Comes first, since a class is a type in the whole file.
+    pub(super) fn declare_classes(&mut self, body: &'t [Stmt]) {
+        for statement in body {
+            if let StmtKind::Class(syntax) = &statement.kind {
+                self.declare_class(syntax);
+            }
+        }
+    }
+
+    fn declare_class(&mut self, syntax: &'t ast::Class) -> ClassId {
+        let class = self.found.classes.push(Class { syntax, fields: Vec::new(), methods: Vec::new(), init: None });
+        self.define(ScopeId(0), &syntax.name, Binding::Class(class));
+        class
+    }
+
+    pub(super) fn scope_body(&mut self, body: &'t [Stmt]) {
+        for statement in body {
+            let start = (self.tick(), statement.span.start);
+            self.found.scopes[self.scope].statements.push(start);
+            self.statement(statement);
+        }
+    }
+
+    fn statements(&mut self, body: &'t [Stmt]) {
+        body.iter().for_each(|statement| self.statement(statement));
+    }
+
+    fn loop_body(&mut self, span: Span, names: &'t [Name], test: Option<&'t Expr>, body: &'t [Stmt]) {
+        let outer = self.scope;
+        self.open_scope(ScopeKind::Loop, span);
+        names.iter().for_each(|name| _ = self.define_given(name));
+        // The test is outside the scope: the functions of a pass do not exist yet.
+        let inner = std::mem::replace(&mut self.scope, outer);
+        self.is_in_loop_test = true;
+        self.expressions(test);
+        (self.is_in_loop_test, self.scope) = (false, inner);
+        self.scope_body(body);
+        self.scope = outer;
+    }
+
+    fn statement(&mut self, statement: &'t Stmt) {
+        let span = statement.span;
+        match &statement.kind {
+            StmtKind::Print { values, .. } => self.expressions(values),
+            StmtKind::Input(target) => self.assignment(std::slice::from_ref(target), &[]),
+            StmtKind::Assign { targets, values } => self.assignment(targets, values),
+            StmtKind::Update { target, value, .. } => {
+                self.expressions([target, value]);
+                self.write(target);
+            }
+            StmtKind::Declare { variable, value } => {
+                self.expression(value);
+                self.declaration(variable);
+            }
+            StmtKind::Call(call) => self.expression(call),
+            StmtKind::If { arms, otherwise } => {
+                for (condition, body) in arms {
+                    self.expression(condition);
+                    self.statements(body);
+                }
+                self.statements(otherwise);
+            }
+            StmtKind::While { condition, body } => self.loop_body(span, &[], Some(condition), body),
+            StmtKind::Count { bounds, counter, skip, body } => {
+                self.check_bounds(bounds);
+                self.expressions(bounds.iter().chain(skip));
+                self.loop_body(span, counter.as_slice(), None, body);
+            }
+            StmtKind::Each { names, collection, body } => {
+                self.expression(collection);
+                self.loop_body(span, names, None, body);
+            }
+            StmtKind::Break | StmtKind::Continue if self.found.scopes[self.scope].kind != ScopeKind::Loop => {
+                let mark = if matches!(statement.kind, StmtKind::Break) { "<--" } else { "-->" };
+                self.diagnostics.error(span, format!("`{mark}` is outside any loop"));
+            }
+            StmtKind::Break | StmtKind::Continue | StmtKind::Include(_) => {}
+            StmtKind::Try { body, message, handler } => {
+                self.statements(body);
+                message.iter().for_each(|name| self.note(name, Access::Write));
+                self.statements(handler);
+            }
+            StmtKind::Return(value) => {
+                if self.routine == TOP_LEVEL {
+                    let error = self.diagnostics.error(span, "`return` is outside any function");
+                    error.hint("end the program with `exit(0)`");
+                }
+                self.expressions(value);
+            }
+            StmtKind::Function(syntax) => self.nested_function(syntax),
+            StmtKind::Class(syntax) => self.class(syntax),
+        }
+    }
+
+    fn check_bounds(&mut self, [first, last]: &[Expr; 2]) {
+        let literal = |bound: &Expr| match &bound.kind {
+            ExprKind::Int(number) => Some(num_bigint::BigInt::from(*number)),
+            ExprKind::Long(number) => Some(number.clone()),
+            _ => None,
+        };
+        if let Some((low, high)) = literal(first).zip(literal(last)).filter(|(low, high)| low > high) {
+            let message = format!("a counting loop goes up, but {low} is above {high}");
+            let hint = format!("to count down, write `../ i : range({low}, {}, -1)`", high - 1);
+            self.diagnostics.error(first.span.to(last.span), message).hint(hint);
+        }
+    }
+
+    fn assignment(&mut self, targets: &'t [Expr], values: &'t [Expr]) {
+        self.expressions(targets.iter().filter(|target| !matches!(target.kind, ExprKind::Name(_))));
+        self.expressions(values);
+        targets.iter().for_each(|target| self.write(target));
+    }
+
+    fn write(&mut self, target: &'t Expr) {
+        if let ExprKind::Name(name) = &target.kind {
+            self.note(name, Access::Write);
+        }
+    }
+
+    fn declaration(&mut self, Typed { ty, name }: &'t Typed) {
+        let (scope, declared) = (self.function_scope(), self.declared(ty.as_ref()));
+        match self.found.scopes[scope].names.get(&*name.text) {
+            Some(&Binding::Variable(known)) if self.found.variables[known].function.is_none() => {
+                if self.found.variables[known].declared != declared {
+                    let message = format!("`{name}` is already declared with another type");
+                    self.diagnostics.error(name.span, message);
+                }
+            }
+            _ => {
+                let variable = self.define_variable(scope, name);
+                let variable = &mut self.found.variables[variable];
+                (variable.declared, variable.is_explicit) = (declared, true);
+            }
+        }
+        self.note(name, Access::Write);
+    }
+
+    fn add_routine(&mut self, syntax: &'t ast::Function) -> RoutineId {
+        let (outer, defined_at) = (self.scope, self.tick());
+        self.found.routines.push(Routine { syntax: Some(syntax), outer, defined_at, ..Routine::default() })
+    }
+
+    fn nested_function(&mut self, syntax: &'t ast::Function) {
+        let (routine, name) = (self.add_routine(syntax), &syntax.head.name);
+        if self.scope == ScopeId(0) {
+            return self.define(self.scope, name, Binding::Function(routine));
+        }
+        let mut scopes = vec![self.function_scope(), self.scope];
+        scopes.dedup();
+        for scope in scopes {
+            let id = self.define_variable(scope, name);
+            let variable = &mut self.found.variables[id];
+            variable.function = Some(routine);
+            variable.last_write = if scope == self.scope { 0 } else { self.now };
+            self.found.routines[routine].names.insert(0, id);
+        }
+    }
+
+    fn class(&mut self, syntax: &'t ast::Class) {
+        let class = match self.found.binding(&syntax.name) {
+            Some(Binding::Class(class)) => class,
+            _ => self.declare_class(syntax),
+        };
+        let outer = self.scope;
+        self.open_scope(ScopeKind::Class, syntax.span);
+        for (index, field) in syntax.fields.iter().enumerate() {
+            let declared = self.declared(field.ty.as_ref());
+            self.found.classes[class].fields.push(declared);
+            self.define(self.scope, &field.name, Binding::Field(class, index as u32));
+        }
+        for method in &syntax.methods {
+            let id = self.add_routine(method);
+            let routine = &mut self.found.routines[id];
+            (routine.is_method, routine.class) = (true, Some((class, VarId::default())));
+            self.define(self.scope, &method.head.name, Binding::Method(id));
+            self.found.classes[class].methods.push(id);
+            if &*method.head.name.text == "init" {
+                self.found.classes[class].init = Some(id);
+            }
+        }
+        if self.found.classes[class].init.is_none() {
+            let message = format!("class `{}` has no `init` method", syntax.name);
+            self.diagnostics.error(syntax.name.span, message).hint("add `$/init()` and `\\$`");
+        }
+        self.scope = outer;
+    }
+
+    fn note(&mut self, name: &'t Name, access: Access) {
+        let (scope, time, is_loop_test) = (self.scope, self.tick(), self.is_in_loop_test);
+        self.uses.push(Use { name, access, scope, time, is_loop_test });
+    }
+
+    fn expressions(&mut self, all: impl IntoIterator<Item = &'t Expr>) {
+        all.into_iter().for_each(|expr| self.expression(expr));
+    }
+
+    fn expression(&mut self, expr: &'t Expr) {
+        match &expr.kind {
+            ExprKind::List(items) => self.expressions(items),
+            ExprKind::Dict(entries) => self.expressions(entries.as_flattened()),
+            ExprKind::Name(name) => self.note(name, Access::Read),
+            ExprKind::This if self.found.routines[self.routine].class.is_none() => {
+                self.diagnostics.error(expr.span, "`self` exists only inside a method");
+            }
+            ExprKind::This => self.need_self(),
+            ExprKind::Depth => self.found.tracks_depth = true,
+            ExprKind::Not(inner) | ExprKind::Unary(_, inner) | ExprKind::Field(inner, _) => {
+                self.expression(inner);
+            }
+            ExprKind::Chain(first, links) | ExprKind::Powers(first, links) => {
+                self.expression(first);
+                self.expressions(links.iter().map(|link| &link.operand));
+            }
+            ExprKind::Index(parts) => self.expressions(&**parts),
+            ExprKind::Call(callee, args) => {
+                match &callee.kind {
+                    ExprKind::Name(name) => self.note(name, Access::Call(args.len())),
+                    _ => self.expression(callee),
+                }
+                self.expressions(args);
+            }
+            ExprKind::MethodCall(receiver, method, args) => {
+                match &receiver.kind {
+                    ExprKind::Name(name) if &*method.text == "init" => {
+                        self.note(name, Access::Construct(args.len()));
+                    }
+                    _ => self.expression(receiver),
+                }
+                self.note(method, Access::Method);
+                self.expressions(args);
+            }
+            ExprKind::Null | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Long(_) => {}
+            ExprKind::Float(_) | ExprKind::Text(_) | ExprKind::Error => {}
+        }
+    }
+}
