@@ -1,0 +1,50 @@
+//! The interpreter: the baseline for speed, and a check on inference and the optimiser.
+//!
+//! It runs the IR as it leaves the front end, as register bytecode on dynamic values. This crate
+//! is internal to symjit and has no stable API.
+
+mod code;
+mod execute;
+mod registers;
+mod translate;
+
+use std::sync::atomic::AtomicBool;
+use symjit_ir::Program;
+use symjit_runtime::platform::Mapping;
+use symjit_runtime::{Failure, Fault, Host, Machine, Settings, Value};
+
+/// Room for a million frames of thirty registers.
+const REGISTER_STACK: usize = 512 << 20;
+
+/// A heap and globals, which outlast each run.
+pub struct Interpreter<'host> {
+    machine: Machine<'host>,
+    registers: Mapping,
+    globals: Vec<Value>,
+}
+
+impl<'host> Interpreter<'host> {
+    pub fn new(settings: Settings, host: Box<dyn Host + 'host>) -> Result<Self, Failure> {
+        let machine = Machine::new(settings, host, 0)?;
+        let registers = Mapping::for_stack(REGISTER_STACK).ok_or_else(Fault::out_of_memory)?;
+        Ok(Interpreter { machine, registers, globals: Vec::new() })
+    }
+
+    /// The tables of `program` must extend those of any that ran before. Setting `interrupt` stops it.
+    pub fn run(&mut self, program: &Program, interrupt: &AtomicBool) -> Result<(), Failure> {
+        self.machine.load(program.image());
+        self.globals.resize(program.tables.globals.len(), Value::UNSET);
+        let code = translate::translate(program, self.machine.constants());
+        let room = self.registers.range();
+        let executor = execute::Executor {
+            code: &code,
+            tables: &program.tables,
+            globals: self.globals.as_mut_ptr(),
+            stack: room.start as *mut Value..room.end as *mut Value,
+            interrupt,
+        };
+        // SAFETY: the globals do not move until the next run.
+        unsafe { self.machine.set_roots(0, self.globals.as_ptr_range()) };
+        self.machine.run(|rt| program.top_level.iter().all(|&part| executor.run(rt, part)))
+    }
+}

@@ -1,6 +1,6 @@
 //! Why a program stops early, and the calls that led there.
 
-use crate::image::Image;
+use crate::image::{Image, Statuses};
 use crate::report::{self, Snippet};
 use std::fmt::Write;
 
@@ -162,4 +162,11 @@ fn fold(mut places: &[u32]) -> Vec<(u32, Option<(usize, usize)>)> {
         places = &places[length * count..];
     }
     folded
+}
+
+/// For a fault outside any program.
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Failure {
+        Failure::new(fault, &[], &Image { statuses: Statuses::ALL_ONE, ..Image::default() })
+    }
 }

@@ -1,7 +1,7 @@
 //! Checks that need the whole program: constants, and the two slips that scope rules invite.
 
 use super::*;
-use symjit_ir::EntitySet;
+use rustc_hash::FxHashSet;
 use symjit_ir::analysis::components;
 
 pub fn is_constant(name: &str) -> bool {
@@ -48,9 +48,9 @@ impl<'t> Resolver<'t, '_> {
         let callees = |routine: RoutineId| &self.found.routines[routine].callees[..];
         let cycles = components(self.suspects.overshared.iter().map(|suspect| suspect.1), callees);
         let is_cycle = |members: &Vec<RoutineId>| members.len() > 1 || callees(members[0]).contains(&members[0]);
-        let recursive: EntitySet<RoutineId> = cycles.into_iter().filter(is_cycle).flatten().collect();
+        let recursive: FxHashSet<RoutineId> = cycles.into_iter().filter(is_cycle).flatten().collect();
         for &(name, routine, is_tested) in &self.suspects.overshared {
-            if is_tested || recursive.contains(routine) {
+            if is_tested || recursive.contains(&routine) {
                 let message = format!("this assigns the top-level `{name}`, which every call shares");
                 let hint = format!("to make a local, declare it: `Void {name} = …`");
                 self.diagnostics.warning(name.span, message).hint(hint);

@@ -1,0 +1,292 @@
+//! The dispatch loop. Calls push frames rather than recurse.
+//!
+//! Common operations on Ints, Floats and lists are done in place. Everything else, and every
+//! failure, is left to the runtime's builtins.
+
+use crate::code::{Address, Code, Instruction, Operand, OperandList, Register};
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use symjit_ir::{EntityRef, FuncId, Selector, ShapeId, Tables, Test};
+use symjit_runtime::{Builtin, Cause, Fault, List, Outcome, Record, Runtime, Storage, Str, Value, View};
+
+/// A call in progress, as its caller was.
+struct Frame {
+    base: *mut Value,
+    resume_at: *const Instruction,
+    result: Register,
+}
+
+pub struct Executor<'a> {
+    pub code: &'a Code,
+    pub tables: &'a Tables,
+    pub globals: *mut Value,
+    /// Room for the registers of all frames.
+    pub stack: Range<*mut Value>,
+    pub interrupt: &'a AtomicBool,
+}
+
+/// The state that changes with each call, apart so that it stays in machine registers.
+#[derive(Clone, Copy)]
+struct Window {
+    base: *mut Value,
+    constants_end: *const Value,
+}
+
+impl Window {
+    #[inline(always)]
+    fn get(self, Operand(index): Operand) -> Value {
+        let origin = std::hint::select_unpredictable(index < 0, self.constants_end, self.base);
+        // SAFETY: the translator numbers only constants that exist, and registers of the frame.
+        unsafe { origin.offset(index as isize).read() }
+    }
+
+    #[inline(always)]
+    fn set(self, register: Register, value: impl Into<Value>) {
+        // SAFETY: as for `get`.
+        unsafe { self.base.add(register as usize).write(value.into()) }
+    }
+}
+
+#[inline(always)]
+fn call(rt: &mut Runtime, builtin: Builtin, args: &[Value]) -> Outcome<Value> {
+    (builtin.declaration().call)(rt, args)
+}
+
+#[inline(always)]
+fn arithmetic(
+    rt: &mut Runtime,
+    builtin: Builtin,
+    [a, b]: [Value; 2],
+    ints: impl Fn(i64, i64) -> Option<i64>,
+    floats: impl Fn(f64, f64) -> Option<f64>,
+) -> Outcome<Value> {
+    let quick = match (a.view(), b.view()) {
+        (View::Int(a), View::Int(b)) => ints(a, b).map(Value::from),
+        (View::Float(a), View::Float(b)) => floats(a, b).map(Value::from),
+        _ => None,
+    };
+    quick.map_or_else(|| call(rt, builtin, &[a, b]), Ok)
+}
+
+#[inline(always)]
+fn item_of(list: Value, index: Value) -> Option<(List, usize)> {
+    match (list.view(), index.view()) {
+        (View::List(list), View::Int(index)) if (index as usize) < list.len() => Some((list, index as usize)),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn record_in(value: Value) -> Option<Record> {
+    match value.view() {
+        View::Function(record) | View::Object(record) => Some(record),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn passes(value: Value, test: Test) -> bool {
+    let is_other_shape = |wanted: ShapeId| record_in(value).is_some_and(|it| it.shape() != wanted.as_u32());
+    test.kinds.admits(value) && !test.shape.is_some_and(is_other_shape)
+}
+
+impl Executor<'_> {
+    #[inline(always)]
+    fn operands(&self, list: OperandList) -> &[Operand] {
+        let rest = &self.code.operands[list as usize..];
+        &rest[1..=rest[0].0 as usize]
+    }
+
+    #[inline(always)]
+    fn at(&self, address: Address) -> *const Instruction {
+        self.code.instructions.as_ptr().wrapping_add(address as usize)
+    }
+
+    /// The function that answers a selector, and how many operands to leave out.
+    #[inline(always)]
+    fn method(&self, rt: &mut Runtime, receiver: Value, selector: Selector) -> Outcome<(FuncId, usize)> {
+        let shape = record_in(receiver).map(|record| ShapeId::from_u32(record.shape()));
+        if let Some(method) = shape.and_then(|shape| self.tables.shapes[shape].method(selector)) {
+            return Ok((method.function, usize::from(!method.takes_receiver)));
+        }
+        let (name, arity) = &self.tables.selectors[selector];
+        let name = Str::new(rt, name)?;
+        Err(call(rt, Builtin::Unanswered, &[receiver, name.into(), (*arity).into()]).expect_err("it fails"))
+    }
+
+    /// Runs a function without parameters. Says whether it returned; if not, a fault is raised.
+    pub fn run(&self, rt: &mut Runtime, function: FuncId) -> bool {
+        let routine = self.code.routines[function.index()];
+        let mut frames: Vec<Frame> = Vec::new();
+        let mut window = Window { base: self.stack.start, constants_end: self.code.constants.as_ptr_range().end };
+        let mut top = window.base.wrapping_add(routine.registers as usize);
+        let mut next = self.at(routine.start);
+        if top > self.stack.end {
+            rt.raise(Fault::stack_overflow());
+            return false;
+        }
+        loop {
+            let fault = match self.advance(rt, &mut frames, &mut window, &mut top, &mut next) {
+                Ok(()) => return true,
+                Err(fault) => fault,
+            };
+            rt.raise(fault);
+            loop {
+                let address = (next as usize - self.at(1) as usize) / size_of::<Instruction>();
+                let origin = self.code.origins[address];
+                if let (true, Some(handler)) = (rt.unwind_through(origin.site.as_u32()), origin.handler) {
+                    next = self.at(handler);
+                    break;
+                }
+                let Some(frame) = frames.pop() else { return false };
+                (top, window.base, next) = (window.base, frame.base, frame.resume_at);
+            }
+        }
+    }
+
+    /// Runs until the outermost function returns, or an instruction fails; `next` is then past it.
+    #[inline(always)]
+    fn advance(
+        &self,
+        rt: &mut Runtime,
+        frames: &mut Vec<Frame>,
+        window: &mut Window,
+        top: &mut *mut Value,
+        next: &mut *const Instruction,
+    ) -> Outcome<()> {
+        // SAFETY: the stack is mapped while the program runs.
+        let show_registers = |rt: &mut Runtime, top: *mut Value| unsafe { rt.set_roots(1, self.stack.start..top) };
+        let check_interrupt = || match self.interrupt.load(Ordering::Relaxed) {
+            true => Err(Fault::new(Cause::Interrupted, "interrupted")),
+            false => Ok(()),
+        };
+        show_registers(rt, *top);
+        loop {
+            // SAFETY: each function's code ends in a jump or a return, and jumps stay inside it.
+            let instruction = unsafe { &**next };
+            *next = next.wrapping_add(1);
+            let w = *window;
+            macro_rules! jump_if {
+                ($builtin:ident $operator:tt $flag:ident $a:ident $b:ident $target:ident $(, $extra:expr)?) => {{
+                    let (a, b) = (w.get($a), w.get($b));
+                    let holds = match (a.view(), b.view()) {
+                        (View::Int(a), View::Int(b)) => a $operator b,
+                        (View::Float(a), View::Float(b)) => a $operator b,
+                        _ => call(rt, Builtin::$builtin, &[a, b $(, $extra)?])?.bits() != 0,
+                    };
+                    if holds == $flag {
+                        *next = self.at($target);
+                    }
+                }};
+            }
+            macro_rules! compute {
+                ($builtin:ident $to:ident $a:ident $b:ident, $ints:expr, $floats:expr) => {
+                    w.set($to, arithmetic(rt, Builtin::$builtin, [w.get($a), w.get($b)], $ints, $floats)?)
+                };
+            }
+            macro_rules! enter {
+                ($result:ident, $function:expr, $args:expr) => {{
+                    let routine = self.code.routines[$function];
+                    let (callee, end) = (Window { base: *top, ..w }, top.wrapping_add(routine.registers as usize));
+                    if end > self.stack.end || frames.try_reserve(1).is_err() {
+                        return Err(Fault::stack_overflow());
+                    }
+                    check_interrupt()?;
+                    (0..).zip($args).for_each(|(register, &arg)| callee.set(register, w.get(arg)));
+                    frames.push(Frame { base: w.base, resume_at: *next, result: $result });
+                    (*window, *top, *next) = (callee, end, self.at(routine.start));
+                    show_registers(rt, end);
+                }};
+            }
+            match *instruction {
+                Instruction::Move(to, from) => w.set(to, w.get(from)),
+                Instruction::Jump(target) => *next = self.at(target),
+                Instruction::Loop(target) => {
+                    check_interrupt()?;
+                    *next = self.at(target);
+                }
+                Instruction::JumpIf(flag, condition, target) => {
+                    if (w.get(condition).bits() != 0) == flag {
+                        *next = self.at(target);
+                    }
+                }
+                Instruction::JumpIfLess(flag, a, b, to) => jump_if!(Less < flag a b to),
+                Instruction::JumpIfLessEqual(flag, a, b, to) => jump_if!(LessEqual <= flag a b to),
+                Instruction::JumpIfGreater(flag, a, b, to) => jump_if!(Greater > flag a b to),
+                Instruction::JumpIfGreaterEqual(flag, a, b, to) => jump_if!(GreaterEqual >= flag a b to),
+                Instruction::JumpIfEqual(flag, a, b, to) => jump_if!(Equal == flag a b to),
+                Instruction::JumpIfCounted(flag, a, b, to) => jump_if!(CountDone >= flag a b to, 0i64.into()),
+                Instruction::Add(to, a, b) => compute!(Add to a b, i64::checked_add, |a, b| Some(a + b)),
+                Instruction::Subtract(to, a, b) => compute!(Subtract to a b, i64::checked_sub, |a, b| Some(a - b)),
+                Instruction::Multiply(to, a, b) => compute!(Multiply to a b, i64::checked_mul, |a, b| Some(a * b)),
+                Instruction::Divide(to, a, b) => {
+                    compute!(Divide to a b, |a, b| (a >= 0 && b > 0).then(|| a / b), |a, b| (b != 0.0).then(|| a / b))
+                }
+                Instruction::Modulo(to, a, b) => {
+                    compute!(Modulo to a b, |a, b| (a >= 0 && b > 0).then(|| a % b), |_, _| None)
+                }
+                Instruction::CountNext(to, a, b) => {
+                    compute!(CountNext to a b, |a, b| a.checked_add(b)?.checked_add(1), |_, _| None)
+                }
+                Instruction::Index(to, a, b) => match item_of(w.get(a), w.get(b)) {
+                    Some((list, index)) => w.set(to, list.get(index)),
+                    None => w.set(to, call(rt, Builtin::Index, &[w.get(a), w.get(b)])?),
+                },
+                Instruction::SetIndex(a, b, c) => match item_of(w.get(a), w.get(b)) {
+                    Some((list, index)) => list.set(rt, index, w.get(c)),
+                    None => _ = call(rt, Builtin::SetIndex, &[w.get(a), w.get(b), w.get(c)])?,
+                },
+                Instruction::Builtin(builtin, to, list) => {
+                    let mut args = [Value::UNSET; 4];
+                    args.iter_mut().zip(self.operands(list)).for_each(|(arg, &from)| *arg = w.get(from));
+                    w.set(to, call(rt, builtin, &args)?);
+                }
+                Instruction::NewList(to, items) => {
+                    let items = self.operands(items);
+                    let list = List::new(rt, Storage::Values, items.len())?;
+                    items.iter().try_for_each(|&item| list.push(rt, w.get(item)))?;
+                    w.set(to, list);
+                }
+                Instruction::NewRecord(to, shape, count) => {
+                    let fields = std::iter::repeat_n(Value::UNSET, count as usize);
+                    // SAFETY: before inference every field is tagged.
+                    w.set(to, unsafe { Record::new(rt, shape, fields) }?);
+                }
+                Instruction::LoadField(to, record, index) => {
+                    let record = record_in(w.get(record)).expect("the shape has been checked");
+                    // SAFETY: the IR reaches a field only in a record of its shape.
+                    w.set(to, unsafe { record.field(index as usize) });
+                }
+                Instruction::StoreField(record, index, value) => {
+                    let record = record_in(w.get(record)).expect("the shape has been checked");
+                    // SAFETY: as for a load.
+                    unsafe { record.set_field(rt, index as usize, w.get(value)) };
+                }
+                // SAFETY: there is a value for each of the program's globals.
+                Instruction::LoadGlobal(to, global) => w.set(to, unsafe { *self.globals.add(global as usize) }),
+                // SAFETY: as for a load.
+                Instruction::StoreGlobal(global, from) => unsafe { *self.globals.add(global as usize) = w.get(from) },
+                Instruction::Is(to, value, test) => w.set(to, passes(w.get(value), self.code.tests[test as usize])),
+                Instruction::Require(value, test, complaint) => {
+                    if !passes(w.get(value), self.code.tests[test as usize]) {
+                        let complaint = rt.constants()[complaint.index()];
+                        call(rt, Builtin::Complain, &[complaint, w.get(value)])?;
+                    }
+                }
+                Instruction::Call(to, function, args) => enter!(to, function as usize, self.operands(args)),
+                Instruction::Invoke(to, selector, args) => {
+                    let args = self.operands(args);
+                    let (function, skipped) = self.method(rt, w.get(args[0]), Selector::from_u32(selector))?;
+                    enter!(to, function.index(), &args[skipped..]);
+                }
+                Instruction::Return(value) => {
+                    let Some(frame) = frames.pop() else { return Ok(()) };
+                    (*top, window.base, *next) = (w.base, frame.base, frame.resume_at);
+                    window.set(frame.result, w.get(value));
+                    show_registers(rt, *top);
+                }
+                Instruction::Unreachable => unreachable!("the instruction before this one fails"),
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Gives each SSA value a register.
+//!
+//! A value that crosses blocks keeps its own. The rest share a few, and one that is computed for
+//! a jump goes straight into its parameter's register, which saves the move in `x = x + 1`.
+
+use crate::code::Register;
+use symjit_ir::{Block, Exit, Function, Op, SecondaryMap, Val};
+
+pub struct Registers {
+    pub of: SecondaryMap<Val, Register>,
+    /// The first is the slots', which follow each other. The last is free for any instruction.
+    pub first_slot: Register,
+    pub scratch: Register,
+}
+
+/// Constants are operands, and a narrower view of a value is that value.
+fn needs_register(op: Op) -> bool {
+    !matches!(op, Op::Const(_) | Op::Refine(_) | Op::Require(..) | Op::Store(_))
+}
+
+pub fn allocate(function: &Function) -> Registers {
+    let homes = function.homes();
+    let mut crosses = SecondaryMap::<Val, bool>::new();
+    for block in function.blocks.keys() {
+        for used in function.uses_in(block).map(|used| function.unrefined(used)) {
+            crosses[used] |= homes[used] != block;
+        }
+    }
+    let (mut of, mut count) = (SecondaryMap::new(), 0);
+    for (value, inst) in &function.values {
+        if inst.op == Op::Param || (crosses[value] && needs_register(inst.op)) {
+            (of[value], count) = (count, count + 1);
+        }
+    }
+    let mut last_uses = SecondaryMap::new();
+    let slots = function.values.values().filter_map(|inst| inst.slot()).map(|slot| slot.as_u32() + 1).max();
+    let first_temporary = count + slots.unwrap_or(0);
+    let mut registers = Registers { of, first_slot: count, scratch: first_temporary };
+    for block in function.blocks.keys() {
+        registers.share_in(function, block, first_temporary, &crosses, &mut last_uses);
+    }
+    registers
+}
+
+impl Registers {
+    /// `last_uses` is in instruction numbers, which rise through the function.
+    fn share_in(
+        &mut self,
+        function: &Function,
+        block: Block,
+        first: Register,
+        crosses: &SecondaryMap<Val, bool>,
+        last_uses: &mut SecondaryMap<Val, u32>,
+    ) {
+        let data = &function[block];
+        let operands = |inst: Val| function[inst].args.iter().map(|&arg| function.unrefined(arg));
+        let passed = || data.exit.args().iter().map(|&arg| function.unrefined(arg));
+        for &inst in &data.insts {
+            operands(inst).for_each(|arg| last_uses[arg] = inst.as_u32());
+        }
+        passed().for_each(|arg| last_uses[arg] = u32::MAX);
+        let mut wanted = std::collections::HashMap::new();
+        if let Exit::Jump(target, _) = data.exit
+            && function[target].handler == data.handler
+        {
+            let pairs = passed().zip(&function[target].params);
+            wanted.extend(pairs.filter(|&(arg, &param)| last_uses[param] <= arg.as_u32()));
+        }
+        let (mut free, mut next) = (Vec::new(), first);
+        for &inst in &data.insts {
+            for arg in operands(inst) {
+                if last_uses[arg] == inst.as_u32() && needs_register(function[arg].op) && self.of[arg] >= first {
+                    free.push(self.of[arg]);
+                    last_uses[arg] = 0;
+                }
+            }
+            if crosses[inst] || !needs_register(function[inst].op) {
+                continue;
+            }
+            self.of[inst] = wanted.get(&inst).map(|&&param| self.of[param]).or_else(|| free.pop()).unwrap_or(next);
+            next = next.max(self.of[inst] + 1);
+            if last_uses[inst] == 0 {
+                free.push(self.of[inst]);
+            }
+        }
+        passed().for_each(|arg| last_uses[arg] = 0);
+        self.scratch = self.scratch.max(next);
+    }
+}

@@ -1,0 +1,244 @@
+//! From IR to bytecode.
+
+use crate::code::{Address, Code, Instruction, Operand, OperandList, Origin, Register, Routine};
+use crate::registers::{self, Registers};
+use std::collections::HashMap;
+use symjit_ir::{Block, EntityRef, Exit, Function, Inst, Literal, Op, Place, Program, SecondaryMap};
+use symjit_ir::{Site, Test, Val};
+use symjit_runtime::{Builtin, Value};
+
+/// `heap_constants` are the values of the program's constants.
+pub fn translate(program: &Program, heap_constants: &[Value]) -> Code {
+    let (mut code, mut literals) = (Code::default(), HashMap::new());
+    for function in program.functions.values() {
+        let (registers, uses) = (registers::allocate(function), function.use_counts());
+        let (code, literals) = (&mut code, &mut literals);
+        Translator { program, function, code, literals, registers, uses, block: Block::ENTRY }.run();
+    }
+    code.constants = vec![Value::UNSET; literals.len()];
+    for (literal, Operand(back)) in literals {
+        let index = code.constants.len() - back.unsigned_abs() as usize;
+        code.constants[index] = match literal {
+            Literal::Unset => Value::UNSET,
+            Literal::Null => Value::NULL,
+            Literal::Bool(flag) => flag.into(),
+            Literal::Int(number) => number.into(),
+            Literal::Float(bits) => f64::from_bits(bits).into(),
+            Literal::Heap(constant) => heap_constants[constant.index()],
+        };
+    }
+    code
+}
+
+type Jumper = fn(bool, Operand, Operand, Address) -> Instruction;
+
+struct BranchTest {
+    condition: Val,
+    is_negated: bool,
+    /// The instruction that both computes the condition and jumps.
+    jumper: Option<Jumper>,
+}
+
+struct Translator<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    code: &'a mut Code,
+    literals: &'a mut HashMap<Literal, Operand>,
+    registers: Registers,
+    uses: SecondaryMap<Val, u32>,
+    block: Block,
+}
+
+impl Translator<'_> {
+    /// Addresses are block numbers until the end.
+    fn run(mut self) {
+        let (function, start) = (self.function, self.code.instructions.len());
+        self.code.routines.push(Routine { start: start as Address, registers: self.registers.scratch + 1 });
+        let mut addresses = Vec::new();
+        for (block, data) in &function.blocks {
+            self.block = block;
+            addresses.push(self.code.instructions.len() as Address);
+            let (insts, test) = self.split_test(&data.insts, &data.exit);
+            insts.iter().for_each(|&inst| self.instruction(inst));
+            self.exit(&data.exit, test);
+        }
+        let instructions = &mut self.code.instructions;
+        for at in start..instructions.len() {
+            if let Some(target) = instructions[at].target_mut() {
+                *target = addresses[*target as usize];
+            }
+            let handler = &mut self.code.origins[at].handler;
+            *handler = handler.map(|block| addresses[block as usize]);
+        }
+        // Backwards, so that a chain of jumps is already short when it is looked at.
+        for at in (start..instructions.len()).rev() {
+            if let Some(&mut target) = instructions[at].target_mut()
+                && let Instruction::Jump(further) = instructions[target as usize]
+            {
+                instructions[at].target_mut().into_iter().for_each(|target| *target = further);
+            }
+        }
+    }
+
+    fn emit(&mut self, instruction: Instruction, site: Site) {
+        self.code.instructions.push(instruction);
+        self.code.origins.push(Origin { site, handler: self.function[self.block].handler.map(Block::as_u32) });
+    }
+
+    fn operand(&mut self, value: Val) -> Operand {
+        let value = self.function.unrefined(value);
+        let next = Operand(-1 - self.literals.len() as i32);
+        match self.function.literal(value) {
+            Some(literal) => *self.literals.entry(literal).or_insert(next),
+            None => Operand(self.registers.of[value] as i32),
+        }
+    }
+
+    fn list(&mut self, operands: &[Operand]) -> OperandList {
+        let start = self.code.operands.len();
+        self.code.operands.push(Operand(operands.len() as i32));
+        self.code.operands.extend(operands);
+        start as OperandList
+    }
+
+    fn test(&mut self, test: Test) -> u32 {
+        self.code.tests.push(test);
+        self.code.tests.len() as u32 - 1
+    }
+
+    fn instruction(&mut self, value: Val) {
+        let Inst { op, ref args, site, .. } = self.function[value];
+        let args: Vec<Operand> = args.iter().map(|&arg| self.operand(arg)).collect();
+        let to = self.registers.of[value];
+        let instruction = match op {
+            Op::Const(_) | Op::Refine(_) => return,
+            Op::Builtin(builtin) => match (builtin, &args[..]) {
+                (Builtin::Add, &[a, b]) => Instruction::Add(to, a, b),
+                (Builtin::Subtract, &[a, b]) => Instruction::Subtract(to, a, b),
+                (Builtin::Multiply, &[a, b]) => Instruction::Multiply(to, a, b),
+                (Builtin::Divide, &[a, b]) => Instruction::Divide(to, a, b),
+                (Builtin::Modulo, &[a, b]) => Instruction::Modulo(to, a, b),
+                (Builtin::CountNext, &[a, b]) => Instruction::CountNext(to, a, b),
+                (Builtin::Index, &[a, b]) => Instruction::Index(to, a, b),
+                (Builtin::SetIndex, &[a, b, c]) if self.uses[value] == 0 => Instruction::SetIndex(a, b, c),
+                _ => Instruction::Builtin(builtin, to, self.list(&args)),
+            },
+            Op::Call(callee) => Instruction::Call(to, callee.as_u32(), self.list(&args)),
+            Op::Invoke(selector) => Instruction::Invoke(to, selector.as_u32(), self.list(&args)),
+            Op::NewList => Instruction::NewList(to, self.list(&args)),
+            Op::NewRecord(shape) => {
+                Instruction::NewRecord(to, shape.as_u32(), self.program.tables.shapes[shape].fields.len() as u32)
+            }
+            Op::Load(Place::Slot(slot)) => {
+                Instruction::Move(to, Operand((self.registers.first_slot + slot.as_u32()) as i32))
+            }
+            Op::Store(Place::Slot(slot)) => Instruction::Move(self.registers.first_slot + slot.as_u32(), args[0]),
+            Op::Load(Place::Global(global)) => Instruction::LoadGlobal(to, global.as_u32()),
+            Op::Store(Place::Global(global)) => Instruction::StoreGlobal(global.as_u32(), args[0]),
+            Op::Load(Place::Field(_, index)) => Instruction::LoadField(to, args[0], index),
+            Op::Store(Place::Field(_, index)) => Instruction::StoreField(args[0], index, args[1]),
+            Op::Is(test) => Instruction::Is(to, args[0], self.test(test)),
+            Op::Require(test, complaint) => Instruction::Require(args[0], self.test(test), complaint),
+            _ => unreachable!("front ends emit no {op:?}"),
+        };
+        self.emit(instruction, site);
+    }
+
+    /// Takes off the last instructions if only the branch uses them.
+    fn split_test<'i>(&self, mut insts: &'i [Val], exit: &Exit) -> (&'i [Val], Option<BranchTest>) {
+        let &Exit::Branch(condition, _) = exit else { return (insts, None) };
+        let mut test = BranchTest { condition, is_negated: false, jumper: None };
+        while let Some((&last, rest)) = insts.split_last()
+            && last == test.condition
+            && self.uses[last] == 1
+        {
+            match self.function[last].op {
+                Op::Builtin(Builtin::Not) => test.is_negated ^= true,
+                _ if self.jumper(last).is_none() => break,
+                _ => return (rest, Some(BranchTest { jumper: self.jumper(last), ..test })),
+            }
+            (insts, test.condition) = (rest, self.function[last].args[0]);
+        }
+        (insts, Some(test))
+    }
+
+    fn jumper(&self, condition: Val) -> Option<Jumper> {
+        let Inst { op: Op::Builtin(builtin), args, .. } = &self.function[condition] else { return None };
+        Some(match builtin {
+            Builtin::Less => Instruction::JumpIfLess,
+            Builtin::LessEqual => Instruction::JumpIfLessEqual,
+            Builtin::Greater => Instruction::JumpIfGreater,
+            Builtin::GreaterEqual => Instruction::JumpIfGreaterEqual,
+            Builtin::Equal => Instruction::JumpIfEqual,
+            Builtin::CountDone if self.function.int(args[2]) == Some(0) => Instruction::JumpIfCounted,
+            _ => return None,
+        })
+    }
+
+    fn exit(&mut self, exit: &Exit, test: Option<BranchTest>) {
+        match *exit {
+            Exit::Jump(target, ref args) => {
+                let params = self.function[target].params.iter();
+                let moves = params.zip(args).map(|(&to, &from)| (self.registers.of[to], self.operand(from))).collect();
+                self.move_all(moves);
+                self.goto(target);
+            }
+            Exit::Branch(_, [yes, no]) => {
+                // The next block needs no jump, unless it is only a jump itself.
+                let is_detour = self.function[yes].insts.is_empty() && matches!(self.function[yes].exit, Exit::Jump(..));
+                let (taken, other) = if is_detour || !self.is_next(yes) { (yes, no) } else { (no, yes) };
+                let BranchTest { condition, is_negated, jumper } = test.expect("a branch has a test");
+                let (flag, inst) = ((taken == yes) != is_negated, &self.function[condition]);
+                let jump = match jumper {
+                    Some(jumper) => jumper(flag, self.operand(inst.args[0]), self.operand(inst.args[1]), taken.as_u32()),
+                    None => Instruction::JumpIf(flag, self.operand(condition), taken.as_u32()),
+                };
+                self.emit(jump, inst.site);
+                self.goto(other);
+            }
+            Exit::Try([body, _]) => self.goto(body),
+            Exit::Return(value) => {
+                let operand = self.operand(value);
+                self.emit(Instruction::Return(operand), Site::HIDDEN);
+            }
+            Exit::Switch(..) | Exit::Unreachable => self.emit(Instruction::Unreachable, Site::HIDDEN),
+        }
+    }
+
+    fn is_next(&self, block: Block) -> bool {
+        block.index() == self.block.index() + 1
+    }
+
+    fn goto(&mut self, target: Block) {
+        if target <= self.block {
+            self.emit(Instruction::Loop(target.as_u32()), Site::HIDDEN);
+        } else if !self.is_next(target) {
+            self.emit(Instruction::Jump(target.as_u32()), Site::HIDDEN);
+        }
+    }
+
+    /// Makes the moves as if all at once.
+    fn move_all(&mut self, mut moves: Vec<(Register, Operand)>) {
+        moves.retain(|&(to, from)| from != Operand(to as i32));
+        let mut readers = HashMap::<i32, usize>::new();
+        moves.iter().for_each(|(_, from)| *readers.entry(from.0).or_default() += 1);
+        while let Some(&(blocked, _)) = moves.first() {
+            let count = moves.len();
+            moves.retain(|&(to, from)| {
+                let is_read = readers.get(&(to as i32)).is_some_and(|&readers| readers > 0);
+                if !is_read {
+                    self.emit(Instruction::Move(to, from), Site::HIDDEN);
+                    readers.entry(from.0).and_modify(|readers| *readers -= 1);
+                }
+                is_read
+            });
+            if moves.len() == count {
+                // Only cycles are left. Saving one register opens its cycle.
+                let (saved, scratch) = (Operand(blocked as i32), self.registers.scratch);
+                self.emit(Instruction::Move(scratch, saved), Site::HIDDEN);
+                moves.iter_mut().filter(|it| it.1 == saved).for_each(|it| it.1 = Operand(scratch as i32));
+                readers.remove(&saved.0);
+            }
+        }
+    }
+}
