@@ -15,6 +15,13 @@ pub struct Builder {
     is_open: bool,
 }
 
+/// Where several paths meet, each with a value.
+#[derive(Clone, Copy)]
+pub struct Join {
+    block: Block,
+    value: Val,
+}
+
 impl Builder {
     pub fn new(function: Function) -> Builder {
         Builder { function, block: Block::ENTRY, site: Site::HIDDEN, handler: None, is_open: true }
@@ -155,6 +162,35 @@ impl Builder {
         let (leaving, staying) = if expected { (no, self.block) } else { (self.block, no) };
         self.function[leaving].exit = Exit::goto(target);
         self.switch_to(staying);
+    }
+
+    pub fn join(&mut self, ty: impl Into<Type>) -> Join {
+        let block = self.new_block();
+        Join { block, value: self.function.add_param(block, ty) }
+    }
+
+    /// Ends this path with a value for the join, unless there can be no such value.
+    pub fn arrive(&mut self, join: Join, value: Val) {
+        let is_possible = self.kinds(value).meets(self.kinds(join.value));
+        self.exit(if is_possible { Exit::Jump(join.block, [value][..].into()) } else { Exit::Unreachable });
+    }
+
+    /// Goes on after the join, and gives its value.
+    pub fn resume(&mut self, join: Join) -> Val {
+        self.switch_to(join.block);
+        join.value
+    }
+
+    /// Arrives, and goes on in `other`.
+    pub fn give(&mut self, join: Join, value: Val, other: Block) {
+        self.arrive(join, value);
+        self.switch_to(other);
+    }
+
+    /// Arrives on the last path.
+    pub fn meet(&mut self, join: Join, value: Val) -> Val {
+        self.arrive(join, value);
+        self.resume(join)
     }
 
     /// Starts a region whose failures go to the block that this gives.

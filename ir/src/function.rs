@@ -37,7 +37,7 @@ pub enum Exit {
     Jump(Block, Args),
     /// To the first block if the Bool is true.
     Branch(Val, [Block; 2]),
-    /// To the block whose number the Int is. It is one of them.
+    /// To the block of the case that the Int equals, or else to the last block.
     Switch(Val, Vec<u32>, Vec<Block>),
     /// To the first block. The second is a handler: it sees the values that exist here, and
     /// memory as the failure left it.

@@ -104,7 +104,6 @@ pub enum Prim {
     FloatToInt,
     BoolToInt,
     Not,
-    BothTrue,
     /// The second operand if the first is true, and otherwise the third.
     Select,
     /// The number of a record's shape.
@@ -157,6 +156,27 @@ pub enum IntOp {
 }
 
 impl IntOp {
+    /// What a builtin does to two Ints whenever that gives an Int.
+    pub fn of(builtin: Builtin) -> Option<IntOp> {
+        Some(match builtin {
+            Builtin::Add | Builtin::WrappingAdd => IntOp::Add,
+            Builtin::Subtract => IntOp::Subtract,
+            Builtin::Multiply | Builtin::WrappingMultiply => IntOp::Multiply,
+            Builtin::Divide => IntOp::FloorDivide,
+            Builtin::Modulo => IntOp::FloorModulo,
+            Builtin::EuclidMod => IntOp::EuclidModulo,
+            Builtin::Remainder => IntOp::Remainder,
+            Builtin::BitAnd => IntOp::And,
+            Builtin::BitOr => IntOp::Or,
+            Builtin::BitXor => IntOp::Xor,
+            Builtin::ShiftLeft => IntOp::ShiftLeft,
+            Builtin::ShiftRight => IntOp::ShiftRight,
+            Builtin::Min => IntOp::Min,
+            Builtin::Max => IntOp::Max,
+            _ => return None,
+        })
+    }
+
     pub fn divides(self) -> bool {
         self.is_quotient() || self.is_remainder()
     }
@@ -250,7 +270,7 @@ impl Prim {
                 Kinds::NATURAL
             }
             Prim::Int(_) | Prim::FloatToInt => Kinds::INT,
-            Prim::Compare(_) | Prim::FloatCompare(_) | Prim::Not | Prim::BothTrue => Kinds::BOOL,
+            Prim::Compare(_) | Prim::FloatCompare(_) | Prim::Not => Kinds::BOOL,
             Prim::Float(_) | Prim::FloatUnary(_) | Prim::IntToFloat => Kinds::FLOAT,
             Prim::BoolToInt | Prim::ShapeOf | Prim::StrChars | Prim::StrSize | Prim::StrByte => {
                 Kinds::NATURAL

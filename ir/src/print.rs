@@ -69,7 +69,7 @@ impl Program {
             Exit::Branch(condition, [yes, no]) => writeln!(f, "    if {condition} {yes} else {no}"),
             Exit::Switch(number, cases, targets) => {
                 let arms = cases.iter().zip(targets).map(|(case, target)| format!("{case}: {target}"));
-                writeln!(f, "    switch {number} {}", commas(arms))
+                writeln!(f, "    switch {number} {}, else {}", commas(arms), targets[cases.len()])
             }
             Exit::Try([body, handler]) => writeln!(f, "    try {body} catch {handler}"),
             Exit::Return(value) => writeln!(f, "    return {value}"),

@@ -14,6 +14,8 @@ pub struct Program {
     /// Run in order. A long top level is in several parts, to keep compile time linear.
     pub top_level: Vec<FuncId>,
     pub tables: Tables,
+    /// Whether it has been through inference. Shapes then keep their methods only for messages.
+    pub is_typed: bool,
 }
 
 #[derive(Clone)]
@@ -97,7 +99,7 @@ impl Default for Program {
             sources: Sources::default(),
             statuses: Statuses::ALL_ONE,
         };
-        Program { functions: PrimaryMap::new(), top_level: Vec::new(), tables }
+        Program { functions: PrimaryMap::new(), top_level: Vec::new(), tables, is_typed: false }
     }
 }
 

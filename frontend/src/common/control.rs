@@ -9,13 +9,6 @@ pub struct LoopExits {
     pub done: Block,
 }
 
-/// Where several paths meet, each with a value.
-#[derive(Clone, Copy)]
-pub struct Join {
-    block: Block,
-    value: Val,
-}
-
 /// A loop whose body is being emitted.
 pub struct OpenLoop {
     header: Block,
@@ -39,23 +32,6 @@ pub struct Pass {
 }
 
 impl Emitter {
-    pub fn join(&mut self, kinds: Kinds) -> Join {
-        let block = self.new_block();
-        Join { block, value: self.function.add_param(block, kinds) }
-    }
-
-    /// Ends this path with a value for the join, and goes on in `other`.
-    pub fn give(&mut self, join: Join, value: Val, other: Block) {
-        self.jump(join.block, &[value]);
-        self.switch_to(other);
-    }
-
-    /// Ends the last path, and gives the joined value.
-    pub fn meet(&mut self, join: Join, value: Val) -> Val {
-        self.give(join, value, join.block);
-        join.value
-    }
-
     /// One of two values, each computed only on its own path.
     pub fn choose(
         &mut self,

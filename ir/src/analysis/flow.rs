@@ -3,7 +3,7 @@
 //! The dominators are Cooper, Harvey and Kennedy's ("A Simple, Fast Dominance Algorithm", 2001).
 //! One pass is enough, because blocks are in reverse postorder and control flow is reducible.
 
-use crate::{Block, Function};
+use crate::{Block, Exit, Function, Val};
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 use std::cmp::Reverse;
@@ -90,6 +90,14 @@ impl Flow {
     pub fn dominates(&self, above: Block, below: Block) -> bool {
         let Node { number, size, .. } = self.nodes[above];
         (number..number + size).contains(&self.nodes[below].number)
+    }
+
+    /// The Bool that was tested on the way into `block`, and what it was found to be.
+    pub fn condition_for(&self, function: &Function, block: Block) -> Option<(Val, bool)> {
+        match function[self.parent(block)].exit {
+            Exit::Branch(condition, targets) if targets.contains(&block) => Some((condition, targets[0] == block)),
+            _ => None,
+        }
     }
 
     pub fn is_loop_header(&self, block: Block) -> bool {

@@ -2,6 +2,10 @@
 
 mod dead_code;
 mod finish;
+mod globals;
+mod guess_inputs;
+mod initial_values;
+mod narrow;
 mod promote;
 mod replacements;
 mod tidy;
@@ -12,3 +16,7 @@ use promote::promote;
 use replacements::Replacements;
 pub use tidy::tidy;
 use tidy::tidy_with;
+pub use globals::settle_globals;
+pub use guess_inputs::guess_inputs;
+pub use initial_values::drop_unseen_initial_values;
+pub use narrow::narrow;

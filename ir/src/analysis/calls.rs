@@ -1,0 +1,78 @@
+//! Who calls whom.
+
+use super::{Flow, Loops, components};
+use crate::{Block, Constant, FuncId, Literal, Op, Program, ShapeId, Tables};
+use cranelift_entity::{EntitySet, SecondaryMap};
+
+pub struct CallGraph {
+    pub callees: SecondaryMap<FuncId, Vec<FuncId>>,
+    /// How many instructions call each function.
+    pub call_counts: SecondaryMap<FuncId, usize>,
+    /// The reachable functions in groups that call each other. Callees come first.
+    pub components: Vec<Vec<FuncId>>,
+}
+
+/// The shape of the record that an operation makes or names.
+fn shape_made(op: Op, tables: &Tables) -> Option<ShapeId> {
+    match op {
+        Op::NewRecord(shape) => Some(shape),
+        Op::Const(Literal::Heap(constant)) => match tables.constants[constant] {
+            Constant::Record(shape) => Some(ShapeId::from_u32(shape)),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// The functions that can run once this operation has: its callee, or its record's methods.
+pub fn enabled_by(op: Op, tables: &Tables) -> impl Iterator<Item = FuncId> {
+    let methods = shape_made(op, tables).into_iter().flat_map(|shape| &tables.shapes[shape].methods);
+    let callee = if let Op::Call(callee) = op { Some(callee) } else { None };
+    methods.map(|method| method.function).chain(callee)
+}
+
+impl CallGraph {
+    /// In general code, making a record counts as calling its methods.
+    pub fn of(program: &Program) -> CallGraph {
+        let (mut callees, mut call_counts) = (SecondaryMap::<_, Vec<_>>::new(), SecondaryMap::new());
+        for (id, function) in &program.functions {
+            for op in function.ops().filter(|op| !program.is_typed || matches!(op, Op::Call(_))) {
+                callees[id].extend(enabled_by(op, &program.tables));
+            }
+        }
+        let components = components(program.top_level.iter().copied(), |id| &callees[id]);
+        components.iter().flatten().flat_map(|&id| &callees[id]).for_each(|&callee| call_counts[callee] += 1);
+        CallGraph { callees, call_counts, components }
+    }
+
+    pub fn is_recursive(&self, component: &[FuncId]) -> bool {
+        component.len() > 1 || self.callees[component[0]].contains(&component[0])
+    }
+
+    /// For each function, the blocks that run at most once in the whole program.
+    pub fn run_once(&self, program: &Program) -> SecondaryMap<FuncId, EntitySet<Block>> {
+        let mut blocks = SecondaryMap::<FuncId, EntitySet<Block>>::new();
+        let mut pending = program.top_level.clone();
+        while let Some(id) = pending.pop() {
+            let function = &program[id];
+            let flow = Flow::of(function);
+            let loops = Loops::of(function, &flow);
+            // A block that fails out of a loop is not in it, but its handler may be.
+            let repeats = |block| {
+                let mut chain = std::iter::successors(Some(block), |&it| function[it].handler.map(|h| flow.parent(h)));
+                chain.any(|block| loops.around(block).is_some())
+            };
+            for (block, data) in function.blocks.iter().filter(|entry| !repeats(entry.0)) {
+                blocks[id].insert(block);
+                for &inst in &data.insts {
+                    if let Op::Call(callee) = function[inst].op
+                        && self.call_counts[callee] == 1
+                    {
+                        pending.push(callee);
+                    }
+                }
+            }
+        }
+        blocks
+    }
+}

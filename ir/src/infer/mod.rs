@@ -1,0 +1,237 @@
+//! Whole-program type inference.
+//!
+//! This is sparse conditional propagation (Wegman and Zadeck, 1991) over sets of kinds, with a copy
+//! of each function for each combination of argument types, as in Agesen's "Cartesian Product
+//! Algorithm" (1995). Unlike there, a union is one argument type and is not taken apart, and each
+//! function has a budget of copies.
+//!
+//! Everything starts out unreached and empty, and only grows. So an instruction that ends with no
+//! kinds can never complete, and the code after it is never compiled.
+
+mod containers;
+mod instances;
+mod lattice;
+pub mod transfer;
+
+use crate::{Block, Exit, FuncId, Function, Global, Op, Place, Program, ShapeId, Type, Val};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+pub use instances::Instance;
+pub use lattice::{Container, Fact};
+use lattice::{CellId, Lattice};
+use smallvec::SmallVec;
+use symjit_runtime::Kinds;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct InstanceId(u32);
+entity_impl!(InstanceId);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Step {
+    Inst(Val),
+    Exit(Block),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Task(InstanceId, Step);
+
+/// How a function's steps depend on each other.
+#[derive(Clone, Default)]
+struct Wiring {
+    users: SecondaryMap<Val, SmallVec<[Step; 2]>>,
+    next: SecondaryMap<Val, Option<Step>>,
+}
+
+impl Wiring {
+    fn of(function: &Function) -> Wiring {
+        let mut wiring = Wiring::default();
+        for (block, data) in &function.blocks {
+            let mut next = Step::Exit(block);
+            data.exit.args().iter().for_each(|&arg| wiring.users[arg].push(next));
+            for &inst in data.insts.iter().rev() {
+                wiring.next[inst] = Some(std::mem::replace(&mut next, Step::Inst(inst)));
+                function[inst].args.iter().for_each(|&arg| wiring.users[arg].push(next));
+            }
+        }
+        wiring
+    }
+}
+
+/// All copies together may be this many times the size of the program, and a little more.
+const GROWTH: usize = 6;
+const ALLOWANCE: usize = 100_000;
+
+pub struct Inference<'p> {
+    pub program: &'p Program,
+    pub lattice: Lattice,
+    pub instances: PrimaryMap<InstanceId, Instance>,
+    pub top_level: Vec<InstanceId>,
+    pub globals: PrimaryMap<Global, CellId>,
+    pub fields: PrimaryMap<ShapeId, Vec<CellId>>,
+    copies: SecondaryMap<FuncId, Vec<InstanceId>>,
+    wiring: PrimaryMap<FuncId, Wiring>,
+    spare_values: usize,
+}
+
+pub fn infer(program: &Program) -> Inference<'_> {
+    let (tables, mut lattice) = (&program.tables, Lattice::new(&program.tables));
+    let size: usize = program.functions.values().map(|function| function.values.len()).sum();
+    let mut inference = Inference {
+        program,
+        instances: PrimaryMap::new(),
+        top_level: Vec::new(),
+        globals: tables.globals.keys().map(|_| lattice.cell()).collect(),
+        fields: tables.shapes.values().map(|shape| shape.fields.iter().map(|_| lattice.cell()).collect()).collect(),
+        copies: SecondaryMap::new(),
+        wiring: program.functions.values().map(Wiring::of).collect(),
+        spare_values: GROWTH * size + ALLOWANCE,
+        lattice,
+    };
+    for (global, variable) in &tables.globals {
+        inference.lattice.write(inference.globals[global], (variable.kinds & Kinds::UNSET).into());
+    }
+    for &part in &program.top_level {
+        let instance = inference.instantiate(part, None, None);
+        inference.top_level.push(instance);
+        inference.enter(instance, Block::ENTRY, &[]);
+        while let Some(task) = inference.lattice.pending.pop_front() {
+            inference.perform(task);
+            inference.lattice.merge_containers();
+        }
+    }
+    inference
+}
+
+impl<'p> Inference<'p> {
+    pub fn function(&self, id: InstanceId) -> &'p Function {
+        &self.program[self.instances[id].function]
+    }
+
+    /// Without the group, which only selection numbers.
+    pub fn type_of(&self, fact: Fact) -> Type {
+        Type { shape: self.lattice.only_shape(fact).into(), ..fact.kinds.into() }
+    }
+
+    /// Lets control reach a step. It runs next, so that a callee is done before its caller goes on.
+    fn reach(&mut self, id: InstanceId, step: Step) {
+        let instance = &mut self.instances[id];
+        let is_new = match step {
+            Step::Inst(inst) => instance.reached.insert(inst),
+            Step::Exit(block) => instance.completed.insert(block),
+        };
+        if is_new {
+            self.lattice.pending.push_front(Task(id, step));
+        }
+    }
+
+    fn enter(&mut self, id: InstanceId, block: Block, args: &[Fact]) {
+        let data = &self.function(id)[block];
+        data.params.iter().zip(args).for_each(|(&param, &arg)| self.learn(id, param, arg));
+        self.instances[id].entered.insert(block);
+        self.reach(id, data.insts.first().map_or(Step::Exit(block), |&first| Step::Inst(first)));
+    }
+
+    fn learn(&mut self, id: InstanceId, value: Val, fact: Fact) {
+        let instance = &mut self.instances[id];
+        let joined = self.lattice.join(instance.facts[value], fact);
+        if std::mem::replace(&mut instance.facts[value], joined) == joined {
+            return;
+        }
+        let wiring = &self.wiring[instance.function];
+        let is_reached = |step: &&Step| match **step {
+            Step::Inst(inst) => instance.reached.contains(inst),
+            Step::Exit(block) => instance.completed.contains(block),
+        };
+        self.lattice.pending.extend(wiring.users[value].iter().filter(is_reached).map(|&step| Task(id, step)));
+        wiring.next[value].inspect(|&next| self.reach(id, next));
+    }
+
+    fn facts(&self, id: InstanceId, values: &[Val]) -> SmallVec<[Fact; 4]> {
+        values.iter().map(|&value| self.instances[id].facts[value]).collect()
+    }
+
+    fn perform(&mut self, task @ Task(id, step): Task) {
+        let block = match step {
+            Step::Exit(block) => block,
+            Step::Inst(inst) => {
+                let fact = self.evaluate(task, inst);
+                return self.learn(id, inst, fact);
+            }
+        };
+        let exit = &self.function(id)[block].exit;
+        let args = self.facts(id, exit.args());
+        match *exit {
+            Exit::Jump(target, _) => self.enter(id, target, &args),
+            Exit::Branch(_, [yes, no]) => {
+                for (target, outcome) in [(no, Kinds::FALSE), (yes, Kinds::TRUE)] {
+                    if args[0].kinds.meets(outcome) {
+                        self.enter(id, target, &[]);
+                    }
+                }
+            }
+            Exit::Return(_) => self.lattice.write(self.instances[id].result, args[0]),
+            _ => exit.targets().iter().for_each(|&target| self.enter(id, target, &[])),
+        }
+    }
+
+    fn cell(&self, id: InstanceId, place: Place) -> CellId {
+        match place {
+            Place::Slot(slot) => self.instances[id].slots[slot],
+            Place::Global(global) => self.globals[global],
+            Place::Field(shape, index) => self.fields[shape][index as usize],
+            _ => unreachable!("front ends use no {place:?}"),
+        }
+    }
+
+    fn evaluate(&mut self, task @ Task(id, _): Task, value: Val) -> Fact {
+        let (inst, tables) = (&self.function(id)[value], &self.program.tables);
+        let (args, known) = (self.facts(id, &inst.args), self.instances[id].facts[value]);
+        match inst.op {
+            Op::Const(_) | Op::NewRecord(_) => match inst.ty.shape.expand() {
+                Some(shape) => self.lattice.record(shape, tables),
+                None => inst.ty.kinds.into(),
+            },
+            Op::Builtin(builtin) => self.builtin(builtin, &args, known, task),
+            Op::Call(callee) => self.call(task, (value, None), callee, &args),
+            Op::Invoke(selector) => {
+                let mut result = Fact::default();
+                for &shape in &*self.lattice.shapes(args[0].shapes).clone() {
+                    let Some(method) = tables.shapes[shape].method(selector) else { continue };
+                    let mut args = args.clone();
+                    args[0] = self.lattice.record(shape, tables);
+                    let args = &args[usize::from(!method.takes_receiver)..];
+                    let answer = self.call(task, (value, Some(shape)), method.function, args);
+                    result = self.lattice.join(result, answer);
+                }
+                result
+            }
+            Op::NewList => {
+                let container = known.lists.expand().unwrap_or_else(|| self.lattice.container());
+                let list = Fact { lists: container.into(), ..Kinds::LIST.into() };
+                args.iter().for_each(|&item| self.add_items(list, item));
+                list
+            }
+            Op::Load(place) => self.lattice.read(self.cell(id, place), task),
+            Op::Store(place) => {
+                self.lattice.write(self.cell(id, place), args[args.len() - 1]);
+                Kinds::NULL.into()
+            }
+            Op::Is(test) => {
+                let may_pass = !self.lattice.passing(args[0], test, tables).kinds.is_empty();
+                (self.type_of(args[0]).outcomes(test) - Kinds::TRUE.when(!may_pass)).into()
+            }
+            Op::Require(test, _) | Op::Refine(test) => self.lattice.passing(args[0], test, tables),
+            op => unreachable!("front ends emit no {op:?}"),
+        }
+    }
+
+    fn call(&mut self, task @ Task(id, _): Task, link: (Val, Option<ShapeId>), function: FuncId, args: &[Fact]) -> Fact {
+        let signature = self.signature(args);
+        let callee = match self.instances[id].links.get(&link) {
+            Some((callee, known)) if *known == signature => *callee,
+            _ => self.choose(id, function, args),
+        };
+        self.instances[id].links.insert(link, (callee, signature));
+        self.enter(callee, Block::ENTRY, args);
+        self.lattice.read(self.instances[callee].result, task)
+    }
+}
