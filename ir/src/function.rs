@@ -9,7 +9,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
-use symjit_runtime::Kinds;
+use symjit_runtime::{Builtin, Kinds};
 
 pub type Args = SmallVec<[Val; 4]>;
 
@@ -208,6 +208,15 @@ impl Function {
         for data in self.blocks.values_mut() {
             data.insts.retain(|&inst| keep(inst, &self.values[inst]));
         }
+    }
+}
+
+impl Function {
+    /// Whether a call of a builtin can end in a fault.
+    pub fn can_fail(&self, builtin: Builtin, args: &[Val]) -> bool {
+        let declaration = builtin.declaration();
+        let is_accepted = |(&arg, &wanted): (&Val, &Kinds)| self[arg].ty.is(wanted);
+        declaration.can_fail || !args.iter().zip(declaration.parameters).all(is_accepted)
     }
 }
 

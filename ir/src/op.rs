@@ -233,9 +233,6 @@ pub enum FloatUnary {
     Negate,
     Abs,
     Sqrt,
-    Floor,
-    Ceil,
-    Truncate,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

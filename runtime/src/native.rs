@@ -20,6 +20,8 @@ pub mod layout {
     use super::*;
 
     pub const STACK_LIMIT: usize = offset_of!(Runtime, stack_limit);
+    pub const MAILBOX: usize = offset_of!(Runtime, mailbox);
+    pub const NO_ITEMS: usize = offset_of!(Runtime, no_items);
     pub const LETTERS: usize = offset_of!(Runtime, letters);
     pub const LETTER_SIZE: usize = crate::data::LETTER_SIZE;
     pub const HEADER_SIZE: usize = size_of::<Header>();
@@ -129,7 +131,7 @@ pub struct Version {
 /// globals and constants.
 pub unsafe fn run(
     first: Version,
-    general: Option<impl FnOnce() -> Version>,
+    general: Option<impl FnOnce() -> Result<Version, Fault>>,
     settings: Settings,
     host: Box<dyn Host + '_>,
 ) -> Result<(), Failure> {
@@ -154,7 +156,7 @@ pub unsafe fn run(
     match attempt(&mut machine, first) {
         Err(failure) if failure.cause == Cause::WrongGuess => {
             machine.restart(random);
-            attempt(&mut machine, general())
+            attempt(&mut machine, general()?)
         }
         outcome => outcome,
     }
@@ -203,7 +205,7 @@ pub unsafe extern "C" fn symjit_main(
         let bytes = unsafe { std::slice::from_raw_parts(stored.image, stored.image_size) };
         Version { entry: stored.entry, image: Image::decode(bytes) }
     };
-    let general = general.map(|stored| || decode(stored));
+    let general = general.map(|stored| || Ok(decode(stored)));
     // SAFETY: the caller vouches for the versions.
     conclude(unsafe { run(decode(first), general, settings, Box::new(StandardStreams)) }).into()
 }

@@ -1,7 +1,7 @@
 //! The whole state of one running program.
 
 use crate::console::Console;
-use crate::data::{Letters, StrCell};
+use crate::data::{Buffer, Letters, StrCell};
 use crate::heap::{Header, Heap, IMMORTAL};
 use crate::image::{Constant, Image};
 use crate::journal::Journal;
@@ -53,6 +53,10 @@ const RED_ZONE: usize = 8 << 20;
 pub struct Runtime {
     /// Compiled code reports a stack overflow when the stack pointer is below this.
     pub(crate) stack_limit: usize,
+    /// Compiled code passes the operands of its slow paths here, so that they tie up no register.
+    pub(crate) mailbox: [u64; 8],
+    /// The items of every list that has no room.
+    pub(crate) no_items: *mut u8,
     pub(crate) letters: Letters,
     pub(crate) heap: Heap,
     pub(crate) console: Console,
@@ -88,6 +92,8 @@ impl<'host> Machine<'host> {
         let host = unsafe { std::mem::transmute::<Box<dyn Host + 'host>, Box<dyn Host>>(host) };
         let runtime = Runtime {
             stack_limit: stack.range().start + RED_ZONE,
+            mailbox: [0; _],
+            no_items: Buffer::empty().items(),
             letters: Letters::new(),
             heap: Heap::new(settings.max_heap, settings.stress_collector),
             console: Console::new(host),

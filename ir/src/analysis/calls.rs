@@ -58,7 +58,7 @@ impl CallGraph {
             let flow = Flow::of(function);
             let loops = Loops::of(function, &flow);
             // A block that fails out of a loop is not in it, but its handler may be.
-            let repeats = |block| {
+            let repeats = |block: Block| {
                 let mut chain = std::iter::successors(Some(block), |&it| function[it].handler.map(|h| flow.parent(h)));
                 chain.any(|block| loops.around(block).is_some())
             };

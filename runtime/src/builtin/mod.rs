@@ -171,6 +171,7 @@ builtins! {
     collections {
         Pure Len "len" len(collection);
         Pure Index "[]" index(collection, key);
+        Pure Position "[]" position_among(index, len);
         Writes SetIndex "[]=" set_index(collection, key, value);
         Pure Slice "slice" slice(sequence, start, stop);
         Pure Find "find" find(sequence, item);

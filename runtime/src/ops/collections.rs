@@ -21,6 +21,10 @@ pub fn position(rt: &Runtime, index: Value, len: usize) -> Outcome<usize> {
     i64::accept(index).map(from_start).filter(|&at| at < len).ok_or_else(|| bad_index(rt, index, len))
 }
 
+pub fn position_among(rt: &mut Runtime, index: Value, len: i64) -> Outcome<usize> {
+    position(rt, index, len as usize)
+}
+
 #[cold]
 pub fn bad_index(rt: &Runtime, index: Value, len: usize) -> Fault {
     let text = match i64::accept(index) {

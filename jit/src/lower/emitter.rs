@@ -1,0 +1,145 @@
+//! A Cranelift builder that knows the runtime: its register, its mailbox and its symbols.
+
+use crate::symbol::Symbol;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self, Block, ExtFuncData, ExternalName, FuncRef, InstBuilder, MemFlagsData, Type, Value};
+use cranelift_frontend::FunctionBuilder;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::ops::{Deref, DerefMut};
+use symjit_ir::Program;
+use symjit_runtime::native::layout::MAILBOX;
+
+/// Offsets from the runtime. Results come back in the first two words.
+pub mod mailbox {
+    use super::MAILBOX;
+
+    pub const fn word(index: usize) -> usize {
+        MAILBOX + 8 * index
+    }
+    /// 32 bits: a byte for each argument.
+    pub const TAGS: usize = word(4);
+    /// 32 bits.
+    pub const SITE: usize = TAGS + 4;
+    pub const CALLEE: usize = word(5);
+}
+
+pub struct Emitter<'a> {
+    pub builder: FunctionBuilder<'a>,
+    pub program: &'a Program,
+    /// Whether the runtime will be within reach of a 32-bit offset.
+    is_runtime_near: bool,
+    imports: FxHashMap<Symbol, FuncRef>,
+}
+
+impl<'a> Deref for Emitter<'a> {
+    type Target = FunctionBuilder<'a>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.builder
+    }
+}
+
+impl DerefMut for Emitter<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.builder
+    }
+}
+
+impl<'a> Emitter<'a> {
+    /// Starts in the entry block, and gives the function's arguments too.
+    pub fn new(mut builder: FunctionBuilder<'a>, program: &'a Program, is_runtime_near: bool) -> (Self, Vec<Value>) {
+        let entry = builder.create_block();
+        builder.append_block_params_for_function_params(entry);
+        builder.switch_to_block(entry);
+        let args = builder.block_params(entry).to_vec();
+        (Emitter { builder, program, is_runtime_near, imports: FxHashMap::default() }, args)
+    }
+
+    pub fn int(&mut self, number: i64) -> Value {
+        self.ins().iconst(I64, number)
+    }
+
+    pub fn runtime(&mut self) -> Value {
+        self.ins().get_pinned_reg(I64)
+    }
+
+    pub fn load(&mut self, ty: Type, base: Value, offset: usize) -> Value {
+        self.ins().load(ty, MemFlagsData::trusted(), base, offset as i32)
+    }
+
+    /// Loads a narrower number as a word.
+    pub fn load_unsigned(&mut self, ty: Type, base: Value, offset: usize) -> Value {
+        let narrow = self.load(ty, base, offset);
+        self.ins().uextend(I64, narrow)
+    }
+
+    pub fn store(&mut self, value: Value, base: Value, offset: usize) {
+        self.ins().store(MemFlagsData::trusted(), value, base, offset as i32);
+    }
+
+    pub fn load_runtime(&mut self, ty: Type, offset: usize) -> Value {
+        let runtime = self.runtime();
+        self.load(ty, runtime, offset)
+    }
+
+    pub fn store_runtime(&mut self, value: Value, offset: usize) {
+        let runtime = self.runtime();
+        self.store(value, runtime, offset);
+    }
+
+    fn import(&mut self, symbol: Symbol) -> FuncRef {
+        *self.imports.entry(symbol).or_insert_with(|| {
+            let name = ExternalName::User(self.builder.func.declare_imported_user_function(symbol.encode()));
+            let signature = self.builder.import_signature(symbol.signature(self.program));
+            let colocated = self.is_runtime_near || symbol.import().is_none();
+            self.builder.import_function(ExtFuncData { name, signature, colocated, patchable: false })
+        })
+    }
+
+    pub fn call(&mut self, symbol: Symbol, args: &[Value]) -> SmallVec<[Value; 3]> {
+        let callee = self.import(symbol);
+        let call = self.ins().call(callee, args);
+        self.inst_results(call).into()
+    }
+
+    /// Calls something in the runtime with the arguments in the mailbox, keeping every register.
+    /// A plain call would make the fast path spill whatever lives across the slow one.
+    pub fn call_slowly(&mut self, callee: Symbol) {
+        let reference = self.import(callee);
+        let address = self.ins().func_addr(I64, reference);
+        self.store_runtime(address, mailbox::CALLEE);
+        let trampoline = match callee {
+            Symbol::Builtin(builtin) => Symbol::BuiltinTrampoline(builtin.declaration().parameters.len()),
+            _ => Symbol::HelperTrampoline,
+        };
+        self.call(trampoline, &[]);
+    }
+
+    pub fn cold_block(&mut self) -> Block {
+        let block = self.create_block();
+        self.set_cold_block(block);
+        block
+    }
+
+    pub fn jump(&mut self, target: Block, args: &[Value]) {
+        let args: SmallVec<[ir::BlockArg; 8]> = args.iter().map(|&arg| arg.into()).collect();
+        self.ins().jump(target, &args);
+    }
+
+    pub fn branch(&mut self, condition: Value, yes: Block, no: Block) {
+        self.ins().brif(condition, yes, &[], no, &[]);
+    }
+
+    /// Goes on in a cold block for the case that `condition` is as `rare`, and gives the other block.
+    pub fn branch_off(&mut self, condition: Value, rare: bool) -> Block {
+        let (cold, usual) = (self.cold_block(), self.create_block());
+        if self.current_block().is_some_and(|block| self.func.layout.is_cold(block)) {
+            self.set_cold_block(usual);
+        }
+        let (yes, no) = if rare { (cold, usual) } else { (usual, cold) };
+        self.branch(condition, yes, no);
+        self.switch_to_block(cold);
+        usual
+    }
+}

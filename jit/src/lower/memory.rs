@@ -1,0 +1,163 @@
+//! Loads, stores, the write barrier and inline allocation.
+
+use super::Lowering;
+use super::values::Held;
+use crate::symbol::words;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::{InstBuilder, StackSlotData, StackSlotKind, Value};
+use symjit_ir::{EntityRef, Group, Kinds, Op, Place, Rep, ShapeId, Val};
+use symjit_runtime::Tag;
+use symjit_runtime::native::{Helper, layout};
+
+impl Lowering<'_> {
+    fn rep_at(&self, place: Place) -> Rep {
+        Rep::of(self.context.program.tables.kinds_at(place, self.function))
+    }
+
+    fn item_address(&mut self, group: Group, items: Value, position: Value) -> Value {
+        let width = self.rep_at(Place::Item(group)).storage().width();
+        let offset = self.e.ins().ishl_imm_s(position, i64::from(width.trailing_zeros()));
+        self.e.ins().iadd(items, offset)
+    }
+
+    fn address(&mut self, place: Place, args: &[Val]) -> (Value, usize) {
+        let offset = match place {
+            Place::Slot(slot) => {
+                let data = StackSlotData::new(StackSlotKind::ExplicitSlot, 16, 3);
+                let slot = *self.slots[slot].get_or_insert_with(|| self.e.create_sized_stack_slot(data));
+                return (self.e.ins().stack_addr(I64, slot, 0), 0);
+            }
+            Place::Global(global) => return (self.e.runtime(), layout::of_static(global.index())),
+            Place::Item(group) => {
+                let (items, position) = (self.word(args[0], Rep::Int), self.word(args[1], Rep::Int));
+                return (self.item_address(group, items, position), 0);
+            }
+            Place::Field(shape, index) => self.context.layouts[shape].0[index as usize],
+            Place::Length(_) => layout::LIST_LEN,
+            Place::Items(_) => layout::LIST_ITEMS,
+            Place::DictLength => layout::DICT_LEN,
+        };
+        (self.word(args[0], Rep::Pointer), offset)
+    }
+
+    pub(super) fn load(&mut self, place: Place, args: &[Val]) -> Held {
+        let kinds = self.context.program.tables.kinds_at(place, self.function);
+        let ((base, offset), rep) = (self.address(place, args), Rep::of(kinds));
+        let words = words(rep).iter().enumerate().map(|(index, &ty)| self.e.load(ty, base, offset + 8 * index));
+        Held { rep, words: words.collect(), kinds }
+    }
+
+    fn write(&mut self, place: Place, value: Val, (base, offset): (Value, usize)) {
+        for (index, word) in self.words(value, self.rep_at(place)).into_iter().enumerate() {
+            self.e.store(word, base, offset + 8 * index);
+        }
+    }
+
+    pub(super) fn store(&mut self, place: Place, args: &[Val]) {
+        let (value, address) = (args[args.len() - 1], self.address(place, args));
+        self.write(place, value, address);
+        match place {
+            Place::Field(..) if self.newest != Some(self.function.unrefined(args[0])) => self.barrier(address.0, value),
+            Place::Item(_) => {
+                let items = self.word(args[0], Rep::Int);
+                self.item_barrier(items, value);
+            }
+            _ => {}
+        }
+    }
+
+    fn item_barrier(&mut self, items: Value, value: Val) {
+        let buffer = self.e.ins().iadd_imm_s(items, -(layout::HEADER_SIZE as i64));
+        self.barrier(buffer, value);
+    }
+
+    fn barrier(&mut self, cell: Value, value: Val) {
+        let is_constant = self.function.literal(value).is_some();
+        if self.function[value].ty.kinds.meets(Kinds::HEAP) && !is_constant {
+            let is_watched = self.e.load(I8, cell, layout::WATCHED);
+            let usual = self.e.branch_off(is_watched, true);
+            self.helper(Helper::Remember, &[cell]);
+            self.e.jump(usual, &[]);
+            self.e.switch_to_block(usual);
+        }
+    }
+
+    /// The cell must be complete before anything else can allocate or fail.
+    fn allocate(&mut self, size: usize, header: u64) -> Value {
+        let slow = |this: &mut Self| {
+            let args = [this.e.int(size as i64), this.e.int(header as i64)];
+            let cell = this.helper(Helper::Allocate, &args);
+            this.unwind_if(cell, false);
+            cell
+        };
+        let Some((run, step)) = layout::run_for(size) else { return slow(self) };
+        let runtime = self.e.runtime();
+        let (cursor, limit) = (self.e.load(I64, runtime, run), self.e.load(I64, runtime, run + 8));
+        let has_room = self.e.ins().icmp(IntCC::NotEqual, cursor, limit);
+        let bump = |this: &mut Self| {
+            let (next, header) = (this.e.ins().iadd_imm_s(cursor, step as i64), this.e.int(header as i64));
+            this.e.store(next, runtime, run);
+            this.e.store(header, cursor, 0);
+            cursor
+        };
+        self.usually(has_room, bump, slow)
+    }
+
+    /// `rest` is the rest of the block, whose first stores save clearing their fields.
+    pub(super) fn new_record(&mut self, value: Val, shape: ShapeId, rest: &[Val]) -> Value {
+        let (known, (offsets, size)) = (&self.context.program.tables.shapes[shape], &self.context.layouts[shape]);
+        let tag = if known.is_function { Tag::Function } else { Tag::Object };
+        let record = self.allocate(*size, layout::record_header(tag, shape.as_u32()));
+        let is_traced = |kinds| matches!(Rep::of(kinds), Rep::Pointer | Rep::Tagged);
+        let mut to_clear: Vec<bool> = known.fields.iter().map(|field| is_traced(field.kinds)).collect();
+        for inst in rest.iter().map(|&inst| &self.function[inst]) {
+            match inst.op {
+                Op::Store(Place::Field(_, index)) if inst.args[0] == value => to_clear[index as usize] = false,
+                Op::Const(_) | Op::Load(_) | Op::Prim(_) | Op::Refine(_) | Op::Store(_) => {}
+                _ => break,
+            }
+        }
+        let zero = self.e.int(0);
+        offsets.iter().zip(to_clear).filter(|pair| pair.1).for_each(|(&offset, _)| self.e.store(zero, record, offset));
+        self.newest = Some(value);
+        record
+    }
+
+    pub(super) fn new_list(&mut self, group: Group, values: &[Val]) -> Value {
+        let storage = self.rep_at(Place::Item(group)).storage();
+        let items = if values.is_empty() {
+            self.e.load_runtime(I64, layout::NO_ITEMS)
+        } else {
+            let size = layout::HEADER_SIZE + values.len() * storage.width();
+            let buffer = self.allocate(size, layout::buffer_header(storage, values.len() as u32));
+            for (index, &value) in values.iter().enumerate() {
+                self.write(Place::Item(group), value, (buffer, layout::HEADER_SIZE + index * storage.width()));
+            }
+            self.e.ins().iadd_imm_s(buffer, layout::HEADER_SIZE as i64)
+        };
+        let list = self.allocate(layout::LIST_SIZE, layout::list_header(storage));
+        let length = self.e.int(values.len() as i64);
+        self.e.store(length, list, layout::LIST_LEN);
+        self.e.store(items, list, layout::LIST_ITEMS);
+        list
+    }
+
+    pub(super) fn append(&mut self, group: Group, list: Val, value: Val) {
+        let list = self.word(list, Rep::Pointer);
+        let (length, items) = (self.e.load(I64, list, layout::LIST_LEN), self.e.load(I64, list, layout::LIST_ITEMS));
+        let buffer = self.e.ins().iadd_imm_s(items, -(layout::HEADER_SIZE as i64));
+        let capacity = self.e.load_unsigned(I32, buffer, layout::EXTRA);
+        let has_room = self.e.ins().icmp(IntCC::NotEqual, length, capacity);
+        let grow = |this: &mut Self| {
+            let grown = this.helper(Helper::Grow, &[list]);
+            this.unwind_if(grown, false);
+            this.e.load(I64, list, layout::LIST_ITEMS)
+        };
+        let items = self.usually(has_room, |_| items, grow);
+        let (address, longer) = (self.item_address(group, items, length), self.e.ins().iadd_imm_s(length, 1));
+        self.write(Place::Item(group), value, (address, 0));
+        self.e.store(longer, list, layout::LIST_LEN);
+        self.item_barrier(items, value);
+    }
+}

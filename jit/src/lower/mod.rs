@@ -1,0 +1,232 @@
+//! Typed IR to Cranelift's.
+
+mod arithmetic;
+mod emitter;
+mod failures;
+mod memory;
+mod stubs;
+mod values;
+
+use crate::symbol::{Symbol, words};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlot, TrapCode, Value};
+use cranelift_frontend::{FunctionBuilder, Switch};
+use emitter::Emitter;
+use symjit_ir::{Block, Builtin, Exit, FuncId, Function, Inst, Op, PrimaryMap, Program, Rep, SecondaryMap};
+use symjit_ir::{ShapeId, Site, Slot, Val};
+use symjit_runtime::native::{FAILED, Helper, layout};
+use values::{Held, Words};
+
+/// What the lowering of every function shares.
+pub struct Context<'a> {
+    pub program: &'a Program,
+    is_runtime_near: bool,
+    /// The offsets of each shape's fields, and the size of its records.
+    layouts: PrimaryMap<ShapeId, (Vec<usize>, usize)>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(program: &'a Program, is_runtime_near: bool) -> Self {
+        let layouts = program.tables.shapes.values().map(|shape| shape.layout()).collect();
+        Context { program, is_runtime_near, layouts }
+    }
+
+    /// Gives the builder back, with the body of `symbol` complete.
+    pub fn lower<'b>(&'b self, symbol: Symbol, builder: FunctionBuilder<'b>) -> FunctionBuilder<'b> {
+        let (mut e, args) = Emitter::new(builder, self.program, self.is_runtime_near);
+        match symbol {
+            Symbol::Entry => stubs::entry(&mut e, args[0]),
+            Symbol::Function(id) => e = Lowering::run(self, e, &self.program[id], &args),
+            Symbol::BuiltinTrampoline(arity) => stubs::builtin_trampoline(&mut e, arity),
+            Symbol::HelperTrampoline => stubs::helper_trampoline(&mut e),
+            Symbol::Builtin(_) | Symbol::Helper(_) => unreachable!("the runtime defines {symbol:?}"),
+        }
+        e.seal_all_blocks();
+        e.builder
+    }
+}
+
+struct Lowering<'a> {
+    e: Emitter<'a>,
+    context: &'a Context<'a>,
+    function: &'a Function,
+    blocks: PrimaryMap<Block, clif::Block>,
+    values: SecondaryMap<Val, Words>,
+    slots: SecondaryMap<Slot, Option<StackSlot>>,
+    exits: failures::Exits,
+    /// Of the instruction being lowered.
+    block: Block,
+    site: Site,
+    /// A record that no collection can have seen, so that stores to it need no barrier.
+    newest: Option<Val>,
+}
+
+impl<'a> Lowering<'a> {
+    fn run(context: &'a Context, mut e: Emitter<'a>, function: &'a Function, args: &[Value]) -> Emitter<'a> {
+        let mut this = Lowering {
+            blocks: function.blocks.keys().map(|_| e.create_block()).collect(),
+            e,
+            context,
+            function,
+            values: SecondaryMap::with_capacity(function.values.len()),
+            slots: SecondaryMap::new(),
+            exits: failures::Exits::default(),
+            block: Block::ENTRY,
+            site: Site::HIDDEN,
+            newest: None,
+        };
+        for (block, data) in &function.blocks {
+            for &param in &data.params {
+                let types = words(function[param].ty.rep()).iter();
+                this.values[param] = types.map(|&ty| this.e.append_block_param(this.blocks[block], ty)).collect();
+            }
+            if data.is_cold {
+                this.e.set_cold_block(this.blocks[block]);
+            }
+        }
+        if function.ops().any(|op| matches!(op, Op::Call(_))) {
+            this.check_stack();
+        }
+        this.e.jump(this.blocks[Block::ENTRY], args);
+        function.blocks.keys().for_each(|block| this.lower_block(block));
+        this.finish_exits();
+        this.e
+    }
+
+    /// A function that calls no other fits in the red zone.
+    fn check_stack(&mut self) {
+        let (pointer, limit) = (self.e.ins().get_stack_pointer(I64), self.e.load_runtime(I64, layout::STACK_LIMIT));
+        let is_full = self.e.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+        let usual = self.e.branch_off(is_full, true);
+        self.e.call_slowly(Symbol::Helper(Helper::Overflow));
+        self.leave_failed();
+        self.e.switch_to_block(usual);
+    }
+
+    fn lower_block(&mut self, block: Block) {
+        let data = &self.function[block];
+        (self.block, self.newest) = (block, None);
+        self.e.switch_to_block(self.blocks[block]);
+        for (index, &value) in data.insts.iter().enumerate() {
+            let inst = &self.function[value];
+            self.site = inst.site;
+            if matches!(inst.op, Op::Builtin(_) | Op::Call(_) | Op::NewList | Op::Append(_) | Op::Checked(..)) {
+                self.newest = None;
+            }
+            if let Some(result) = self.instruction(value, inst, &data.insts[index + 1..]) {
+                self.values[value] = self.convert(result, inst.ty.rep());
+            }
+        }
+        self.exit(&data.exit);
+    }
+
+    /// `rest` is the rest of the block. Constants are made where they are used.
+    fn instruction(&mut self, value: Val, inst: &Inst, rest: &[Val]) -> Option<Held> {
+        let args = &inst.args[..];
+        let plain = |rep, word| Held { rep, words: [word][..].into(), kinds: inst.ty.kinds };
+        Some(match inst.op {
+            Op::Const(_) => return None,
+            Op::Builtin(builtin) => Held { rep: Rep::Tagged, words: self.builtin(builtin, args), kinds: inst.ty.kinds },
+            Op::Call(callee) => self.call(callee, args),
+            Op::NewRecord(shape) => plain(Rep::Pointer, self.new_record(value, shape, rest)),
+            Op::NewList => plain(Rep::Pointer, self.new_list(inst.ty.group.expect("lists are grouped"), args)),
+            Op::Load(place) => self.load(place, args),
+            Op::Store(place) => {
+                self.store(place, args);
+                return None;
+            }
+            Op::Append(group) => {
+                self.append(group, args[0], args[1]);
+                return None;
+            }
+            Op::Is(test) => plain(Rep::Bool, self.test(args[0], test)),
+            Op::Require(test, complaint) => {
+                let passes = self.test(args[0], test);
+                self.fail_unless(passes, true, Builtin::Complain, |this| vec![this.heap_constant(complaint), this.held(args[0])]);
+                self.held(args[0])
+            }
+            Op::Refine(_) => self.held(args[0]),
+            Op::Guard(builtin) => {
+                let holds = self.word(args[0], Rep::Bool);
+                self.guard(holds, true, builtin, &args[1..]);
+                return None;
+            }
+            Op::Prim(prim) => self.prim(prim, args, inst.ty),
+            Op::Checked(op, builtin) => plain(Rep::Int, self.checked(op, builtin, [args[0], args[1]])),
+            Op::CheckIndex => plain(Rep::Int, self.check_index([args[0], args[1]])),
+            Op::Param | Op::Invoke(_) => unreachable!("typed blocks hold no {:?}", inst.op),
+        })
+    }
+
+    fn builtin(&mut self, builtin: Builtin, args: &[Val]) -> Words {
+        let results = if self.function[self.block].is_cold {
+            self.builtin_slowly(builtin, args)
+        } else {
+            let mut words: Vec<Value> = args.iter().flat_map(|&arg| self.words(arg, Rep::Tagged)).collect();
+            words.push(self.e.runtime());
+            self.e.call(Symbol::Builtin(builtin), &words)[..].into()
+        };
+        if self.function.can_fail(builtin, args) {
+            self.check_builtin(results[0]);
+        }
+        results
+    }
+
+    fn check_builtin(&mut self, tag: Value) {
+        let has_failed = self.e.ins().icmp_imm_s(IntCC::Equal, tag, FAILED as i64);
+        self.unwind_if(has_failed, true);
+    }
+
+    fn call(&mut self, id: FuncId, args: &[Val]) -> Held {
+        let callee = &self.context.program[id];
+        let args = self.arguments(callee, callee.params(), args);
+        let mut results = self.e.call(Symbol::Function(id), &args);
+        let has_failed = results.pop().expect("the flag comes last");
+        self.unwind_if(has_failed, true);
+        Held { rep: callee.result.rep(), words: results[..].into(), kinds: callee.result.kinds }
+    }
+
+    fn arguments(&mut self, receiver: &Function, params: &[Val], args: &[Val]) -> Vec<Value> {
+        params.iter().zip(args).flat_map(|(&param, &arg)| self.words(arg, receiver[param].ty.rep())).collect()
+    }
+
+    fn exit(&mut self, exit: &Exit) {
+        match *exit {
+            Exit::Jump(target, ref args) => {
+                let args = self.arguments(self.function, &self.function[target].params, args);
+                self.e.jump(self.blocks[target], &args);
+            }
+            Exit::Branch(condition, [yes, no]) => {
+                let condition = self.word(condition, Rep::Bool);
+                self.e.branch(condition, self.blocks[yes], self.blocks[no]);
+            }
+            Exit::Switch(number, ref cases, ref targets) => self.switch(number, cases, targets),
+            Exit::Try([body, _]) => self.e.jump(self.blocks[body], &[]),
+            Exit::Return(value) => {
+                let mut results = self.words(value, self.function.result.rep());
+                results.push(self.e.ins().iconst(I8, 0));
+                self.e.ins().return_(&results);
+            }
+            Exit::Unreachable => _ = self.e.ins().trap(TrapCode::unwrap_user(1)),
+        }
+    }
+
+    fn switch(&mut self, number: Val, cases: &[u32], targets: &[Block]) {
+        /// Up to here, comparisons beat a jump table.
+        const MOST_COMPARED: usize = 7;
+        let number = self.word(number, Rep::Int);
+        let (number, default) = (self.e.ins().ireduce(I32, number), self.blocks[targets[cases.len()]]);
+        let mut table = Switch::new();
+        for (&case, &target) in cases.iter().zip(targets) {
+            if cases.len() > MOST_COMPARED {
+                table.set_entry(case.into(), self.blocks[target]);
+                continue;
+            }
+            let (is_case, next) = (self.e.ins().icmp_imm_s(IntCC::Equal, number, i64::from(case)), self.e.create_block());
+            self.e.branch(is_case, self.blocks[target], next);
+            self.e.switch_to_block(next);
+        }
+        table.emit(&mut self.e, number, default);
+    }
+}

@@ -1,0 +1,50 @@
+//! Cranelift's settings.
+
+use crate::Error;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cpu {
+    /// Any of the architecture.
+    Baseline,
+    Native,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Output {
+    Memory,
+    Object(Cpu),
+}
+
+pub struct Target {
+    pub output: Output,
+    pub careful: OwnedTargetIsa,
+    /// For code that runs once, where compile time is all that counts.
+    pub hasty: OwnedTargetIsa,
+}
+
+impl Target {
+    pub fn new(output: Output) -> Result<Target, Error> {
+        Ok(Target { output, careful: isa(output, "speed")?, hasty: isa(output, "none")? })
+    }
+}
+
+fn isa(output: Output, opt_level: &str) -> Result<OwnedTargetIsa, Error> {
+    let mut flags = settings::builder();
+    let text = |flag: bool| if flag { "true" } else { "false" };
+    for (name, value) in [
+        ("opt_level", opt_level),
+        ("is_pic", text(output != Output::Memory)),
+        ("enable_verifier", text(cfg!(debug_assertions))),
+        // It holds the address of the runtime.
+        ("enable_pinned_reg", "true"),
+        // Our own passes have forwarded every load that can be.
+        ("enable_alias_analysis", "false"),
+        ("unwind_info", "false"),
+    ] {
+        flags.set(name, value).map_err(Error::internal)?;
+    }
+    let builder = cranelift_native::builder_with_options(output != Output::Object(Cpu::Baseline));
+    builder.map_err(Error::internal)?.finish(settings::Flags::new(flags)).map_err(Error::internal)
+}
