@@ -15,7 +15,7 @@ pub use language::*;
 use common::unit::Unit;
 use std::path::PathBuf;
 use symjit_ir::report::Level;
-use symjit_ir::{Program, SourceFile, Sources, passes};
+use symjit_ir::{Program, SourceFile, Sources, infer, passes, pipeline};
 
 /// A main file, and how to read it.
 #[derive(Clone)]
@@ -25,7 +25,7 @@ pub struct Input {
     /// If there is none, the extension decides, and failing that it is Sym.
     pub language: Option<&'static Language>,
     /// A table that respells Actions.
-    pub actions: Option<PathBuf>,
+    pub actions: Option<Box<Input>>,
 }
 
 /// What a stage gave, unless there were errors, and the messages either way.
@@ -72,6 +72,20 @@ impl Input {
             program.functions.values_mut().for_each(passes::into_ssa);
             Some(program)
         })
+    }
+
+    /// Also warns of the operations that must fail if they are reached.
+    pub fn check(&self) -> Checked<Program> {
+        let mut checked = self.compile();
+        if let Some(program) = &mut checked.value {
+            pipeline::prepare(program);
+            for (span, why) in infer::infer(program).doomed_operations() {
+                let message = format!("this fails whenever it is reached: {why}");
+                checked.diagnostics.push(Diagnostic { level: Level::Warning, span, message, hint: None, status: 0 });
+            }
+            checked.diagnostics.sort_by_key(|found| found.span.start);
+        }
+        checked
     }
 
     pub fn show_tokens(&self) -> Checked<String> {

@@ -20,3 +20,7 @@ pub fn specialise(mut program: Program) -> Program {
     prepare(&mut program);
     select(&infer(&program))
 }
+
+pub fn compile(program: Program) -> Program {
+    specialise(program)
+}

@@ -6,14 +6,14 @@ mod compile;
 mod link;
 mod lower;
 mod memory;
+mod native;
 mod object;
 mod symbol;
 mod target;
 
 pub use compile::{Listing, listing};
 pub use link::{LINK_FLAGS, link};
-pub use memory::Loaded;
-pub use object::object_file;
+pub use native::{Native, object_file, versions};
 pub use target::Cpu;
 
 use std::fmt;

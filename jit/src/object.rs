@@ -13,7 +13,7 @@ use cranelift_object::{ObjectBuilder, ObjectModule};
 use symjit_ir::Program;
 
 /// `general` is the same program without guesses, if `first` makes any.
-pub fn object_file(first: &Program, general: Option<&Program>, cpu: Cpu) -> Result<Vec<u8>, Error> {
+pub fn write(first: &Program, general: Option<&Program>, cpu: Cpu) -> Result<Vec<u8>, Error> {
     let target = Target::new(Output::Object(cpu))?;
     let builder = ObjectBuilder::new(target.careful.clone(), "program", cranelift_module::default_libcall_names());
     let mut module = ObjectModule::new(builder.map_err(Error::internal)?);

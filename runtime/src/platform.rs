@@ -109,8 +109,16 @@ pub(crate) fn with_raw_keys<T>(body: impl FnOnce() -> T) -> T {
     }
 }
 
+/// Runs `body` with room for the deepest recursion that the compiler's limits allow.
+pub fn on_large_stack<T>(body: impl FnOnce() -> T) -> T {
+    match Mapping::for_stack(128 << 20) {
+        Some(mut stack) => on_stack(&mut stack, body),
+        None => body(),
+    }
+}
+
 /// Runs `body` on `stack`. A panic in it carries on in the caller.
-pub fn on_stack<T>(stack: &mut Mapping, body: impl FnOnce() -> T) -> T {
+pub(crate) fn on_stack<T>(stack: &mut Mapping, body: impl FnOnce() -> T) -> T {
     extern "C" fn enter(body: &mut &mut dyn FnMut()) {
         body();
     }

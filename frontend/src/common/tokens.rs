@@ -73,6 +73,9 @@ pub type Parsed<T> = Result<T, Reported>;
 /// Of blocks, and apart from those of brackets and prefix operators. It bounds all recursion.
 pub const DEEPEST_NESTING: usize = 1_000;
 
+/// These make a tree deeper too, without any nesting in the text.
+const MOST_SUFFIXES: usize = 10_000;
+
 #[derive(Clone, Copy)]
 pub enum Nesting {
     Block,
@@ -84,6 +87,8 @@ pub struct Tokens<'a, 'd> {
     tokens: Vec<Token<'a>>,
     pub position: usize,
     depths: [usize; 3],
+    /// The most suffixes on one path down the operand being parsed.
+    tallest: usize,
     /// After this, nothing more is reported.
     has_given_up: bool,
     unreported: Diagnostics,
@@ -95,7 +100,7 @@ impl<'a, 'd> Tokens<'a, 'd> {
     pub fn new(mut tokens: Vec<Token<'a>>, diagnostics: &'d mut Diagnostics) -> Self {
         tokens.retain(|token| token.kind != Kind::Comment);
         let unreported = Diagnostics::default();
-        Tokens { tokens, position: 0, depths: [0; 3], has_given_up: false, unreported, diagnostics }
+        Tokens { tokens, position: 0, depths: [0; 3], tallest: 0, has_given_up: false, unreported, diagnostics }
     }
 
     pub fn peek(&self) -> Token<'a> {
@@ -249,14 +254,24 @@ pub trait Descent<'a, 'd>: Sized {
         })
     }
 
-    /// Counts one more call, index or member in a row; the tree that they make is walked by recursion.
-    fn lengthen(&mut self, suffixes: &mut usize) -> Parsed<()> {
-        const MOST_SUFFIXES: usize = 10_000;
-        *suffixes += 1;
-        if *suffixes <= MOST_SUFFIXES {
-            return Ok(());
+    /// Parses an operand and then its calls, indexes and members, for as long as one `follows`.
+    fn with_suffixes<T>(
+        &mut self,
+        operand: impl FnOnce(&mut Self) -> Parsed<T>,
+        follows: impl Fn(&mut Self) -> bool,
+        suffix: impl Fn(&mut Self, T) -> Parsed<T>,
+    ) -> Parsed<T> {
+        let beside = std::mem::take(&mut self.tokens().tallest);
+        let mut parsed = operand(self)?;
+        while follows(self) {
+            let span = self.tokens().peek().span;
+            parsed = suffix(self, parsed)?;
+            self.tokens().tallest += 1;
+            if self.tokens().tallest > MOST_SUFFIXES {
+                return self.tokens().fail(span, format!("more than {MOST_SUFFIXES} calls and indexes in a row"));
+            }
         }
-        let span = self.tokens().peek().span;
-        self.tokens().fail(span, format!("more than {MOST_SUFFIXES} calls and indexes in a row"))
+        self.tokens().tallest = self.tokens().tallest.max(beside);
+        Ok(parsed)
     }
 }

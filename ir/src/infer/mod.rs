@@ -9,6 +9,8 @@
 //! kinds can never complete, and the code after it is never compiled.
 
 mod containers;
+mod describe;
+mod doomed;
 mod instances;
 mod lattice;
 pub mod transfer;

@@ -112,37 +112,30 @@ impl Parser<'_, '_> {
     }
 
     fn suffixed(&mut self) -> Parsed<Expr> {
-        let (mut expr, mut suffixes) = (self.primary()?, 0);
-        while let Some(opener) = self.suffix_opener() {
-            self.lengthen(&mut suffixes)?;
-            let start = expr.span;
-            let kind = match opener {
-                '(' => ExprKind::Call(expr.into(), self.arguments()?),
-                '[' => ExprKind::Index([expr, self.inside(["[", "]"], Self::expression)?].into()),
-                _ => {
-                    self.tokens.bump();
-                    let name = self.tokens.name()?;
-                    match self.tokens.at("(") && self.suffix_opener().is_some() {
-                        true => ExprKind::MethodCall(expr.into(), name, self.arguments()?),
-                        false => ExprKind::Field(expr.into(), name),
-                    }
-                }
-            };
-            expr = self.node(start, kind);
-        }
-        Ok(expr)
+        self.with_suffixes(Self::primary, Self::has_suffix, Self::suffix)
     }
 
-    fn suffix_opener(&mut self) -> Option<char> {
+    fn has_suffix(&mut self) -> bool {
         let token = self.tokens.peek();
-        match token.fixed() {
-            "." => Some('.'),
-            bracket @ ("(" | "[") if !self.starts_next_operand() => {
-                self.tree.layout.suffix_brackets.insert(token.span.start);
-                bracket.chars().next()
+        let is_bracket = matches!(token.fixed(), "(" | "[") && !self.starts_next_operand();
+        self.tree.layout.suffix_brackets.extend(is_bracket.then_some(token.span.start));
+        is_bracket || token.fixed() == "."
+    }
+
+    fn suffix(&mut self, expr: Expr) -> Parsed<Expr> {
+        let start = expr.span;
+        let kind = if self.tokens.eat(".") {
+            let name = self.tokens.name()?;
+            match self.tokens.at("(") && self.has_suffix() {
+                true => ExprKind::MethodCall(expr.into(), name, self.arguments()?),
+                false => ExprKind::Field(expr.into(), name),
             }
-            _ => None,
-        }
+        } else if self.tokens.at("(") {
+            ExprKind::Call(expr.into(), self.arguments()?)
+        } else {
+            ExprKind::Index([expr, self.inside(["[", "]"], Self::expression)?].into())
+        };
+        Ok(self.node(start, kind))
     }
 
     fn outside_header<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {

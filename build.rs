@@ -1,0 +1,74 @@
+//! Builds the runtime as a static library, which `symjit build` carries inside itself.
+//!
+//! Stable Cargo cannot depend on an artifact, so this writes a small crate and runs Cargo on it.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+/// What Cargo sets for a build script, or the user for symjit, but is wrong for the library:
+/// it has to run on any CPU of the architecture.
+const UNWANTED: [&str; 8] = [
+    "CARGO_ENCODED_RUSTFLAGS",
+    "RUSTFLAGS",
+    "RUSTC_WRAPPER",
+    "RUSTC_WORKSPACE_WRAPPER",
+    "CARGO_TARGET_DIR",
+    "CARGO_BUILD_TARGET_DIR",
+    "CARGO_BUILD_BUILD_DIR",
+    "CLIPPY_ARGS",
+];
+
+fn variable(name: &str) -> String {
+    env::var(name).unwrap_or_else(|_| panic!("Cargo sets {name}"))
+}
+
+fn manifest(runtime: &str) -> String {
+    format!(
+        r#"[package]
+name = "symjit-archive"
+edition = "2024"
+[lib]
+path = "lib.rs"
+crate-type = ["staticlib"]
+[dependencies]
+symjit-runtime = {{ path = {runtime:?} }}
+[profile.release]
+lto = true
+codegen-units = 1
+panic = "abort"
+strip = "debuginfo"
+[workspace]
+"#
+    )
+}
+
+fn build(folder: &Path, target: &str, is_offline: bool) -> Result<(), String> {
+    let mut cargo = Command::new(variable("CARGO"));
+    cargo.current_dir(folder).args(["build", "--release", "--target-dir", "target", "--target", target]);
+    cargo.args(is_offline.then_some("--offline"));
+    UNWANTED.iter().for_each(|name| _ = cargo.env_remove(name));
+    // Set and empty, it also overrides the flags in Cargo's configuration files.
+    let finished = cargo.env(UNWANTED[0], "").output().map_err(|error| error.to_string())?;
+    finished.status.success().then_some(()).ok_or_else(|| String::from_utf8_lossy(&finished.stderr).into_owned())
+}
+
+fn main() -> std::io::Result<()> {
+    let (runtime, target) = (variable("DEP_SYMJIT_RUNTIME_FOLDER"), variable("TARGET"));
+    println!("cargo::rerun-if-changed={runtime}");
+    let folder = PathBuf::from(variable("OUT_DIR")).join("archive");
+    fs::create_dir_all(&folder)?;
+    fs::write(folder.join("Cargo.toml"), manifest(&runtime))?;
+    fs::write(folder.join("lib.rs"), "extern crate symjit_runtime;\n")?;
+    // With symjit's lock file, the library gets the versions that are already downloaded.
+    let lock = folder.join("Cargo.lock");
+    let _ = fs::copy(Path::new(&variable("CARGO_MANIFEST_DIR")).join("Cargo.lock"), &lock);
+    let built = build(&folder, &target, true).or_else(|_| {
+        let _ = fs::remove_file(&lock);
+        build(&folder, &target, true).or_else(|_| build(&folder, &target, false))
+    });
+    built.map_err(|log| std::io::Error::other(format!("cannot build the runtime library:\n{log}")))?;
+    let archive = folder.join(format!("target/{target}/release/libsymjit_archive.a"));
+    println!("cargo::rustc-env=SYMJIT_RUNTIME_ARCHIVE={}", archive.display());
+    Ok(())
+}

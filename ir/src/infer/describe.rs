@@ -1,0 +1,39 @@
+//! Inferred types in words.
+
+use super::{Fact, Inference};
+use symjit_runtime::{Kinds, Tag};
+
+/// Past these, a type would be too long to read.
+const DEEPEST: usize = 3;
+const MOST_CLASSES: usize = 4;
+
+impl Inference<'_> {
+    /// Such as `Int | List<Float> | Dict<String, Node | Null>`.
+    pub fn describe(&self, fact: Fact) -> String {
+        self.describe_within(fact, DEEPEST)
+    }
+
+    fn describe_within(&self, fact: Fact, depth: usize) -> String {
+        let inside = |cell| {
+            let contents = self.lattice.fact(cell);
+            (depth > 0 && !contents.kinds.is_empty()).then(|| self.describe_within(contents, depth - 1))
+        };
+        let contents = |container: Option<_>| container.map(|container| self.lattice.contents(container));
+        let detailed = |tag| match tag {
+            Tag::List => Some(format!("List<{}>", inside(contents(fact.lists.expand())?.items)?)),
+            Tag::Dict => {
+                let contents = contents(fact.dicts.expand())?;
+                Some(format!("Dict<{}, {}>", inside(contents.keys)?, inside(contents.items)?))
+            }
+            Tag::Object => {
+                let shapes = self.lattice.shapes(fact.shapes).iter().map(|&shape| &self.program.tables.shapes[shape]);
+                let names: Vec<&str> = shapes.filter(|shape| !shape.is_function).map(|shape| &*shape.name).collect();
+                (1..=MOST_CLASSES).contains(&names.len()).then(|| names.join(" | "))
+            }
+            _ => None,
+        };
+        let name = |tag| detailed(tag).unwrap_or_else(|| Kinds::name_of(tag).to_owned());
+        let names: Vec<String> = fact.kinds.tags().map(name).collect();
+        if names.is_empty() { "Never".to_owned() } else { names.join(" | ") }
+    }
+}

@@ -1,0 +1,48 @@
+//! From a front end's program to machine code, in both of the versions that guessing needs.
+
+use crate::memory::Loaded;
+use crate::{Cpu, Error, object};
+use std::cell::OnceCell;
+use symjit_ir::{Program, passes, pipeline};
+use symjit_runtime::{Failure, Host, Settings};
+
+/// The version to run first, and the program to fall back on if that one makes guesses.
+pub fn versions(program: Program) -> (Program, Option<Program>) {
+    match passes::guess_inputs(&program) {
+        Some(guessing) => (guessing, Some(program)),
+        None => (program, None),
+    }
+}
+
+/// A program that is compiled in memory.
+pub struct Native {
+    first: Loaded,
+    /// Compiled only once a guess has proved wrong.
+    general: Option<(Program, OnceCell<Result<Loaded, Error>>)>,
+}
+
+impl Native {
+    pub fn new(program: Program) -> Result<Native, Error> {
+        let (first, general) = versions(program);
+        let first = Loaded::new(&pipeline::compile(first))?;
+        Ok(Native { first, general: general.map(|program| (program, OnceCell::new())) })
+    }
+
+    /// One line for each function compiled so far, as `perf` reads them.
+    pub fn perf_map(&self) -> String {
+        let general = self.general.as_ref().and_then(|general| general.1.get()?.as_ref().ok());
+        std::iter::once(&self.first).chain(general).map(Loaded::perf_map).collect()
+    }
+
+    pub fn run(&self, settings: Settings, host: Box<dyn Host + '_>) -> Result<(), Failure> {
+        let general = self.general.as_ref().map(|(program, loaded)| {
+            || loaded.get_or_init(|| Loaded::new(&pipeline::compile(program.clone()))).as_ref().map_err(Error::clone)
+        });
+        self.first.run(general, settings, host)
+    }
+}
+
+pub fn object_file(program: Program, cpu: Cpu) -> Result<Vec<u8>, Error> {
+    let (first, general) = versions(program);
+    object::write(&pipeline::compile(first), general.map(pipeline::compile).as_ref(), cpu)
+}

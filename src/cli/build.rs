@@ -1,0 +1,120 @@
+//! `symjit build`.
+
+use super::shell::{self, MISUSE, Outcome};
+use super::source::{SourceOptions, is_standard_input};
+use std::fs::{self, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use symjit_jit::LINK_FLAGS;
+
+static RUNTIME: &[u8] = include_bytes!(env!("SYMJIT_RUNTIME_ARCHIVE"));
+const RUNTIME_NAME: &str = "libsymjit_runtime.a";
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Emit {
+    /// An executable
+    Exe,
+    /// An object file, and the runtime library beside it
+    Obj,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Cpu {
+    /// Any CPU of this architecture
+    Baseline,
+    /// Only CPUs with all the features of this one
+    Native,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  symjit build prog.sym && ./prog
+  symjit build prog.sym -o fast --cpu native
+
+Linking needs `cc`, or the C compiler that CC names.";
+
+/// Compile a program to a stand-alone executable
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Build {
+    /// The program (`-` for standard input)
+    file: PathBuf,
+    /// Where to write it [default: the program's name without its extension]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// What to write
+    #[arg(long, value_enum, default_value = "exe")]
+    emit: Emit,
+    /// Where it has to run
+    #[arg(long, value_enum, default_value = "baseline")]
+    cpu: Cpu,
+    #[command(flatten)]
+    source: SourceOptions,
+}
+
+impl Build {
+    pub fn perform(self) -> Outcome {
+        let program = self.source.compile(&self.file)?;
+        let output = self.output()?;
+        let library = output.with_file_name(RUNTIME_NAME);
+        let sources = program.tables.sources.files().map(|file| Path::new(&file.name));
+        for source in sources.chain([&*self.file]) {
+            if is_same_file(source, &output) || (self.emit == Emit::Obj && is_same_file(source, &library)) {
+                let message = format!("that would overwrite `{}`; name another output with -o", source.display());
+                return Err(shell::stop(MISUSE, message));
+            }
+        }
+        let cpu = match self.cpu {
+            Cpu::Baseline => symjit_jit::Cpu::Baseline,
+            Cpu::Native => symjit_jit::Cpu::Native,
+        };
+        let object = symjit_jit::object_file(program, cpu)?;
+        let save = |path: &Path, contents: &[u8], mode| {
+            write_whole(path, contents, mode).map_err(|error| shell::cannot("write", path, &error))
+        };
+        if self.emit == Emit::Exe {
+            return save(&output, &symjit_jit::link(&object, RUNTIME)?, 0o777);
+        }
+        save(&library, RUNTIME, 0o666)?;
+        save(&output, &object, 0o666)?;
+        let executable = output.with_extension(if output.extension().is_some() { "" } else { "out" });
+        let [output, library, executable] = [&output, &library, &executable].map(|path| quoted(path));
+        shell::print(&format!("Link it with:\n  cc {output} {library} {} -o {executable}\n", LINK_FLAGS.join(" ")))
+    }
+
+    fn output(&self) -> Outcome<PathBuf> {
+        let stem = self.file.file_stem().filter(|_| !is_standard_input(&self.file));
+        let default = stem.map(|stem| match self.emit {
+            Emit::Exe => PathBuf::from(stem),
+            Emit::Obj => PathBuf::from(stem).with_added_extension("o"),
+        });
+        self.output.clone().or(default).ok_or_else(|| shell::stop(MISUSE, "name the output with -o"))
+    }
+}
+
+fn is_same_file(left: &Path, right: &Path) -> bool {
+    let identity = |path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
+    identity(left).is_some_and(|left| Some(left) == identity(right))
+}
+
+/// As a shell needs it.
+fn quoted(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let text = if text.starts_with(['-', '@']) { format!("./{text}") } else { text.into_owned() };
+    let is_plain = text.chars().all(|letter| letter.is_alphanumeric() || "./_-".contains(letter));
+    if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+/// A rename puts the file in place, so nothing ever sees a part of it.
+fn write_whole(path: &Path, contents: &[u8], mode: u32) -> io::Result<()> {
+    // A device or a pipe must stay what it is.
+    if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
+        return fs::write(path, contents);
+    }
+    let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut draft = tempfile::Builder::new().prefix(".symjit-").permissions(Permissions::from_mode(mode)).tempfile_in(folder)?;
+    draft.write_all(contents)?;
+    draft.into_temp_path().persist(path).map_err(|failed| failed.error)
+}

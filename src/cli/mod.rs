@@ -1,0 +1,78 @@
+//! The command line: one file a command.
+
+pub mod allocator;
+mod bench;
+mod build;
+mod check;
+mod dump;
+mod run;
+mod shell;
+mod source;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use shell::{Outcome, Stop};
+use std::ffi::OsString;
+
+const EXAMPLES: &str = "\
+Examples:
+  symjit prog.sym                 compile in memory and run
+  symjit build prog.sym -o prog   make a stand-alone executable
+  symjit bench prog.sym           compare the three engines
+  symjit help build               more about one command";
+
+/// A native compiler for Sym, IFJ21, Gameparser, eval6 and Actions
+#[derive(Parser)]
+#[command(name = "symjit", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Build(build::Build),
+    Check(check::Check),
+    Bench(bench::Bench),
+    Dump(dump::Dump),
+}
+
+/// Gives the exit status.
+pub fn main() -> u8 {
+    let outcome = match Arguments::try_parse_from(with_command(std::env::args_os().collect())) {
+        Ok(arguments) => arguments.command.perform(),
+        Err(error) => {
+            let _ = error.print();
+            Err(Stop(if error.use_stderr() { shell::MISUSE } else { 0 }))
+        }
+    };
+    outcome.map_or_else(|Stop(status)| status, |()| 0)
+}
+
+impl Command {
+    fn perform(self) -> Outcome {
+        match self {
+            Command::Run(run) => run.perform(),
+            Command::Build(build) => build.perform(),
+            Command::Check(check) => check.perform(),
+            Command::Bench(bench) => bench.perform(),
+            Command::Dump(dump) => dump.perform(),
+        }
+    }
+}
+
+/// `symjit FILE` means `symjit run FILE`.
+fn with_command(mut words: Vec<OsString>) -> Vec<OsString> {
+    let Some(first) = words.get(1).map(|word| word.to_string_lossy()) else { return words };
+    let is_own = Command::has_subcommand(&first) || ["help", "-h", "--help", "-V", "--version"].contains(&&*first);
+    // Clap suggests a command for a misspelled one, so let it see what cannot be a file.
+    let is_typo = || {
+        let is_close = |command: &clap::Command| strsim::osa_distance(command.get_name(), &first) <= 2;
+        let is_word = first.chars().all(char::is_alphabetic);
+        is_word && !std::path::Path::new(&words[1]).exists() && Arguments::command().get_subcommands().any(is_close)
+    };
+    if !is_own && !is_typo() {
+        words.insert(1, "run".into());
+    }
+    words
+}
