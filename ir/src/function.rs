@@ -145,6 +145,13 @@ impl Function {
         self.blocks.push(BlockData { handler, is_cold, ..BlockData::default() })
     }
 
+    /// An empty block that jumps to `target`, so that a branch can lead to a join.
+    pub fn add_step_to(&mut self, target: Block) -> Block {
+        let step = self.add_block_like(target);
+        self[step].exit = Exit::goto(target);
+        step
+    }
+
     pub fn literal(&self, value: Val) -> Option<Literal> {
         if let Op::Const(literal) = self[value].op { Some(literal) } else { None }
     }

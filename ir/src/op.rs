@@ -143,9 +143,6 @@ pub enum IntOp {
     Remainder,
     /// Never negative.
     EuclidModulo,
-    /// Of a dividend that is not negative.
-    NaturalDivide,
-    NaturalModulo,
     And,
     Or,
     Xor,
@@ -182,12 +179,12 @@ impl IntOp {
     }
 
     pub fn is_quotient(self) -> bool {
-        matches!(self, IntOp::FloorDivide | IntOp::TruncateDivide | IntOp::NaturalDivide)
+        matches!(self, IntOp::FloorDivide | IntOp::TruncateDivide)
     }
 
     pub fn is_remainder(self) -> bool {
         use IntOp::*;
-        matches!(self, FloorModulo | Remainder | EuclidModulo | NaturalModulo)
+        matches!(self, FloorModulo | Remainder | EuclidModulo)
     }
 
     pub fn commutes(self) -> bool {
@@ -206,8 +203,8 @@ impl IntOp {
             IntOp::Multiply => Some(a * b),
             IntOp::FloorDivide => floor(),
             IntOp::FloorModulo => floor().map(|quotient| a - quotient * b),
-            IntOp::TruncateDivide | IntOp::NaturalDivide => a.checked_div(b),
-            IntOp::Remainder | IntOp::NaturalModulo => a.checked_rem(b),
+            IntOp::TruncateDivide => a.checked_div(b),
+            IntOp::Remainder => a.checked_rem(b),
             IntOp::EuclidModulo => a.checked_rem_euclid(b),
             IntOp::And => Some(a & b),
             IntOp::Or => Some(a | b),
@@ -263,7 +260,7 @@ impl Prim {
     /// What it gives, whatever its operands.
     pub fn result(self) -> Kinds {
         match self {
-            Prim::Int(IntOp::NaturalDivide | IntOp::NaturalModulo | IntOp::EuclidModulo) => {
+            Prim::Int(IntOp::EuclidModulo) => {
                 Kinds::NATURAL
             }
             Prim::Int(_) | Prim::FloatToInt => Kinds::INT,

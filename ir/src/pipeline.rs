@@ -1,10 +1,20 @@
 //! The way from general IR to the IR that is compiled, as a list of stages.
 
-use crate::analysis::CallGraph;
+use crate::analysis::{CallGraph, Effects, Heat};
 use crate::infer::infer;
 use crate::passes::*;
 use crate::select::select;
-use crate::Program;
+use crate::{Function, Program, Tables};
+use rustc_hash::FxHashMap;
+
+/// A closure that is replaced by its fields may free a cell, and that a record.
+const MOST_ESCAPE_ROUNDS: usize = 4;
+
+pub fn compile(program: Program) -> Program {
+    let mut program = specialise(program);
+    optimise(&mut program);
+    program
+}
 
 /// Restates a program so that inference learns the most from it.
 pub fn prepare(program: &mut Program) {
@@ -21,6 +31,51 @@ pub fn specialise(mut program: Program) -> Program {
     select(&infer(&program))
 }
 
-pub fn compile(program: Program) -> Program {
-    specialise(program)
+fn optimise(program: &mut Program) {
+    inline_bottom_up(program);
+    prune(program);
+    let graph = CallGraph::of(program);
+    let (effects, heat) = (Effects::of(program, &graph), Heat::of(program, &graph));
+    for (id, function) in program.functions.iter_mut().filter(|entry| heat.has_hot_code(entry.0)) {
+        let tables = &program.tables;
+        hoist(function, &effects);
+        clean(function, tables, &effects);
+        if peel(function) {
+            clean(function, tables, &effects);
+            hoist(function, &effects);
+        }
+        use_ranges(function);
+        clean(function, tables, &effects);
+        convert_ifs(function, heat.is_called_often(id));
+    }
+}
+
+fn inline_bottom_up(program: &mut Program) {
+    let graph = CallGraph::of(program);
+    let (effects, heat) = (Effects::of(program, &graph), Heat::of(program, &graph));
+    let mut sizes = FxHashMap::default();
+    for component in &graph.components {
+        for &id in component.iter().filter(|&&id| heat.has_hot_code(id)) {
+            inline_calls(program, id, heat.is_called_often(id), &graph, &sizes);
+            let (function, tables) = (&mut program.functions[id], &mut program.tables);
+            clean(function, tables, &effects);
+            if !graph.is_recursive(component) {
+                sizes.insert(id, size(function));
+            } else if unroll_recursion(function, id, tables) {
+                clean(function, tables, &effects);
+            }
+            for _ in 0..MOST_ESCAPE_ROUNDS {
+                if !replace_records(function, tables) {
+                    break;
+                }
+                clean(function, tables, &effects);
+            }
+        }
+    }
+}
+
+fn clean(function: &mut Function, tables: &Tables, effects: &Effects) {
+    simplify(function, tables, effects);
+    remove_dead_code(function);
+    thread_jumps(function);
 }

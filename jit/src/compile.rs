@@ -11,7 +11,7 @@ use cranelift_module::{FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget};
 use rustc_hash::FxHashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use symjit_ir::Program;
-use symjit_ir::analysis::CallGraph;
+use symjit_ir::analysis::{CallGraph, Heat};
 
 /// Below this many values in all, starting a thread costs more than it saves.
 const SMALLEST_SHARED: usize = 300;
@@ -36,7 +36,7 @@ struct Compiler<'a> {
     context: Context<'a>,
     target: &'a Target,
     calls: CallGraph,
-    run_once: symjit_ir::SecondaryMap<symjit_ir::FuncId, symjit_ir::EntitySet<symjit_ir::Block>>,
+    heat: Heat,
     listing: Option<Listing>,
 }
 
@@ -52,13 +52,12 @@ impl Workspace {
 impl<'a> Compiler<'a> {
     fn new(program: &'a Program, target: &'a Target, listing: Option<Listing>) -> Self {
         let (context, calls) = (Context::new(program, target.output != Output::Memory), CallGraph::of(program));
-        Compiler { context, target, run_once: calls.run_once(program), calls, listing }
+        Compiler { context, target, heat: Heat::of(program, &calls), calls, listing }
     }
 
     fn compile(&self, symbol: Symbol, Workspace(context, builder): &mut Workspace) -> Result<Compiled, Error> {
         let program = self.context.program;
-        let repeats = |id| program[id].blocks.keys().any(|block| !self.run_once[id].contains(block));
-        let is_hot = matches!(symbol, Symbol::Function(id) if repeats(id));
+        let is_hot = matches!(symbol, Symbol::Function(id) if self.heat.has_hot_code(id));
         let isa = if is_hot { &*self.target.careful } else { &*self.target.hasty };
         context.clear();
         (context.func.name, context.func.signature) = (UserFuncName::User(symbol.encode()), symbol.signature(program));

@@ -1,8 +1,8 @@
 //! Who calls whom.
 
-use super::{Flow, Loops, components};
-use crate::{Block, Constant, FuncId, Literal, Op, Program, ShapeId, Tables};
-use cranelift_entity::{EntitySet, SecondaryMap};
+use super::components;
+use crate::{Constant, FuncId, Literal, Op, Program, ShapeId, Tables};
+use cranelift_entity::SecondaryMap;
 
 pub struct CallGraph {
     pub callees: SecondaryMap<FuncId, Vec<FuncId>>,
@@ -47,32 +47,5 @@ impl CallGraph {
 
     pub fn is_recursive(&self, component: &[FuncId]) -> bool {
         component.len() > 1 || self.callees[component[0]].contains(&component[0])
-    }
-
-    /// For each function, the blocks that run at most once in the whole program.
-    pub fn run_once(&self, program: &Program) -> SecondaryMap<FuncId, EntitySet<Block>> {
-        let mut blocks = SecondaryMap::<FuncId, EntitySet<Block>>::new();
-        let mut pending = program.top_level.clone();
-        while let Some(id) = pending.pop() {
-            let function = &program[id];
-            let flow = Flow::of(function);
-            let loops = Loops::of(function, &flow);
-            // A block that fails out of a loop is not in it, but its handler may be.
-            let repeats = |block: Block| {
-                let mut chain = std::iter::successors(Some(block), |&it| function[it].handler.map(|h| flow.parent(h)));
-                chain.any(|block| loops.around(block).is_some())
-            };
-            for (block, data) in function.blocks.iter().filter(|entry| !repeats(entry.0)) {
-                blocks[id].insert(block);
-                for &inst in &data.insts {
-                    if let Op::Call(callee) = function[inst].op
-                        && self.call_counts[callee] == 1
-                    {
-                        pending.push(callee);
-                    }
-                }
-            }
-        }
-        blocks
     }
 }

@@ -1,6 +1,6 @@
 //! The natural loops of a function, as a forest.
 
-use super::Flow;
+use super::{BlockWrites, Flow, Writes};
 use crate::{Block, Function};
 use cranelift_entity::SecondaryMap;
 
@@ -11,6 +11,14 @@ pub struct Loop {
     pub parent: Option<usize>,
     pub is_innermost: bool,
     pub depth: u32,
+}
+
+impl Loop {
+    /// The only block that enters the loop.
+    pub fn preheader(&self, flow: &Flow) -> Option<Block> {
+        let predecessors = flow.predecessors(self.header);
+        (predecessors[1] >= self.header).then_some(predecessors[0])
+    }
 }
 
 pub struct Loops {
@@ -53,6 +61,17 @@ impl Loops {
         }
         found.members.sort_unstable();
         self.all.push(found);
+    }
+
+    /// What each loop can write, with the loops inside it.
+    pub fn writes(&self, blocks: &BlockWrites) -> Vec<Writes> {
+        let mut all = vec![Writes::default(); self.all.len()];
+        for (index, found) in self.all.iter().enumerate() {
+            found.members.iter().for_each(|&block| all[index] |= blocks.within[block]);
+            let own = all[index];
+            found.parent.inspect(|&parent| all[parent] |= own);
+        }
+        all
     }
 
     /// The innermost loop that holds `block`.

@@ -5,14 +5,25 @@ use super::tidy::retain_params;
 use crate::analysis::Flow;
 use crate::{Block, Exit, Function, Inst, Op, Place, Slot, Val};
 use cranelift_entity::SecondaryMap;
+use symjit_runtime::Effect;
 
 /// Keeps every operation that could matter on operands of some type.
 pub fn drop_unused_params(function: &mut Function) {
     sweep(function, |_, inst| !matches!(inst.op, Op::Const(_) | Op::Load(_) | Op::Refine(_)));
 }
 
+/// For typed code.
+pub fn remove_dead_code(function: &mut Function) {
+    sweep(function, |function, inst| match inst.op {
+        Op::Const(_) | Op::Load(_) | Op::Refine(_) | Op::Is(_) | Op::Prim(_) => false,
+        Op::NewList | Op::NewRecord(_) => false,
+        Op::Builtin(builtin) => builtin.declaration().effect != Effect::Pure || function.can_fail(builtin, &inst.args),
+        _ => true,
+    });
+}
+
 /// Keeps the instructions that `matters` picks, and all that they and the control flow need.
-pub fn sweep(function: &mut Function, matters: impl Fn(&Function, &Inst) -> bool) {
+fn sweep(function: &mut Function, matters: impl Fn(&Function, &Inst) -> bool) {
     let (flow, homes) = (Flow::of(function), function.homes());
     let mut slot_stores = SecondaryMap::<Slot, Vec<Val>>::new();
     let mut positions = SecondaryMap::<Val, usize>::new();

@@ -3,7 +3,7 @@
 //! The runtime's `journal` explains how a wrong guess is undone.
 
 use super::tidy;
-use crate::analysis::CallGraph;
+use crate::analysis::{CallGraph, Heat};
 use crate::{FuncId, Function, Op, Program, Val};
 use symjit_runtime::{Builtin, Kinds};
 
@@ -11,13 +11,13 @@ use symjit_runtime::{Builtin, Kinds};
 pub fn guess_inputs(program: &Program) -> Option<Program> {
     let reads = |function: &Function| function.ops().any(|op| op == Op::Builtin(Builtin::ParseInput));
     program.functions.values().find(|function| reads(function))?;
-    let run_once = CallGraph::of(program).run_once(program);
+    let heat = Heat::of(program, &CallGraph::of(program));
     let mut guesses: Vec<(FuncId, Val)> = Vec::new();
     for (id, function) in program.functions.iter().filter(|entry| reads(entry.1)) {
         let other_uses = used_as_no_int(function);
         for (block, inst) in function.insts() {
             let is_read = function[inst].op == Op::Builtin(Builtin::ParseInput);
-            if is_read && run_once[id].contains(block) && !other_uses.contains(&inst) {
+            if is_read && heat.runs(id, block) == 1 && !other_uses.contains(&inst) {
                 guesses.push((id, inst));
             }
         }

@@ -1,22 +1,42 @@
 //! Transformations, one a file. Each leaves its function as [`tidy`] does.
 
+mod copy;
 mod dead_code;
+mod escape;
 mod finish;
 mod globals;
 mod guess_inputs;
+mod hoist;
+mod if_conversion;
 mod initial_values;
+mod inline;
 mod narrow;
+mod peel;
 mod promote;
+mod prune;
+mod ranges;
 mod replacements;
+mod simplify;
+mod thread_jumps;
 mod tidy;
 
 use dead_code::drop_unused_params;
+pub use dead_code::remove_dead_code;
+pub use escape::replace_records;
 pub use finish::{into_ssa, localise_globals};
-use promote::promote;
-use replacements::Replacements;
-pub use tidy::tidy;
-use tidy::tidy_with;
 pub use globals::settle_globals;
 pub use guess_inputs::guess_inputs;
+pub use hoist::hoist;
+pub use if_conversion::convert_ifs;
 pub use initial_values::drop_unseen_initial_values;
+pub use inline::{inline_calls, size, unroll_recursion};
 pub use narrow::narrow;
+pub use peel::peel;
+use promote::promote;
+pub use prune::prune;
+pub use ranges::use_ranges;
+use replacements::Replacements;
+pub use simplify::simplify;
+pub use thread_jumps::thread_jumps;
+pub use tidy::tidy;
+use tidy::tidy_with;

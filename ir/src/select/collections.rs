@@ -33,7 +33,7 @@ impl Selector<'_, '_, '_> {
                 self.store(Place::Item(group), &[items, position, args[2]]);
                 self.null()
             }
-            Push if !self.runs_once => {
+            Push if !self.is_seldom_run => {
                 self.push(Op::Append(group), args, Kinds::NULL);
                 self.null()
             }

@@ -84,7 +84,7 @@ impl Selector<'_, '_, '_> {
             return self.typed(builtin, args, ty);
         }
         let leftover = leftover(builtin, &kinds, &forms);
-        if self.runs_once && (forms.len() > 1 || !leftover.is_empty()) {
+        if self.is_seldom_run && (forms.len() > 1 || !leftover.is_empty()) {
             return self.generic(builtin, args, ty);
         }
         let join = self.join(ty);

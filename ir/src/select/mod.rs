@@ -6,11 +6,11 @@ mod invoke;
 mod numbers;
 mod text;
 
-use crate::analysis::CallGraph;
+use crate::analysis::{CallGraph, Heat};
 use crate::infer::{Container, Fact, Inference, Instance, InstanceId};
 use crate::passes::tidy;
 use crate::{Args, Block, Builder, Exit, FuncId, Function, Group, Inst, Op, Program, Tables, Type, Val};
-use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use std::ops::{Deref, DerefMut};
 
@@ -35,11 +35,10 @@ pub fn select(inference: &Inference) -> Program {
         groups: FxHashMap::default(),
     };
     let top_level = inference.top_level.iter().map(|&part| output.function(part)).collect();
-    let run_once = CallGraph::of(general).run_once(general);
+    let heat = Heat::of(general, &CallGraph::of(general));
     let mut functions = PrimaryMap::new();
     while let Some(&id) = output.instances.get(functions.next_key()) {
-        let instance = &inference.instances[id];
-        functions.push(Selector::run(&mut output, id, &run_once[instance.function]));
+        functions.push(Selector::run(&mut output, id, &heat));
     }
     let kinds = |cell| inference.lattice.fact(cell).kinds;
     while let Some(&container) = output.containers.get(output.tables.groups.next_key()) {
@@ -77,7 +76,7 @@ struct Selector<'o, 'i, 'p> {
     instance: &'i Instance,
     values: SecondaryMap<Val, Val>,
     /// Here short code matters more than fast code.
-    runs_once: bool,
+    is_seldom_run: bool,
 }
 
 impl Deref for Selector<'_, '_, '_> {
@@ -95,16 +94,16 @@ impl DerefMut for Selector<'_, '_, '_> {
 }
 
 impl<'o, 'i, 'p> Selector<'o, 'i, 'p> {
-    fn run(output: &'o mut Output<'i, 'p>, id: InstanceId, run_once: &EntitySet<Block>) -> Function {
+    fn run(output: &'o mut Output<'i, 'p>, id: InstanceId, heat: &Heat) -> Function {
         let inference = output.inference;
         let (source, instance) = (inference.function(id), &inference.instances[id]);
         let mut function = Function { result: output.result_of(id), ..source.emptied() };
         function.slots = instance.slots.values().map(|&cell| inference.lattice.fact(cell).kinds).collect();
         function.blocks = source.blocks.values().map(|data| crate::BlockData { handler: data.handler, ..Default::default() }).collect();
         let code = Builder::new(function);
-        let mut selector = Selector { code, output, instance, values: SecondaryMap::new(), runs_once: false };
+        let mut selector = Selector { code, output, instance, values: SecondaryMap::new(), is_seldom_run: false };
         for block in source.blocks.keys().filter(|&block| instance.entered.contains(block)) {
-            selector.runs_once = run_once.contains(block);
+            selector.is_seldom_run = !heat.is_hot(instance.function, block);
             selector.translate_block(source, block);
         }
         tidy(&mut selector.code.function);

@@ -15,7 +15,7 @@ impl Selector<'_, '_, '_> {
             EachVersion => self.int(0),
             EachSeek => args[1],
             EachKey => args[2],
-            _ if self.runs_once => return None,
+            _ if self.is_seldom_run => return None,
             Equal | Identical => self.same_text(args, ty),
             Index => {
                 let (chars, size) = (self.prim(Prim::StrChars, &[text]), self.prim(Prim::StrSize, &[text]));

@@ -94,7 +94,7 @@ impl Lowering<'_> {
 
     fn int_op(&mut self, op: IntOp, args: &[Val]) -> Value {
         let (a, b) = self.pair(args, Rep::Int);
-        let is_natural = self.is_natural(args[0]) || matches!(op, IntOp::NaturalDivide | IntOp::NaturalModulo);
+        let is_natural = self.is_natural(args[0]);
         let power = self.function.int(args[1]).filter(|&number| number > 0 && number.count_ones() == 1);
         let ins = self.e.ins();
         match (op, power) {
