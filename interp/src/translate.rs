@@ -185,12 +185,15 @@ impl Translator<'_> {
             }
             Exit::Branch(_, [yes, no]) => {
                 // The next block needs no jump, unless it is only a jump itself.
-                let is_detour = self.function[yes].insts.is_empty() && matches!(self.function[yes].exit, Exit::Jump(..));
+                let is_detour =
+                    self.function[yes].insts.is_empty() && matches!(self.function[yes].exit, Exit::Jump(..));
                 let (taken, other) = if is_detour || !self.is_next(yes) { (yes, no) } else { (no, yes) };
                 let BranchTest { condition, is_negated, jumper } = test.expect("a branch has a test");
                 let (flag, inst) = ((taken == yes) != is_negated, &self.function[condition]);
                 let jump = match jumper {
-                    Some(jumper) => jumper(flag, self.operand(inst.args[0]), self.operand(inst.args[1]), taken.as_u32()),
+                    Some(jumper) => {
+                        jumper(flag, self.operand(inst.args[0]), self.operand(inst.args[1]), taken.as_u32())
+                    }
                     None => Instruction::JumpIf(flag, self.operand(condition), taken.as_u32()),
                 };
                 self.emit(jump, inst.site);

@@ -47,10 +47,8 @@ impl Shape {
 impl Program {
     pub fn image(&self) -> Image {
         let tables = &self.tables;
-        let site = |caller: Option<Site>| image::Site {
-            place: NO_INDEX,
-            caller: caller.map_or(NO_INDEX, Site::as_u32),
-        };
+        let site =
+            |caller: Option<Site>| image::Site { place: NO_INDEX, caller: caller.map_or(NO_INDEX, Site::as_u32) };
         let mut image = Image {
             constants: tables.constants.values().cloned().collect(),
             globals: tables.globals.len() as u32,

@@ -260,15 +260,11 @@ impl Prim {
     /// What it gives, whatever its operands.
     pub fn result(self) -> Kinds {
         match self {
-            Prim::Int(IntOp::EuclidModulo) => {
-                Kinds::NATURAL
-            }
+            Prim::Int(IntOp::EuclidModulo) => Kinds::NATURAL,
             Prim::Int(_) | Prim::FloatToInt => Kinds::INT,
             Prim::Compare(_) | Prim::FloatCompare(_) | Prim::Not => Kinds::BOOL,
             Prim::Float(_) | Prim::FloatUnary(_) | Prim::IntToFloat => Kinds::FLOAT,
-            Prim::BoolToInt | Prim::ShapeOf | Prim::StrChars | Prim::StrSize | Prim::StrByte => {
-                Kinds::NATURAL
-            }
+            Prim::BoolToInt | Prim::ShapeOf | Prim::StrChars | Prim::StrSize | Prim::StrByte => Kinds::NATURAL,
             Prim::Letter => Kinds::STR,
             Prim::Select => Kinds::ANY,
         }

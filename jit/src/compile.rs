@@ -114,7 +114,12 @@ pub struct Defined {
 }
 
 /// Gives all that it defines, the entry first. `prefix` starts each name.
-pub fn define(module: &mut impl Module, program: &Program, target: &Target, prefix: &str) -> Result<Vec<Defined>, Error> {
+pub fn define(
+    module: &mut impl Module,
+    program: &Program,
+    target: &Target,
+    prefix: &str,
+) -> Result<Vec<Defined>, Error> {
     let (compiler, mut workspace) = (Compiler::new(program, target, None), Workspace::new());
     let mut pending = compiler.compile_functions()?;
     pending.reverse();
@@ -128,7 +133,8 @@ pub fn define(module: &mut impl Module, program: &Program, target: &Target, pref
             if matches!(symbol, Symbol::BuiltinTrampoline(_) | Symbol::HelperTrampoline) {
                 pending.push(compiler.compile(symbol, &mut workspace)?);
             }
-            let (linkage, prefix) = if symbol.import().is_some() { (Linkage::Import, "") } else { (Linkage::Local, prefix) };
+            let (linkage, prefix) =
+                if symbol.import().is_some() { (Linkage::Import, "") } else { (Linkage::Local, prefix) };
             let name = format!("{prefix}{}", symbol.name(program));
             let id = module.declare_function(&name, linkage, &symbol.signature(program)).map_err(Error::internal)?;
             Ok(*ids.entry(symbol).or_insert(id))

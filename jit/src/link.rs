@@ -22,7 +22,8 @@ fn compiler() -> Vec<OsString> {
 pub fn link(object: &[u8], runtime: &[u8]) -> Result<Vec<u8>, Error> {
     let scratch = |error| Error::Link(format!("cannot use a temporary folder: {}", describe_io_error(&error)));
     let folder = tempfile::Builder::new().prefix("symjit-").tempdir().map_err(scratch)?;
-    let [object_path, runtime_path, output] = ["program.o", "runtime.a", "program"].map(|name| folder.path().join(name));
+    let [object_path, runtime_path, output] =
+        ["program.o", "runtime.a", "program"].map(|name| folder.path().join(name));
     std::fs::write(&object_path, object).and_then(|()| std::fs::write(&runtime_path, runtime)).map_err(scratch)?;
     let words = compiler();
     let name = words[0].to_string_lossy();

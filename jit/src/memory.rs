@@ -40,7 +40,9 @@ impl Loaded {
 
     /// One line for each function, as `perf` reads them.
     pub fn perf_map(&self) -> String {
-        let line = |it: &Defined| format!("{:x} {:x} {}\n", self.module.get_finalized_function(it.id) as usize, it.size, it.name);
+        let line = |it: &Defined| {
+            format!("{:x} {:x} {}\n", self.module.get_finalized_function(it.id) as usize, it.size, it.name)
+        };
         self.defined.iter().map(line).collect()
     }
 

@@ -29,11 +29,13 @@ pub fn write(first: &Program, general: Option<&Program>, cpu: Cpu) -> Result<Vec
 /// The runtime's `StoredVersion`: the addresses of an entry and an image, and the image's size.
 #[expect(clippy::result_large_err, reason = "the error type is Cranelift's")]
 fn define_version(module: &mut ObjectModule, entry: cranelift_module::FuncId, image: Vec<u8>) -> ModuleResult<DataId> {
-    let (image_id, version_id) = (module.declare_anonymous_data(false, false)?, module.declare_anonymous_data(false, false)?);
+    let (image_id, version_id) =
+        (module.declare_anonymous_data(false, false)?, module.declare_anonymous_data(false, false)?);
     let mut version = DataDescription::new();
     version.define([0, 0, image.len() as u64].map(u64::to_le_bytes).concat().into());
     version.set_align(8);
-    let (entry, address) = (module.declare_func_in_data(entry, &mut version), module.declare_data_in_data(image_id, &mut version));
+    let (entry, address) =
+        (module.declare_func_in_data(entry, &mut version), module.declare_data_in_data(image_id, &mut version));
     version.write_function_addr(0, entry);
     version.write_data_addr(8, address, 0);
     let mut bytes = DataDescription::new();

@@ -152,9 +152,7 @@ impl Failure {
 fn fold(mut places: &[u32]) -> Vec<(u32, Option<(usize, usize)>)> {
     let mut folded = Vec::new();
     while !places.is_empty() {
-        let turns = |length: usize| {
-            places.chunks_exact(length).take_while(|turn| *turn == &places[..length]).count()
-        };
+        let turns = |length: usize| places.chunks_exact(length).take_while(|turn| *turn == &places[..length]).count();
         let cycle = (1..=LONGEST_CYCLE).map(|length| (length, turns(length))).find(|c| c.1 > 3);
         let (length, count) = cycle.unwrap_or((1, 1));
         folded.extend(places[..length - 1].iter().map(|&place| (place, None)));

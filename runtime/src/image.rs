@@ -102,8 +102,7 @@ wire_structs! {
 }
 
 impl Statuses {
-    pub const ALL_ONE: Statuses =
-        Statuses { error: 1, division_by_zero: 1, nil_operand: 1, exhausted: 1 };
+    pub const ALL_ONE: Statuses = Statuses { error: 1, division_by_zero: 1, nil_operand: 1, exhausted: 1 };
 
     pub(crate) fn of(&self, cause: Cause) -> u8 {
         match cause {

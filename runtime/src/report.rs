@@ -30,13 +30,7 @@ impl fmt::Display for Snippet {
 /// A longer line is shown as a window around the mark.
 const WINDOW: usize = 120;
 
-pub fn render(
-    level: Level,
-    message: &str,
-    place: Option<&Snippet>,
-    hint: Option<&str>,
-    colour: bool,
-) -> String {
+pub fn render(level: Level, message: &str, place: Option<&Snippet>, hint: Option<&str>, colour: bool) -> String {
     let (label, tint) = match level {
         Level::Error => ("error", "\x1b[1;31m"),
         Level::Warning => ("warning", "\x1b[1;33m"),

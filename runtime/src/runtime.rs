@@ -25,9 +25,7 @@ impl Settings {
         let read = |name| std::env::var_os(name).filter(|value| !value.is_empty());
         let parse = |text: std::ffi::OsString| {
             let text = text.to_string_lossy();
-            parse_size(&text).ok_or_else(|| {
-                format!("SYMJIT_MAX_HEAP must be a size such as 256M or 2G, not `{text}`")
-            })
+            parse_size(&text).ok_or_else(|| format!("SYMJIT_MAX_HEAP must be a size such as 256M or 2G, not `{text}`"))
         };
         let max_heap = read("SYMJIT_MAX_HEAP").map(parse).transpose()?;
         let stress_collector = read("SYMJIT_GC_STRESS").is_some_and(|value| value != "0");
@@ -133,9 +131,7 @@ impl<'host> Machine<'host> {
         debug_assert_eq!(has_finished, fault.is_none());
         match (self.console.flush(), fault) {
             (Ok(()), None) => Ok(()),
-            (Err(lost), _) if lost.cause() == crate::Cause::Output => {
-                Err(Failure::new(lost, &[], &self.image))
-            }
+            (Err(lost), _) if lost.cause() == crate::Cause::Output => Err(Failure::new(lost, &[], &self.image)),
             (_, Some(fault)) | (Err(fault), None) => Err(Failure::new(fault, &trace, &self.image)),
         }
     }

@@ -114,7 +114,8 @@ fn write_whole(path: &Path, contents: &[u8], mode: u32) -> io::Result<()> {
     }
     let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut draft = tempfile::Builder::new().prefix(".symjit-").permissions(Permissions::from_mode(mode)).tempfile_in(folder)?;
+    let mut draft =
+        tempfile::Builder::new().prefix(".symjit-").permissions(Permissions::from_mode(mode)).tempfile_in(folder)?;
     draft.write_all(contents)?;
     draft.into_temp_path().persist(path).map_err(|failed| failed.error)
 }

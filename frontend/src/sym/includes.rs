@@ -1,8 +1,8 @@
 //! Parses a file together with the files that it includes.
 
 use super::ast::StmtKind;
-use super::parser::{self, Tree};
 use super::lexer;
+use super::parser::{self, Tree};
 use crate::common::unit::Unit;
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};

@@ -6,15 +6,13 @@ use crate::common::tokens::{Kind, Token};
 use rustc_hash::FxHashSet;
 use symjit_ir::SourceFile;
 
-pub const KEYWORDS: &[&str] = &[
-    "return", "true", "false", "NULL", "self", "mod", "rem", "xor", "SYM_VERSION",
-    "sym_current_recursion",
-];
+pub const KEYWORDS: &[&str] =
+    &["return", "true", "false", "NULL", "self", "mod", "rem", "xor", "SYM_VERSION", "sym_current_recursion"];
 
 const SYMBOLS: &[&str] = &[
-    "===", "**=", "<<=", ">>=", "==", "!=", "<=", ">=", "&&", "||", "**", "<<", ">>", "+=", "-=",
-    "*=", "/=", "%=", "^=", "&=", "|=", "+", "-", "*", "/", "%", "^", "&", "|", "~", "!", "<", ">",
-    "=", "(", ")", "[", "]", "{", "}", ",", ":", ".",
+    "===", "**=", "<<=", ">>=", "==", "!=", "<=", ">=", "&&", "||", "**", "<<", ">>", "+=", "-=", "*=", "/=", "%=",
+    "^=", "&=", "|=", "+", "-", "*", "/", "%", "^", "&", "|", "~", "!", "<", ">", "=", "(", ")", "[", "]", "{", "}",
+    ",", ":", ".",
 ];
 
 /// No expression has these in it, so they also show that a bracket was left open.
@@ -57,11 +55,7 @@ struct Lexer<'a, 'd> {
 }
 
 impl<'a, 'd> Lexer<'a, 'd> {
-    fn run(
-        file: &'a SourceFile,
-        diagnostics: &'d mut Diagnostics,
-        unclosed: &'d mut FxHashSet<u32>,
-    ) -> Vec<Token<'a>> {
+    fn run(file: &'a SourceFile, diagnostics: &'d mut Diagnostics, unclosed: &'d mut FxHashSet<u32>) -> Vec<Token<'a>> {
         let scanner = Scanner::new(file, diagnostics);
         let mut lexer = Lexer { scanner, last: None, open_brackets: Vec::new(), unclosed };
         while let Some(first) = lexer.scanner.begin() {

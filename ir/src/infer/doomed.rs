@@ -60,7 +60,9 @@ impl Inference<'_> {
             },
             Op::Invoke(selector) if !instance.links.keys().any(|link| link.0 == value) => {
                 Some(match &tables.selectors[selector] {
-                    (name, count) if name.is_empty() => format!("{} cannot be called with {count} arguments", describe(0)),
+                    (name, count) if name.is_empty() => {
+                        format!("{} cannot be called with {count} arguments", describe(0))
+                    }
                     (name, count) => format!("{} has no method `{name}` that takes {count} arguments", describe(0)),
                 })
             }
@@ -69,7 +71,8 @@ impl Inference<'_> {
                 let callee = instance.links.get(&(value, None))?.0;
                 let entry = &self.function(callee)[crate::Block::ENTRY].insts;
                 let last = entry.iter().copied().rfind(|&it| self.instances[callee].reached.contains(it))?;
-                let is_check = matches!(self.function(callee)[last], crate::Inst { op: Op::Require(..), site: Site::HIDDEN, .. });
+                let is_check =
+                    matches!(self.function(callee)[last], crate::Inst { op: Op::Require(..), site: Site::HIDDEN, .. });
                 is_check.then(|| self.why_doomed(callee, last))?
             }
             _ => None,

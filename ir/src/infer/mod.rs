@@ -18,8 +18,8 @@ pub mod transfer;
 use crate::{Block, Exit, FuncId, Function, Global, Op, Place, Program, ShapeId, Type, Val};
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 pub use instances::Instance;
-pub use lattice::{Container, Fact};
 use lattice::{CellId, Lattice};
+pub use lattice::{Container, Fact};
 use smallvec::SmallVec;
 use symjit_runtime::Kinds;
 
@@ -226,7 +226,13 @@ impl<'p> Inference<'p> {
         }
     }
 
-    fn call(&mut self, task @ Task(id, _): Task, link: (Val, Option<ShapeId>), function: FuncId, args: &[Fact]) -> Fact {
+    fn call(
+        &mut self,
+        task @ Task(id, _): Task,
+        link: (Val, Option<ShapeId>),
+        function: FuncId,
+        args: &[Fact],
+    ) -> Fact {
         let signature = self.signature(args);
         let callee = match self.instances[id].links.get(&link) {
             Some((callee, known)) if *known == signature => *callee,

@@ -45,9 +45,7 @@ fn drop_unset_checks(function: &mut Function) {
             args.iter().zip(&function[*target].params).for_each(|(&arg, &to)| receivers[arg].push(to));
         }
     }
-    let is_source = |value: &Val| {
-        function[*value].op != Op::Param && function[*value].ty.kinds.meets(Kinds::UNSET)
-    };
+    let is_source = |value: &Val| function[*value].op != Op::Param && function[*value].ty.kinds.meets(Kinds::UNSET);
     let mut pending: Vec<Val> = function.values.keys().filter(is_source).collect();
     let mut may_be_unset = EntitySet::new();
     while let Some(value) = pending.pop() {

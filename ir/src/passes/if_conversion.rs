@@ -29,15 +29,19 @@ pub fn convert_ifs(function: &mut Function, is_called_often: bool) {
 
 fn is_worth_it(function: &Function, condition: Val, arms: [Block; 2]) -> bool {
     let [Exit::Jump(join, left), Exit::Jump(other, right)] = arms.map(|arm| &function[arm].exit) else { return false };
-    let chosen = || function[*join].params.iter().zip(left.iter().zip(right)).filter(|(_, (left, right))| left != right);
+    let chosen =
+        || function[*join].params.iter().zip(left.iter().zip(right)).filter(|(_, (left, right))| left != right);
     let insts = || arms.iter().flat_map(|&arm| &function[arm].insts).map(|&inst| &function[inst]);
     // A check in the arm that is not taken gets zeros, and must not fail on them.
     let is_tame = |&arg: &Val| function.int(arg).is_none_or(|number| i16::try_from(number).is_ok());
     let is_cheap = |inst: &crate::Inst| match inst.op {
         Op::Const(_) => true,
         Op::Refine(_) => function[inst.args[0]].ty.rep() == Rep::Int,
-        Op::Prim(Prim::Int(op)) if op.divides() => function.int(inst.args[1]).is_some_and(|it| it > 0 && it.count_ones() == 1),
+        Op::Prim(Prim::Int(op)) if op.divides() => {
+            function.int(inst.args[1]).is_some_and(|it| it > 0 && it.count_ones() == 1)
+        }
         Op::Prim(Prim::Int(_)) => true,
+        Op::Checked(IntOp::Multiply, _) if inst.args.iter().all(|&arg| function.int(arg).is_none()) => false,
         Op::Checked(IntOp::Add | IntOp::Subtract | IntOp::Multiply, _) => inst.args.iter().all(is_tame),
         _ => false,
     };

@@ -60,7 +60,8 @@ impl Summaries<'_> {
                 let record = function[store].args[0];
                 // Once it has escaped, anything may look at it, a handler too.
                 let mut before = data.insts[..index].iter().rev().take(FARTHEST);
-                let is_private = before.find(|&&it| it == record || self.step(function, it, record, 0).seen != 0) == Some(&record);
+                let is_private =
+                    before.find(|&&it| it == record || self.step(function, it, record, 0).seen != 0) == Some(&record);
                 if !is_private || !matches!(function[record].op, Op::NewRecord(_)) {
                     continue;
                 }

@@ -93,7 +93,9 @@ fn splice(caller: &mut Function, block: Block, call: Val, callee: &Function, tab
     caller.slots.extend(callee.slots.values().copied());
     let mut sites = FxHashMap::default();
     let copies = Excerpt::of(callee, callee.blocks.keys()).paste(caller, |inst| match &mut inst.op {
-        Op::Load(Place::Slot(slot)) | Op::Store(Place::Slot(slot)) => *slot = Slot::from_u32(first_slot + slot.as_u32()),
+        Op::Load(Place::Slot(slot)) | Op::Store(Place::Slot(slot)) => {
+            *slot = Slot::from_u32(first_slot + slot.as_u32())
+        }
         Op::Const(_) | Op::Prim(_) | Op::Load(_) | Op::Store(_) | Op::Is(_) | Op::Refine(_) | Op::Param => {}
         _ => inst.site = site_within(inst.site, call_site, &mut sites, tables),
     });

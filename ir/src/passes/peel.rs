@@ -37,7 +37,10 @@ pub fn peel(function: &mut Function) -> bool {
 fn gains(function: &Function, flow: &Flow, found: &Loop, homes: &SecondaryMap<Val, Block>) -> bool {
     let blocks = || found.members.iter().map(|&block| &function[block]);
     let is_plain = blocks().all(|data| !matches!(data.exit, Exit::Try(_)));
-    if !is_plain || found.preheader(flow).is_none() || blocks().map(|data| data.insts.len()).sum::<usize>() > LARGEST_PEELED {
+    if !is_plain
+        || found.preheader(flow).is_none()
+        || blocks().map(|data| data.insts.len()).sum::<usize>() > LARGEST_PEELED
+    {
         return false;
     }
     let latches = &flow.predecessors(found.header)[1..];
@@ -59,7 +62,10 @@ fn gains(function: &Function, flow: &Flow, found: &Loop, homes: &SecondaryMap<Va
 }
 
 /// Has each use that `is_routed` picks load its value from a slot. Gives the types of those slots.
-fn route_through_slots(function: &mut Function, is_routed: impl Fn(Val, Block) -> bool) -> SecondaryMap<Slot, Option<Type>> {
+fn route_through_slots(
+    function: &mut Function,
+    is_routed: impl Fn(Val, Block) -> bool,
+) -> SecondaryMap<Slot, Option<Type>> {
     let (mut slots, mut types) = (FxHashMap::<Val, Slot>::default(), SecondaryMap::new());
     for block in function.blocks.keys() {
         let mut loads = FxHashMap::default();
@@ -76,7 +82,8 @@ fn route_through_slots(function: &mut Function, is_routed: impl Fn(Val, Block) -
     }
     for block in function.blocks.keys() {
         let data = &function[block];
-        let routed: Vec<(Val, Slot)> = data.params.iter().chain(&data.insts).filter_map(|&it| Some((it, *slots.get(&it)?))).collect();
+        let routed: Vec<(Val, Slot)> =
+            data.params.iter().chain(&data.insts).filter_map(|&it| Some((it, *slots.get(&it)?))).collect();
         for (value, slot) in routed {
             let store = function.make(Op::Store(Place::Slot(slot)), &[value], Kinds::NULL, Site::HIDDEN);
             function[block].insts.push(store);

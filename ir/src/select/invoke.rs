@@ -6,10 +6,18 @@ use crate::{Args, Block, Exit, Op, Prim, ShapeId, Test, Type, Val};
 use symjit_runtime::{Builtin, Kinds};
 
 impl Selector<'_, '_, '_> {
-    pub(super) fn invoke(&mut self, value: Val, selector: crate::Selector, receiver: Fact, args: &[Val], ty: Type) -> Val {
+    pub(super) fn invoke(
+        &mut self,
+        value: Val,
+        selector: crate::Selector,
+        receiver: Fact,
+        args: &[Val],
+        ty: Type,
+    ) -> Val {
         let shapes = self.output.inference.lattice.shapes(receiver.shapes).clone();
         let links = &self.instance.links;
-        let answering: Vec<ShapeId> = shapes.iter().copied().filter(|&it| links.contains_key(&(value, Some(it)))).collect();
+        let answering: Vec<ShapeId> =
+            shapes.iter().copied().filter(|&it| links.contains_key(&(value, Some(it)))).collect();
         let (name, arity) = self.output.tables.selectors[selector].clone();
         let complaint = [args[0], self.text(&name), self.int(arity as i64)];
         let mut args = Args::from(args);

@@ -99,7 +99,11 @@ impl<'o, 'i, 'p> Selector<'o, 'i, 'p> {
         let (source, instance) = (inference.function(id), &inference.instances[id]);
         let mut function = Function { result: output.result_of(id), ..source.emptied() };
         function.slots = instance.slots.values().map(|&cell| inference.lattice.fact(cell).kinds).collect();
-        function.blocks = source.blocks.values().map(|data| crate::BlockData { handler: data.handler, ..Default::default() }).collect();
+        function.blocks = source
+            .blocks
+            .values()
+            .map(|data| crate::BlockData { handler: data.handler, ..Default::default() })
+            .collect();
         let code = Builder::new(function);
         let mut selector = Selector { code, output, instance, values: SecondaryMap::new(), is_seldom_run: false };
         for block in source.blocks.keys().filter(|&block| instance.entered.contains(block)) {

@@ -30,7 +30,9 @@ impl Selector<'_, '_, '_> {
         Some(match builtin {
             Builtin::Equal | Builtin::Identical => match (0..2).find(|&index| is(index, Kinds::NULL)) {
                 Some(index) => self.is(args[1 - index], Kinds::NULL),
-                None if (0..2).all(is_pointer) && (0..2).any(has_identity) => self.compare(Relation::Equal, args[0], args[1]),
+                None if (0..2).all(is_pointer) && (0..2).any(has_identity) => {
+                    self.compare(Relation::Equal, args[0], args[1])
+                }
                 None => return None,
             },
             Builtin::Truthy if !self.kinds(args[0]).meets(Kinds::NUMBER | Kinds::BOOL) => {
@@ -98,7 +100,9 @@ impl Selector<'_, '_, '_> {
         };
         match [left, right].into_iter().find(|&arg| has_float && self.ty(arg).is(Kinds::INT)) {
             None => self.compare(relation, left, right),
-            Some(int) if self.function.int(int).is_some_and(|it| it.unsigned_abs() <= LARGEST_EXACT as u64) => as_floats(self),
+            Some(int) if self.function.int(int).is_some_and(|it| it.unsigned_abs() <= LARGEST_EXACT as u64) => {
+                as_floats(self)
+            }
             Some(int) => {
                 let is_exact = self.is_within(int, LARGEST_EXACT);
                 self.usually(is_exact, call, as_floats)
@@ -205,14 +209,18 @@ impl Selector<'_, '_, '_> {
     /// Truncates and then corrects, which needs no more than the baseline instruction set.
     fn rounded(&mut self, builtin: Builtin, number: Val) -> Val {
         let lowest = self.float(i64::MIN as f64);
-        let bounds = [self.compare(Relation::LessEqual, lowest, number), self.compare_with(Relation::Less, number, i64::MAX)];
+        let bounds =
+            [self.compare(Relation::LessEqual, lowest, number), self.compare_with(Relation::Less, number, i64::MAX)];
         bounds.into_iter().for_each(|holds| self.guard(holds, builtin, &[number]));
         let mut whole = self.prim(Prim::FloatToInt, &[number]);
         let exact = self.as_float(whole);
         let fraction = self.prim(Prim::Float(FloatOp::Subtract), &[number, exact]);
-        let (relation, threshold) = if builtin == Builtin::Round { (Relation::LessEqual, 0.5) } else { (Relation::Less, 0.0) };
+        let (relation, threshold) =
+            if builtin == Builtin::Round { (Relation::LessEqual, 0.5) } else { (Relation::Less, 0.0) };
         let (down, up) = (self.float(-threshold), self.float(threshold));
-        for (other, step, low, high) in [(Builtin::Floor, IntOp::Subtract, fraction, down), (Builtin::Ceil, IntOp::Add, up, fraction)] {
+        for (other, step, low, high) in
+            [(Builtin::Floor, IntOp::Subtract, fraction, down), (Builtin::Ceil, IntOp::Add, up, fraction)]
+        {
             if builtin == other || builtin == Builtin::Round {
                 let is_past = self.compare(relation, low, high);
                 let one = self.prim(Prim::BoolToInt, &[is_past]);

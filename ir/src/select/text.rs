@@ -53,7 +53,8 @@ impl Selector<'_, '_, '_> {
         let (join, by_address) = (self.join(ty), self.new_block());
         self.jump_unless(is_same, false, by_address);
         let [left, right] = [args[0], args[1]].map(|text| self.prim(Prim::StrSize, &[text]));
-        let (is_as_long, is_short) = (self.compare(Relation::Equal, left, right), self.compare_with(Relation::Less, right, 2));
+        let (is_as_long, is_short) =
+            (self.compare(Relation::Equal, left, right), self.compare_with(Relation::Less, right, 2));
         self.jump_unless(is_as_long, true, by_address);
         self.jump_unless(is_short, false, by_address);
         let is_equal = self.generic(Builtin::Equal, args, ty);

@@ -143,7 +143,9 @@ impl<'a> Lowering<'a> {
             Op::Is(test) => plain(Rep::Bool, self.test(args[0], test)),
             Op::Require(test, complaint) => {
                 let passes = self.test(args[0], test);
-                self.fail_unless(passes, true, Builtin::Complain, |this| vec![this.heap_constant(complaint), this.held(args[0])]);
+                self.fail_unless(passes, true, Builtin::Complain, |this| {
+                    vec![this.heap_constant(complaint), this.held(args[0])]
+                });
                 self.held(args[0])
             }
             Op::Refine(_) => self.held(args[0]),
@@ -223,7 +225,8 @@ impl<'a> Lowering<'a> {
                 table.set_entry(case.into(), self.blocks[target]);
                 continue;
             }
-            let (is_case, next) = (self.e.ins().icmp_imm_s(IntCC::Equal, number, i64::from(case)), self.e.create_block());
+            let (is_case, next) =
+                (self.e.ins().icmp_imm_s(IntCC::Equal, number, i64::from(case)), self.e.create_block());
             self.e.branch(is_case, self.blocks[target], next);
             self.e.switch_to_block(next);
         }

@@ -94,11 +94,7 @@ impl Dict {
 
     /// The number of the entry with this hash whose key `matches` accepts.
     #[inline(always)]
-    pub(crate) fn find(
-        self,
-        hash: u32,
-        mut matches: impl FnMut(Value) -> Outcome<bool>,
-    ) -> Outcome<Option<usize>> {
+    pub(crate) fn find(self, hash: u32, mut matches: impl FnMut(Value) -> Outcome<bool>) -> Outcome<Option<usize>> {
         let (mask, mut position) = (self.cell().mask, hash);
         while mask != 0 && *self.slot(position) != 0 {
             let slot = *self.slot(position);

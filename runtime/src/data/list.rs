@@ -180,12 +180,7 @@ impl List {
     }
 
     /// Appends a range of the items of `source`, which may be this list.
-    pub(crate) fn extend(
-        self,
-        rt: &mut Runtime,
-        source: List,
-        range: std::ops::Range<usize>,
-    ) -> Outcome<()> {
+    pub(crate) fn extend(self, rt: &mut Runtime, source: List, range: std::ops::Range<usize>) -> Outcome<()> {
         assert!(range.start <= range.end && range.end <= source.len());
         assert!(self.storage() == source.storage(), "lists that share items share a storage");
         self.reserve(&mut rt.heap, range.len())?;

@@ -64,11 +64,7 @@ pub(crate) fn has_children(cell: usize) -> bool {
 
 /// Calls `visit` with each cell that the live cell at `cell` points to. Gives the bytes looked at.
 #[inline(always)]
-pub(crate) fn for_each_child(
-    cell: usize,
-    layouts: &[(u32, u32)],
-    mut visit: impl FnMut(usize),
-) -> usize {
+pub(crate) fn for_each_child(cell: usize, layouts: &[(u32, u32)], mut visit: impl FnMut(usize)) -> usize {
     // SAFETY: the collector passes live cells.
     let header = *unsafe { Header::of(cell) };
     let (pointers, tagged) = match header.tag {
@@ -94,10 +90,7 @@ pub(crate) fn for_each_child(
     let (pointers, tagged) = unsafe {
         let first = (cell + size_of::<Header>()) as *const usize;
         let values = first.add(pointers as usize).cast::<Value>();
-        (
-            std::slice::from_raw_parts(first, pointers as usize),
-            std::slice::from_raw_parts(values, tagged as usize),
-        )
+        (std::slice::from_raw_parts(first, pointers as usize), std::slice::from_raw_parts(values, tagged as usize))
     };
     pointers.iter().filter(|&&child| child != 0).for_each(|&child| visit(child));
     tagged.iter().filter(|value| value.is_pointer()).for_each(|value| visit(value.bits() as usize));

@@ -14,11 +14,7 @@ impl Record {
     /// # Safety
     /// The shape has `fields.len()` tagged fields and no others.
     #[inline]
-    pub unsafe fn new(
-        rt: &mut Runtime,
-        shape: u32,
-        fields: impl ExactSizeIterator<Item = Value>,
-    ) -> Outcome<Record> {
+    pub unsafe fn new(rt: &mut Runtime, shape: u32, fields: impl ExactSizeIterator<Item = Value>) -> Outcome<Record> {
         let size = size_of::<Header>() + fields.len() * size_of::<Value>();
         let record = Record::at(rt.heap.allocate(size, rt.record_header(shape))?);
         for (index, value) in fields.enumerate() {

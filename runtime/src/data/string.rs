@@ -93,12 +93,7 @@ impl Str {
 
     /// A string of `size` bytes, all of which `fill` writes. It must not allocate.
     #[inline(always)]
-    pub(crate) fn build(
-        rt: &mut Runtime,
-        size: usize,
-        chars: usize,
-        fill: impl FnOnce(&mut Filler),
-    ) -> Outcome<Str> {
+    pub(crate) fn build(rt: &mut Runtime, size: usize, chars: usize, fill: impl FnOnce(&mut Filler)) -> Outcome<Str> {
         let text = Str::allocate(rt, size, size, chars)?;
         let mut filler = Filler { next: text.cell().bytes, room: size };
         fill(&mut filler);

@@ -28,8 +28,7 @@ impl Block {
         let cell_size = CELL_SIZES[class];
         let end = BLOCK_SIZE - (BLOCK_SIZE - FIRST_CELL) % cell_size;
         let block = Block(address);
-        *block.metadata() =
-            Metadata { class, cell_size, end, frontier: FIRST_CELL, marked: 0, marks: [0; _] };
+        *block.metadata() = Metadata { class, cell_size, end, frontier: FIRST_CELL, marked: 0, marks: [0; _] };
         block
     }
 

@@ -67,8 +67,8 @@ impl Header {
 
 /// Every multiple of 8 up to 64, then four steps for each doubling: at most a fifth is wasted.
 pub const CELL_SIZES: [usize; 31] = [
-    16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 640, 768,
-    896, 1024, 1280, 1536, 1792, 2048, 2560, 3072, 3584, 4096,
+    16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 640, 768, 896, 1024, 1280,
+    1536, 1792, 2048, 2560, 3072, 3584, 4096,
 ];
 const LARGEST_CELL: usize = CELL_SIZES[CELL_SIZES.len() - 1];
 
@@ -253,8 +253,7 @@ impl Heap {
     /// The first chunk is small and has small pages, so that a short program starts quickly.
     fn map_chunk(&mut self) -> Option<()> {
         let is_first = self.chunks.is_empty();
-        let (size, alignment) =
-            if is_first { (1 << 20, BLOCK_SIZE) } else { (16 << 20, platform::HUGE_PAGE) };
+        let (size, alignment) = if is_first { (1 << 20, BLOCK_SIZE) } else { (16 << 20, platform::HUGE_PAGE) };
         let mapping = Mapping::new(size + alignment)?;
         let start = mapping.range().start.next_multiple_of(alignment);
         self.uncarved = start..start + size;

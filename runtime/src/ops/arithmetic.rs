@@ -82,9 +82,7 @@ pub fn multiply(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Value> {
 #[inline(always)]
 fn dividing<'a>(rt: &Runtime, operator: &str, left: Value, right: Value) -> Outcome<Pair<'a>> {
     match numbers(rt, operator, left, right)? {
-        Pair::Ints(_, 0) | Pair::Longs(_, Whole::Small(0)) | Pair::Floats(_, 0.0) => {
-            Err(division_by_zero())
-        }
+        Pair::Ints(_, 0) | Pair::Longs(_, Whole::Small(0)) | Pair::Floats(_, 0.0) => Err(division_by_zero()),
         pair => Ok(pair),
     }
 }

@@ -34,15 +34,13 @@ fn hash_whole(number: Whole) -> u32 {
 fn hash_in_general(key: Value, depth: usize) -> Outcome<u32> {
     Ok(match key.view() {
         View::Long(long) => hash_whole(long.get()),
-        View::Float(number) if number.fract() == 0.0 && number.abs() < 1e38 => {
-            hash_whole(Whole::Small(number as i128))
-        }
+        View::Float(number) if number.fract() == 0.0 && number.abs() < 1e38 => hash_whole(Whole::Small(number as i128)),
         View::Float(number) if number.fract() == 0.0 => {
             hash_whole(Whole::Big(&BigInt::from_f64(number).unwrap_or_default()))
         }
-        View::List(list) => list.iter().try_fold(1, |state, item| {
-            Ok(mix(state, hash(item, deeper(depth)?)?.into()))
-        })? as u32,
+        View::List(list) => {
+            list.iter().try_fold(1, |state, item| Ok(mix(state, hash(item, deeper(depth)?)?.into())))? as u32
+        }
         // A sum, because the order of a dict does not count.
         View::Dict(dict) => dict.numbers().try_fold(2, |state: u32, number| {
             let value = hash(dict.value(number), deeper(depth)?)?;
@@ -72,11 +70,7 @@ fn detach_list(rt: &mut Runtime, list: List) -> Outcome<List> {
 }
 
 #[inline(never)]
-pub fn copy(
-    rt: &mut Runtime,
-    dict: Dict,
-    copy_value: fn(&mut Runtime, Value) -> Outcome<Value>,
-) -> Outcome<Dict> {
+pub fn copy(rt: &mut Runtime, dict: Dict, copy_value: fn(&mut Runtime, Value) -> Outcome<Value>) -> Outcome<Dict> {
     let copy = Dict::new(rt)?;
     for number in dict.numbers() {
         // Nothing can change a stored key, so two dicts may share one.

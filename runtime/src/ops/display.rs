@@ -41,10 +41,7 @@ impl Sink {
 
 /// The string that `write` writes, as UTF-8.
 #[inline]
-pub fn compose(
-    rt: &mut Runtime,
-    write: impl FnOnce(&Runtime, &mut Sink) -> Outcome<()>,
-) -> Outcome<Str> {
+pub fn compose(rt: &mut Runtime, write: impl FnOnce(&Runtime, &mut Sink) -> Outcome<()>) -> Outcome<Str> {
     /// A larger buffer goes back to the system.
     const LARGEST_KEPT: usize = 1 << 20;
     let scratch = std::mem::take(&mut rt.scratch);
@@ -76,9 +73,9 @@ fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<
         View::Long(long) => out.put(whole_text(long.get()).as_bytes()),
         View::Function(record) => out.put(format!("<function {}>", rt.shape_name(record)).as_bytes()),
         View::Object(record) => out.put(format!("<{}>", rt.shape_name(record)).as_bytes()),
-        View::List(list) => show_items(out, value, b"[]", list.iter(), |out, item| {
-            show_at(rt, out, item, deeper(depth)?)
-        }),
+        View::List(list) => {
+            show_items(out, value, b"[]", list.iter(), |out, item| show_at(rt, out, item, deeper(depth)?))
+        }
         View::Dict(dict) => show_items(out, value, b"{}", dict.numbers(), |out, number| {
             show_at(rt, out, dict.key(number), deeper(depth)?)?;
             out.put(b":")?;

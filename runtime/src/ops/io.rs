@@ -17,10 +17,7 @@ pub fn print(rt: &mut Runtime, value: Value, ending: i64) -> Outcome<()> {
 
 /// Prints all that `write` writes, or nothing if it fails.
 #[inline(always)]
-pub fn print_with(
-    rt: &mut Runtime,
-    write: impl FnOnce(&Runtime, &mut Sink) -> Outcome<()>,
-) -> Outcome<()> {
+pub fn print_with(rt: &mut Runtime, write: impl FnOnce(&Runtime, &mut Sink) -> Outcome<()>) -> Outcome<()> {
     let pending = std::mem::take(&mut rt.console.output);
     let (start, mut sink) = (pending.len(), Sink::new(rt, pending));
     let outcome = write(rt, &mut sink).inspect_err(|_| sink.bytes.truncate(start));

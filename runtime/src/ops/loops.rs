@@ -37,9 +37,7 @@ pub fn count_done(_: &mut Runtime, counter: Whole, last: Whole, skip: i64) -> bo
 pub fn count_next(rt: &mut Runtime, counter: Number, skip: i64) -> Outcome<Number> {
     let step = i128::from(skip) + 1;
     match counter {
-        Number::Long(long) => {
-            long_result(rt, (long.get(), Whole::Small(step)), i128::checked_add, |a, b| a + b)
-        }
+        Number::Long(long) => long_result(rt, (long.get(), Whole::Small(step)), i128::checked_add, |a, b| a + b),
         Number::Int(counter) => Ok(Number::Int(counter.wrapping_add(step as i64))),
         Number::Float(_) => arithmetic::add_numbers(rt, counter.with(Number::Float(step as f64))),
     }

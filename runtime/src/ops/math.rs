@@ -60,9 +60,9 @@ pub fn sum(rt: &mut Runtime, numbers: List) -> Outcome<Number> {
         let ints = unsafe { numbers.as_slice::<i64>() };
         return arithmetic::checked(ints.iter().try_fold(0i64, |a, &b| a.checked_add(b)), "+");
     }
-    numbers.iter().try_fold(Number::Int(0), |total, item| {
-        arithmetic::add_numbers(rt, total.with(number_in(rt, "sum", item)?))
-    })
+    numbers
+        .iter()
+        .try_fold(Number::Int(0), |total, item| arithmetic::add_numbers(rt, total.with(number_in(rt, "sum", item)?)))
 }
 
 macro_rules! roundings {

@@ -77,21 +77,14 @@ fn leading_word(key: Value, column: usize) -> Option<((bool, Tag), u64)> {
         View::Float(number) if number.is_nan() => u64::MAX,
         View::Float(number) if number < 0.0 => !number.to_bits(),
         View::Float(number) => number.to_bits() | SIGN,
-        View::Str(text) => {
-            u64::from_be_bytes(std::array::from_fn(|at| text.bytes().get(at).copied().unwrap_or(0)))
-        }
+        View::Str(text) => u64::from_be_bytes(std::array::from_fn(|at| text.bytes().get(at).copied().unwrap_or(0))),
         _ => return None,
     };
     Some(((is_list, leader.tag()), word))
 }
 
 /// The standard sorts cannot stop at a comparison that fails.
-fn merge_sort(
-    rt: &Runtime,
-    order: &mut [(u64, u32)],
-    spare: &mut Vec<u32>,
-    keys: List,
-) -> Outcome<()> {
+fn merge_sort(rt: &Runtime, order: &mut [(u64, u32)], spare: &mut Vec<u32>, keys: List) -> Outcome<()> {
     let middle = order.len() / 2;
     if middle == 0 {
         return Ok(());
@@ -104,8 +97,8 @@ fn merge_sort(
     while left < middle {
         let target = left + right - middle;
         let key = |index: u32| keys.get(index as usize);
-        let is_right_first = right < order.len()
-            && compare::order(rt, key(spare[left]), key(order[right].1), 0)?.is_gt();
+        let is_right_first =
+            right < order.len() && compare::order(rt, key(spare[left]), key(order[right].1), 0)?.is_gt();
         if is_right_first {
             order[target].1 = order[right].1;
             right += 1;

@@ -69,12 +69,7 @@ pub fn ends_with(_: &mut Runtime, text: Str, suffix: Str) -> bool {
 }
 
 #[inline(always)]
-fn collect<'a>(
-    rt: &mut Runtime,
-    pieces: List,
-    text: Str,
-    parts: impl Iterator<Item = &'a str>,
-) -> Outcome<List> {
+fn collect<'a>(rt: &mut Runtime, pieces: List, text: Str, parts: impl Iterator<Item = &'a str>) -> Outcome<List> {
     for part in parts {
         let piece = text.part(rt, part)?;
         pieces.push(rt, piece.into())?;
@@ -148,12 +143,7 @@ pub fn lower(rt: &mut Runtime, text: Str) -> Outcome<Str> {
 }
 
 #[inline(always)]
-fn change_case(
-    rt: &mut Runtime,
-    text: Str,
-    ascii: impl Fn(&u8) -> u8,
-    unicode: fn(&str) -> String,
-) -> Outcome<Str> {
+fn change_case(rt: &mut Runtime, text: Str, ascii: impl Fn(&u8) -> u8, unicode: fn(&str) -> String) -> Outcome<Str> {
     match text.bytes() {
         [byte] => Ok(rt.letters.get(ascii(byte))),
         bytes if text.is_narrow() => Str::build(rt, bytes.len(), bytes.len(), |out| {

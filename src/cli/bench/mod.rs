@@ -81,15 +81,20 @@ impl Bench {
         };
         let engines: Vec<_> = ENGINES.iter().zip(figures).map(engine).collect();
         let file = self.file.to_string_lossy();
-        format!("{:#}\n", serde_json::json!({ "file": file, "runs": self.runs, "outputs_agree": true, "engines": engines }))
+        format!(
+            "{:#}\n",
+            serde_json::json!({ "file": file, "runs": self.runs, "outputs_agree": true, "engines": engines })
+        )
     }
 
     fn as_table(&self, figures: &[Figures]) -> String {
-        let time = |seconds: f64| if seconds < 1.0 { format!("{:.1} ms", seconds * 1e3) } else { format!("{seconds:.2} s") };
+        let time =
+            |seconds: f64| if seconds < 1.0 { format!("{:.1} ms", seconds * 1e3) } else { format!("{seconds:.2} s") };
         let mut text = format!("{:8}{:>11}{:>11}{:>14}{:>11}\n", "engine", "compile", "run", "peak memory", "speed-up");
         for (name, it) in ENGINES.iter().zip(figures) {
             let (compile, run) = (time(it.compile_seconds), time(it.run_seconds));
-            let (mebibytes, speedup) = (it.peak_bytes as f64 / 1_048_576.0, figures[0].total_seconds / it.total_seconds);
+            let (mebibytes, speedup) =
+                (it.peak_bytes as f64 / 1_048_576.0, figures[0].total_seconds / it.total_seconds);
             text += &format!("{name:8}{compile:>11}{run:>11}{mebibytes:>10.1} MiB{speedup:>10.1}x\n");
         }
         let runs = symjit_frontend::counted(self.runs as usize, "run");
@@ -108,8 +113,10 @@ impl Trial<'_> {
         let (mut best, mut expected) = (Vec::<Figures>::new(), None);
         for round in 1..=self.bench.runs {
             for (index, engine) in ENGINES.into_iter().enumerate() {
-                let (is_built, words) = (engine == "build", ["run", "--engine", engine, "--note-compile-time"].map(Path::new));
-                let command = if is_built { Command::new(&executable) } else { self.symjit(&[&words[..], &[&note]].concat())? };
+                let (is_built, words) =
+                    (engine == "build", ["run", "--engine", engine, "--note-compile-time"].map(Path::new));
+                let command =
+                    if is_built { Command::new(&executable) } else { self.symjit(&[&words[..], &[&note]].concat())? };
                 let run = self.measure(&format!("{engine}, run {round} of {}", self.bench.runs), command)?;
                 self.verify(engine, &run, &mut expected)?;
                 let noted = || std::fs::read_to_string(&note).ok()?.parse().ok();
@@ -167,7 +174,10 @@ impl Trial<'_> {
         if *expected.get_or_insert(run.output) != run.output {
             self.progress.finish_and_clear();
             let hint = "a program that prints the time or unseeded random numbers cannot be compared";
-            return Err(shell::stop(FAILURE, format_args!("the output on {engine} differs from the first run's; {hint}")));
+            return Err(shell::stop(
+                FAILURE,
+                format_args!("the output on {engine} differs from the first run's; {hint}"),
+            ));
         }
         Ok(())
     }

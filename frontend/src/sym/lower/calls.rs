@@ -37,9 +37,7 @@ impl Lowerer<'_, '_> {
             (Binding::Builtin(entry), _) => Callee::Builtin(entry),
             (Binding::Variable(id), hidden) => match (self.found.variables[id].function, hidden) {
                 (Some(routine), _) if routine == self.frame.routine => Callee::Known(routine, self.frame.closure),
-                (Some(routine), _) if self.found.routines[routine].captures.is_empty() => {
-                    Callee::Known(routine, None)
-                }
+                (Some(routine), _) if self.found.routines[routine].captures.is_empty() => Callee::Known(routine, None),
                 (Some(routine), _) => Callee::Known(routine, Some(self.read(id))),
                 (None, Some(entry)) => Callee::Either(self.peek(id), entry),
                 (None, None) => Callee::Value(self.read(id)),

@@ -52,7 +52,10 @@ impl<'t> Lowerer<'_, 't> {
         let mut records = Vec::new();
         for &routine in routines {
             let shape = self.function_shape(routine);
-            let record = self.e.at(self.found.routines[routine].syntax.map(|it| it.head.name.span).unwrap_or_default()).new_record(shape);
+            let record = self
+                .e
+                .at(self.found.routines[routine].syntax.map(|it| it.head.name.span).unwrap_or_default())
+                .new_record(shape);
             self.found.routines[routine].names.iter().for_each(|&name| self.write(name, record));
             records.push((shape, record));
         }

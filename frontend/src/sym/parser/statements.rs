@@ -43,9 +43,7 @@ impl Parser<'_, '_> {
         let is_followed_by_word = matches!(second.kind, Kind::Name | Kind::Number | Kind::Text | Kind::LineEnd);
         match (first.kind, foreign_word(first.text)) {
             (Kind::Mark, _) => self.marked_statement(),
-            (Kind::Fixed, _) if is_assigned && KEYWORDS.contains(&first.text) => {
-                self.tokens.name().and(Err(Reported))
-            }
+            (Kind::Fixed, _) if is_assigned && KEYWORDS.contains(&first.text) => self.tokens.name().and(Err(Reported)),
             (Kind::Fixed, _) if self.tokens.eat("return") => {
                 Ok(StmtKind::Return((!self.is_at_line_end()).then(|| self.expression()).transpose()?))
             }

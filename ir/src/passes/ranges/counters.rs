@@ -19,7 +19,9 @@ pub fn all_but_counters(function: &Function) -> EntitySet<Val> {
         match inst.op {
             Op::Param | Op::Load(Place::Length(_)) | Op::Prim(Prim::StrChars | Prim::StrSize) => {}
             Op::Const(_) if function.int(value).is_some_and(|number| i32::try_from(number).is_ok()) => {}
-            Op::Checked(IntOp::Add | IntOp::Subtract, _) | Op::Prim(Prim::Int(IntOp::Add | IntOp::Subtract)) if is_step(1) => {
+            Op::Checked(IntOp::Add | IntOp::Subtract, _) | Op::Prim(Prim::Int(IntOp::Add | IntOp::Subtract))
+                if is_step(1) =>
+            {
                 followers[inst.args[0]].push(value);
             }
             _ => pending.push(value),

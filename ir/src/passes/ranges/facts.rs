@@ -60,7 +60,8 @@ impl Facts {
     }
 
     fn interval_of(&self, Term { base, offset }: Term) -> Interval {
-        let known = |base| self.intervals.get(&base).copied().unwrap_or_else(|| self.definitions[base].unwrap_or_default().1);
+        let known =
+            |base| self.intervals.get(&base).copied().unwrap_or_else(|| self.definitions[base].unwrap_or_default().1);
         base.map_or(Interval::exactly(0), known).shifted(offset)
     }
 

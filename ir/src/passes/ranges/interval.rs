@@ -44,7 +44,10 @@ impl Interval {
 
     /// If the two do not meet, the code is unreachable and any answer will do.
     pub fn and(self, other: Interval) -> Interval {
-        Interval::new(self.low.clamp(other.low, other.high.max(other.low)), self.high.clamp(other.low, other.high.max(other.low)))
+        Interval::new(
+            self.low.clamp(other.low, other.high.max(other.low)),
+            self.high.clamp(other.low, other.high.max(other.low)),
+        )
     }
 
     pub fn shifted(self, by: i128) -> Interval {
@@ -84,7 +87,10 @@ impl Interval {
             IntOp::FloorModulo | IntOp::Remainder | IntOp::EuclidModulo => {
                 Interval::new(0, if a.low >= 0 { largest_rest.min(a.high) } else { largest_rest })
             }
-            IntOp::And => [a, b].into_iter().filter(|it| it.low >= 0).fold(Interval::INT, |known, it| known.and(Interval::new(0, it.high))),
+            IntOp::And => [a, b]
+                .into_iter()
+                .filter(|it| it.low >= 0)
+                .fold(Interval::INT, |known, it| known.and(Interval::new(0, it.high))),
             IntOp::Or | IntOp::Xor if a.low >= 0 && b.low >= 0 => {
                 Interval::new(0, (a.high.max(b.high) as u128 + 1).next_power_of_two() as i128 - 1)
             }

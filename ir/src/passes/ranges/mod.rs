@@ -145,7 +145,9 @@ impl Analysis<'_> {
 
     fn arrive(&mut self, target: Block, param: Val, arg: Val) {
         let (term, interval) = (self.facts.term(arg), self.facts.interval(arg));
-        let is_outside = |bound: &Term| bound.base.is_some_and(|base| self.homes[base] != target && self.flow.dominates(self.homes[base], target));
+        let is_outside = |bound: &Term| {
+            bound.base.is_some_and(|base| self.homes[base] != target && self.flow.dominates(self.homes[base], target))
+        };
         let mut upper_bounds = match self.arrived[param].as_ref().or(self.carried[param].as_ref()) {
             Some(known) => known.upper_bounds.clone(),
             None => self.facts.bounds_above(term).into_iter().filter(is_outside).take(4).collect(),
@@ -165,7 +167,11 @@ impl Analysis<'_> {
         let possible = if self.not_counters.contains(value) { Interval::INT } else { counters::COUNTER };
         let interval = interval.and(possible.and(Interval::of(self.function[value].ty.kinds)));
         self.facts.define(value, term, interval);
-        if self.rewrites.is_some() && interval.low >= 0 && self.function[value].ty.kinds == Kinds::INT && self.function[value].op != Op::Param {
+        if self.rewrites.is_some()
+            && interval.low >= 0
+            && self.function[value].ty.kinds == Kinds::INT
+            && self.function[value].op != Op::Param
+        {
             self.function[value].ty.kinds = Kinds::NATURAL;
         }
     }
@@ -173,7 +179,9 @@ impl Analysis<'_> {
     /// The relation that a Bool stands for.
     fn comparison(&self, condition: Val) -> Option<(Relation, Term, Term)> {
         let Inst { op: Op::Prim(Prim::Compare(relation)), args, .. } = &self.function[condition] else { return None };
-        args.iter().all(|&arg| self.is_int(arg)).then(|| (*relation, self.facts.term(args[0]), self.facts.term(args[1])))
+        args.iter()
+            .all(|&arg| self.is_int(arg))
+            .then(|| (*relation, self.facts.term(args[0]), self.facts.term(args[1])))
     }
 
     fn assume(&mut self, condition: Val, holds: bool) {
@@ -206,8 +214,12 @@ impl Analysis<'_> {
                 self.facts.assume(Relation::Less, index, length);
                 return self.facts.assume(Relation::Less, position, length);
             }
-            Op::Load(Place::Length(_) | Place::DictLength) | Op::Prim(Prim::StrChars | Prim::StrSize) => (own, Interval::LENGTH),
-            Op::Builtin(Builtin::Len | Builtin::Find | Builtin::EachEnd) => (own, Interval { low: -1, ..Interval::LENGTH }),
+            Op::Load(Place::Length(_) | Place::DictLength) | Op::Prim(Prim::StrChars | Prim::StrSize) => {
+                (own, Interval::LENGTH)
+            }
+            Op::Builtin(Builtin::Len | Builtin::Find | Builtin::EachEnd) => {
+                (own, Interval { low: -1, ..Interval::LENGTH })
+            }
             Op::Builtin(Builtin::Ord) => (own, Interval::new(0, u32::from(char::MAX).into())),
             Op::Prim(Prim::StrByte) => (own, Interval::new(0, u8::MAX.into())),
             Op::Prim(Prim::BoolToInt) => (own, Interval::new(0, 1)),
@@ -256,23 +268,31 @@ impl Analysis<'_> {
     fn improve(&mut self, value: Val) -> bool {
         let Inst { op, args, .. } = self.function[value].clone();
         let interval = |index: usize| self.facts.interval(args[index]);
-        let is_less = |a: usize, b: usize| self.facts.decide(Relation::Less, self.facts.term(args[a]), self.facts.term(args[b])) == Some(true);
+        let is_less = |a: usize, b: usize| {
+            self.facts.decide(Relation::Less, self.facts.term(args[a]), self.facts.term(args[b])) == Some(true)
+        };
         match op {
             Op::Prim(Prim::Compare(_)) => {
-                if let Some(holds) = self.comparison(value).and_then(|(relation, a, b)| self.facts.decide(relation, a, b)) {
+                if let Some(holds) =
+                    self.comparison(value).and_then(|(relation, a, b)| self.facts.decide(relation, a, b))
+                {
                     self.function[value].rewrite(Op::Const(Literal::Bool(holds)), &[]);
                     self.function[value].ty = Kinds::of_bool(holds).into();
                 }
                 return true;
             }
-            Op::CheckIndex | Op::Checked(IntOp::FloorModulo, _) | Op::Prim(Prim::Int(IntOp::FloorModulo | IntOp::Min))
+            Op::CheckIndex
+            | Op::Checked(IntOp::FloorModulo, _)
+            | Op::Prim(Prim::Int(IntOp::FloorModulo | IntOp::Min))
                 if interval(0).low >= 0 && is_less(0, 1) =>
             {
                 self.rewrites.get_or_insert_default().insert(value, args[0]);
                 return false;
             }
             Op::Checked(op, _) if op.divides() && interval(1).low <= 0 => {}
-            Op::Checked(op, _) if self.exact(op, [args[0], args[1]]).within(Interval::INT) => self.function[value].op = Op::Prim(Prim::Int(op)),
+            Op::Checked(op, _) if self.exact(op, [args[0], args[1]]).within(Interval::INT) => {
+                self.function[value].op = Op::Prim(Prim::Int(op))
+            }
             Op::Checked(..) | Op::CheckIndex => {}
             Op::Prim(Prim::Int(op)) if op.divides() => {}
             _ => return true,
@@ -280,7 +300,8 @@ impl Analysis<'_> {
         // Code generation reads signs from types.
         for (index, &arg) in args.iter().enumerate() {
             if self.facts.interval(arg).low >= 0 && !self.function[arg].ty.is(Kinds::NATURAL) {
-                let natural = self.function.make(Op::Refine(Kinds::NATURAL.into()), &[arg], Kinds::NATURAL, Site::HIDDEN);
+                let natural =
+                    self.function.make(Op::Refine(Kinds::NATURAL.into()), &[arg], Kinds::NATURAL, Site::HIDDEN);
                 self.facts.define(natural, self.facts.term(arg), self.facts.interval(arg));
                 self.function[value].args[index] = *self.insts.push_mut(natural);
             }

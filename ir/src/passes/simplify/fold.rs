@@ -54,7 +54,9 @@ impl Simplifier<'_> {
             (Prim::Int(op), _) => self.fold_ints(op, a, b, true)?,
             (Prim::Compare(relation), _) if a == b => bool(relation.outcome(0, 0)),
             (Prim::Compare(relation), _) => bool(relation.outcome(self.int(a)?, self.int(b)?)),
-            (Prim::FloatCompare(relation), _) => bool(relation.outcome(self.function.float(a)?, self.function.float(b)?)),
+            (Prim::FloatCompare(relation), _) => {
+                bool(relation.outcome(self.function.float(a)?, self.function.float(b)?))
+            }
             (Prim::Float(op), _) => self.fold_floats(op, a, b)?,
             (Prim::FloatUnary(op), _) => float(match (op, self.function.float(a)?) {
                 (FloatUnary::Negate, number) => -number,
@@ -104,7 +106,10 @@ impl Simplifier<'_> {
             (FloatOp::Divide, Some(left), right) => float(left / right),
             // Only a power of two has an exact reciprocal.
             (FloatOp::Divide, _, right) if right.to_bits() & FRACTION == 0 && right.recip().is_normal() => {
-                Folded::Other(Op::Prim(Prim::Float(FloatOp::Multiply)), [a, self.constant(Literal::float(right.recip()))])
+                Folded::Other(
+                    Op::Prim(Prim::Float(FloatOp::Multiply)),
+                    [a, self.constant(Literal::float(right.recip()))],
+                )
             }
             _ => return None,
         })

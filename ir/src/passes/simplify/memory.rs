@@ -81,7 +81,11 @@ impl<'a> Memory<'a> {
     /// Forgets what `inst` can change.
     pub fn pass(&mut self, function: &Function, inst: &Inst) {
         let position = if let crate::Op::Store(place) = inst.op { Location::of(function, inst, place).2 } else { None };
-        self.write(Write { places: self.effects.of_inst(function, inst), fresh: fresh_subject(function, inst), position });
+        self.write(Write {
+            places: self.effects.of_inst(function, inst),
+            fresh: fresh_subject(function, inst),
+            position,
+        });
     }
 
     pub fn remember(&mut self, location: Location, value: Val) {

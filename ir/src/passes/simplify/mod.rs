@@ -113,7 +113,13 @@ impl Simplifier<'_> {
                 self.memory.remember(location, value);
             }
             Op::Builtin(builtin) if is_repeatable(self.function, builtin, &inst) => return self.number(value),
-            Op::Const(_) | Op::Is(_) | Op::Require(..) | Op::Refine(_) | Op::Prim(_) | Op::Checked(..) | Op::CheckIndex => {
+            Op::Const(_)
+            | Op::Is(_)
+            | Op::Require(..)
+            | Op::Refine(_)
+            | Op::Prim(_)
+            | Op::Checked(..)
+            | Op::CheckIndex => {
                 return self.number(value);
             }
             Op::Guard(_) => self.assume(inst.args[0], true),
@@ -145,9 +151,11 @@ impl Simplifier<'_> {
     }
 
     fn note_writes(&mut self, value: Val, inst: &Inst) {
-        let length_of = |list: Val| Some(Location(Place::Length(self.function[list].ty.group.expand()?), Some(list), None));
+        let length_of =
+            |list: Val| Some(Location(Place::Length(self.function[list].ty.group.expand()?), Some(list), None));
         let (own_length, first_length) = (length_of(value), inst.args.first().and_then(|&list| length_of(list)));
-        let was_empty = first_length.and_then(|it| self.function.int(self.memory.recall(self.function, it)?)) == Some(0);
+        let was_empty =
+            first_length.and_then(|it| self.function.int(self.memory.recall(self.function, it)?)) == Some(0);
         self.memory.pass(self.function, inst);
         match (inst.op, own_length, first_length) {
             (Op::Store(place), ..) => self.memory.remember(Location::of(self.function, inst, place), inst.stored()),
@@ -158,7 +166,9 @@ impl Simplifier<'_> {
                     self.memory.remember(Location(Place::Item(group), Some(value), Some(Position::Fixed(index))), item);
                 }
             }
-            (Op::Builtin(Builtin::Fill), _, Some(length)) if was_empty && self.function[inst.args[1]].ty.is(Kinds::INT) => {
+            (Op::Builtin(Builtin::Fill), _, Some(length))
+                if was_empty && self.function[inst.args[1]].ty.is(Kinds::INT) =>
+            {
                 self.memory.remember(length, inst.args[1]);
             }
             _ => {}
