@@ -1,0 +1,51 @@
+//! Runs each program in `tests/cases` on all three engines, with and without collector stress, and
+//! each benchmark at its small size. To add a test, add a file.
+
+mod support;
+
+use libtest_mimic::{Arguments, Trial};
+use std::fs;
+use std::path::{Path, PathBuf};
+use support::case::Case;
+use support::{Engine, Sandbox, files_in, project};
+
+fn trial(path: PathBuf, check: impl FnOnce(&str) + Send + 'static) -> Trial {
+    Trial::test(path.strip_prefix(project()).unwrap().display().to_string(), move || {
+        check(path.to_str().unwrap());
+        Ok(())
+    })
+}
+
+fn case(path: PathBuf) -> Option<Trial> {
+    let text = fs::read_to_string(&path).ok().filter(|text| Case(text).expects_something())?;
+    Some(trial(path, move |file| {
+        let (case, sandbox) = (Case(&text), Sandbox::new().given(Case(&text).lines("stdin")));
+        case.verify(&sandbox.run_everywhere(file));
+        let stressed = sandbox.set("SYMJIT_GC_STRESS", "1");
+        for engine in [Engine::Interp, Engine::Jit] {
+            case.verify(&stressed.run(engine, file));
+        }
+        if stressed.path("program").exists() {
+            let ran = stressed.finish(&mut stressed.command(stressed.path("program")));
+            assert_eq!(ran.stdout, case.lines("stdout"));
+        }
+    }))
+}
+
+fn benchmark(path: PathBuf) -> Option<Trial> {
+    symjit_frontend::Language::of(&path)?;
+    Some(trial(path, |file| {
+        let beside = |name| fs::read_to_string(Path::new(file).with_file_name(name));
+        let sandbox = Sandbox::new().given(beside("small.in").unwrap_or_default());
+        match beside("small.out") {
+            Ok(expected) => sandbox.run_everywhere(file).prints(&expected),
+            Err(_) => sandbox.symjit(&["check", file]).prints(""),
+        }
+    }))
+}
+
+fn main() {
+    let cases = files_in("tests/cases").into_iter().filter_map(case);
+    let benchmarks = files_in("benches").into_iter().filter_map(benchmark);
+    libtest_mimic::run(&Arguments::from_args(), cases.chain(benchmarks).collect()).exit();
+}

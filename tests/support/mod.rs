@@ -1,0 +1,158 @@
+//! Runs the real binary, under a cap on time.
+
+#![allow(dead_code, reason = "each test binary uses a part")]
+
+pub mod case;
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::{Read, Seek, Write};
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub const SYMJIT: &str = env!("CARGO_BIN_EXE_symjit");
+
+/// Of processor time. It only turns a hang into a failure, so it is far above what any test needs.
+const MOST_SECONDS: u64 = 120;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    Interp,
+    Jit,
+    Build,
+}
+
+pub const ENGINES: [Engine; 3] = [Engine::Interp, Engine::Jit, Engine::Build];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ran {
+    /// Nothing after a signal.
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn prints(&self, expected: &str) {
+        assert_eq!((self.status, &*self.stdout), (Some(0), expected), "{}", self.stderr);
+    }
+
+    #[track_caller]
+    pub fn fails(&self, status: i32, message: &str) {
+        let start = &self.stderr[..self.stderr.floor_char_boundary(1000)];
+        assert_eq!(self.status, Some(status), "{start}");
+        assert!(self.stderr.contains(message), "no `{message}` in: {start}");
+    }
+}
+
+pub fn project() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// Every file under a folder of the project, in order.
+pub fn files_in(folder: impl AsRef<Path>) -> Vec<PathBuf> {
+    let mut paths: Vec<_> = fs::read_dir(project().join(folder)).unwrap().map(|it| it.unwrap().path()).collect();
+    paths.sort();
+    paths.into_iter().flat_map(|path| if path.is_dir() { files_in(path) } else { vec![path] }).collect()
+}
+
+/// A folder to work in, and the conditions of the processes that run there.
+pub struct Sandbox {
+    folder: tempfile::TempDir,
+    pub input: Vec<u8>,
+    pub environment: Vec<(&'static str, String)>,
+    pub limits: Vec<(libc::__rlimit_resource_t, u64)>,
+}
+
+impl Sandbox {
+    pub fn new() -> Sandbox {
+        let limits = vec![(libc::RLIMIT_CPU, MOST_SECONDS), (libc::RLIMIT_AS, 6 << 30), (libc::RLIMIT_FSIZE, 1 << 30)];
+        Sandbox { folder: tempfile::tempdir().unwrap(), input: Vec::new(), environment: Vec::new(), limits }
+    }
+
+    pub fn with(name: &str, contents: impl AsRef<[u8]>) -> Sandbox {
+        let sandbox = Sandbox::new();
+        sandbox.write(name, contents);
+        sandbox
+    }
+
+    pub fn given(self, input: impl Into<Vec<u8>>) -> Sandbox {
+        Sandbox { input: input.into(), ..self }
+    }
+
+    pub fn set(mut self, name: &'static str, value: &str) -> Sandbox {
+        self.environment.push((name, value.to_owned()));
+        self
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let (mut command, limits) = (Command::new(program), self.limits.clone());
+        command.current_dir(&self.folder).env("HOME", self.folder.path()).env_remove("XDG_STATE_HOME");
+        command.env_remove("SYMJIT_GC_STRESS").env_remove("SYMJIT_MAX_HEAP").envs(self.environment.clone());
+        // SAFETY: `setrlimit` is safe to call between fork and exec.
+        unsafe {
+            command.pre_exec(move || {
+                for &(resource, most) in &limits {
+                    libc::setrlimit(resource, &libc::rlimit { rlim_cur: most, rlim_max: most });
+                }
+                Ok(())
+            })
+        };
+        command
+    }
+
+    pub fn finish(&self, command: &mut Command) -> Ran {
+        let [mut input, stdout, stderr] = [(); 3].map(|()| tempfile::tempfile().unwrap());
+        input.write_all(&self.input).and_then(|()| input.rewind()).unwrap();
+        command.stdin(input).stdout(stdout.try_clone().unwrap()).stderr(stderr.try_clone().unwrap());
+        let status = command.status().unwrap().code();
+        let text = |mut file: File| {
+            let mut bytes = Vec::new();
+            file.rewind().and_then(|()| file.read_to_end(&mut bytes)).unwrap();
+            String::from_utf8_lossy(&bytes).into_owned()
+        };
+        Ran { status, stdout: text(stdout), stderr: text(stderr) }
+    }
+
+    pub fn symjit(&self, words: &[&str]) -> Ran {
+        self.finish(self.command(SYMJIT).args(words))
+    }
+
+    pub fn run(&self, engine: Engine, file: &str) -> Ran {
+        match engine {
+            Engine::Interp => self.symjit(&["run", "--engine", "interp", file]),
+            Engine::Jit => self.symjit(&["run", file]),
+            Engine::Build => match self.symjit(&["build", file, "-o", "program"]) {
+                Ran { status: Some(0), stderr: warnings, .. } => {
+                    let ran = self.finish(&mut self.command(self.path("program")));
+                    Ran { stderr: warnings + &ran.stderr, ..ran }
+                }
+                failed => failed,
+            },
+        }
+    }
+
+    /// What all three engines give, which must be the same.
+    #[track_caller]
+    pub fn run_everywhere(&self, file: &str) -> Ran {
+        let [interp, jit, build] = ENGINES.map(|engine| self.run(engine, file));
+        assert_eq!(interp, jit, "the interpreter and the JIT differ on {file}");
+        assert_eq!(interp, build, "the interpreter and the executable differ on {file}");
+        interp
+    }
+}
