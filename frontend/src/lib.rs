@@ -66,7 +66,20 @@ impl Input {
 
     /// The program in SSA form.
     pub fn compile(&self) -> Checked<Program> {
+        self.lower(false)
+    }
+
+    /// The program with a probe at each name, ready for inference. It is not for running.
+    pub fn probed(&self) -> Checked<Program> {
+        let mut checked = self.lower(true);
+        checked.value = checked.value.map(|program| passes::guess_inputs(&program).unwrap_or(program));
+        checked.value.iter_mut().for_each(pipeline::prepare);
+        checked
+    }
+
+    fn lower(&self, wants_probes: bool) -> Checked<Program> {
         self.stage(|unit, file| {
+            unit.wants_probes = wants_probes;
             let mut program = (self.language().compile)(unit, file)?;
             passes::localise_globals(&mut program);
             program.functions.values_mut().for_each(passes::into_ssa);

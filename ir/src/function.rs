@@ -103,6 +103,8 @@ pub struct Function {
     pub role: Role,
     /// Where it is named.
     pub span: Span,
+    /// Whether the first parameter is an object or closure, which the source does not list.
+    pub takes_receiver: bool,
     pub values: PrimaryMap<Val, Inst>,
     pub blocks: PrimaryMap<Block, BlockData>,
     pub slots: PrimaryMap<Slot, Kinds>,
@@ -113,7 +115,7 @@ impl Function {
     pub fn new(name: Arc<str>, role: Role, span: Span) -> Function {
         let blocks = [BlockData::default()].into_iter().collect();
         let (values, slots, result) = (PrimaryMap::new(), PrimaryMap::new(), Kinds::VALUE.into());
-        Function { name, role, span, values, blocks, slots, result }
+        Function { name, role, span, takes_receiver: false, values, blocks, slots, result }
     }
 
     /// A function like this one, with no code.

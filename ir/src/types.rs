@@ -72,6 +72,9 @@ impl Test {
     /// Passes unless the value stands for a variable that has none yet.
     pub const IS_SET: Test = Test { kinds: Kinds::VALUE, shape: None };
 
+    /// Decides nothing. It marks a value whose type a tool wants to show.
+    pub const PROBE: Test = Test { kinds: Kinds::ANY, shape: None };
+
     pub fn of_shape(kinds: Kinds, shape: ShapeId) -> Test {
         Test { kinds, shape: Some(shape) }
     }

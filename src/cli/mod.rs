@@ -5,6 +5,7 @@ mod bench;
 mod build;
 mod check;
 mod dump;
+mod explain;
 mod run;
 mod shell;
 mod source;
@@ -35,6 +36,7 @@ enum Command {
     Check(check::Check),
     Bench(bench::Bench),
     Dump(dump::Dump),
+Explain(explain::Explain),
 }
 
 /// Gives the exit status.
@@ -57,6 +59,7 @@ impl Command {
             Command::Check(check) => check.perform(),
             Command::Bench(bench) => bench.perform(),
             Command::Dump(dump) => dump.perform(),
+Command::Explain(explain) => explain.perform(),
         }
     }
 }

@@ -40,6 +40,12 @@ impl Ran {
     }
 
     #[track_caller]
+    pub fn output(self) -> String {
+        assert_eq!(self.status, Some(0), "{}", self.stderr);
+        self.stdout
+    }
+
+    #[track_caller]
     pub fn fails(&self, status: i32, message: &str) {
         let start = &self.stderr[..self.stderr.floor_char_boundary(1000)];
         assert_eq!(self.status, Some(status), "{start}");

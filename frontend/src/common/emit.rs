@@ -13,6 +13,7 @@ const LONGEST_LITERAL: usize = 16;
 pub struct Emitter {
     pub program: Program,
     current: Draft,
+    wants_probes: bool,
 }
 
 /// A function under construction.
@@ -50,8 +51,8 @@ impl Draft {
 
 impl Emitter {
     /// Starts at top level.
-    pub fn new(mut program: Program) -> Emitter {
-        Emitter { current: Draft::next_part(&mut program), program }
+    pub fn new(mut program: Program, wants_probes: bool) -> Emitter {
+        Emitter { current: Draft::next_part(&mut program), program, wants_probes }
     }
 
     /// Call it between top-level statements, where no slot or value is in use.
@@ -102,6 +103,14 @@ impl Emitter {
             self.site = self.program.tables.sites.push(data);
         }
         self
+    }
+
+    /// Says that the name at `span` has this value, if a tool has asked for types.
+    pub fn probe(&mut self, span: Span, value: Val) -> Val {
+        if self.wants_probes {
+            self.at(span).is(value, Test::PROBE);
+        }
+        value
     }
 
     pub fn global(&mut self, name: &str) -> Global {

@@ -2,6 +2,7 @@
 
 use super::decode::{Decoded, decode, read_file};
 use super::diagnostic::Diagnostics;
+use super::emit::Emitter;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use symjit_ir::{Program, SourceFile, Sources, Span};
@@ -13,6 +14,8 @@ pub struct Unit {
     pub sources: Sources,
     pub diagnostics: Diagnostics,
     pub has_syntax_errors: bool,
+    /// Whether the program is compiled to show its types, not to run.
+    pub wants_probes: bool,
 }
 
 impl Unit {
@@ -38,10 +41,10 @@ impl Unit {
         None
     }
 
-    /// An empty program over these sources, unless they have errors.
-    pub fn start_program(&self) -> Option<Program> {
+    /// Starts a program over these sources, unless they have errors.
+    pub fn start_program(&self) -> Option<Emitter> {
         let mut program = Program::default();
         program.tables.sources = self.sources.clone();
-        (!self.diagnostics.has_errors()).then_some(program)
+        (!self.diagnostics.has_errors()).then(|| Emitter::new(program, self.wants_probes))
     }
 }

@@ -11,12 +11,14 @@
 mod containers;
 mod describe;
 mod doomed;
+mod explain;
 mod instances;
 mod lattice;
 pub mod transfer;
 
 use crate::{Block, Exit, FuncId, Function, Global, Op, Place, Program, ShapeId, Type, Val};
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+pub use explain::Findings;
 pub use instances::Instance;
 use lattice::{CellId, Lattice};
 pub use lattice::{Container, Fact};

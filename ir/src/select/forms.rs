@@ -54,6 +54,14 @@ fn forms(builtin: Builtin) -> &'static [Form] {
     }
 }
 
+/// How many operands, from the first, decide which form of a builtin runs.
+pub fn tested_operands(builtin: Builtin, kinds: impl Fn(usize) -> Kinds) -> usize {
+    let (forms, count) = (forms(builtin), builtin.declaration().parameters.len().min(2));
+    let possible = || forms.iter().filter(|form| form[0].meets(kinds(0)));
+    let is_null_test = matches!(builtin, Builtin::Equal | Builtin::Identical) && (0..2).any(|at| kinds(at) == Kinds::NULL);
+    (0..count).filter(|&at| !is_null_test && possible().any(|form| form[at] != ANY)).count()
+}
+
 fn fits(kinds: &[Kinds], form: &Form) -> bool {
     kinds.iter().zip(form).all(|(kinds, &wanted)| kinds.within(wanted))
 }

@@ -11,6 +11,7 @@ use crate::infer::{Container, Fact, Inference, Instance, InstanceId};
 use crate::passes::tidy;
 use crate::{Args, Block, Builder, Exit, FuncId, Function, Group, Inst, Op, Program, Tables, Type, Val};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+pub use forms::tested_operands;
 use rustc_hash::FxHashMap;
 use std::ops::{Deref, DerefMut};
 

@@ -56,7 +56,7 @@ impl<'t> Lowerer<'_, 't> {
                 .e
                 .at(self.found.routines[routine].syntax.map(|it| it.head.name.span).unwrap_or_default())
                 .new_record(shape);
-            self.found.routines[routine].names.iter().for_each(|&name| self.write(name, record));
+            self.found.routines[routine].names.iter().for_each(|&name| _ = self.write(name, record));
             records.push((shape, record));
         }
         for (&routine, (shape, record)) in routines.iter().zip(records) {
@@ -81,7 +81,8 @@ impl<'t> Lowerer<'_, 't> {
             let object = self.e.param();
             self.begin_variable(this, object);
         }
-        let args: Vec<Val> = routine.params.iter().map(|_| self.e.param()).collect();
+        self.e.function.takes_receiver = !self.e.function.params().is_empty();
+let args: Vec<Val> = routine.params.iter().map(|_| self.e.param()).collect();
         self.enter_depth();
         // The call is to blame for a wrong argument.
         self.e.site = Site::HIDDEN;
@@ -90,6 +91,7 @@ impl<'t> Lowerer<'_, 't> {
             let subject = || format!("argument `{}` of `{}`", variable.name, syntax.head.name);
             let value = self.conform(arg, variable.declared, subject);
             self.begin_variable(param, value);
+self.e.probe(variable.span, value);
         }
         for &local in &routine.locals[routine.params.len()..] {
             if found.variables[local].home == Home::Cell {

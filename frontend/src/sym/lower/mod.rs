@@ -58,9 +58,9 @@ impl Lower for Lowerer<'_, '_> {
 }
 
 /// `body` is the part of the top level that is to run.
-pub fn lower(found: &Resolution, body: &[Stmt], program: Program, continuity: &mut Continuity) -> Program {
-    let (e, functions) = (Emitter::new(program), SecondaryMap::new());
-    let mut lowerer = Lowerer { e, found, functions, continuity, frame: Frame::default() };
+pub fn lower(found: &Resolution, body: &[Stmt], e: Emitter, continuity: &mut Continuity) -> Program {
+    
+    let mut lowerer = Lowerer { e, found, functions: SecondaryMap::new(), continuity, frame: Frame::default() };
     let routines = || found.routines.keys().filter(|&routine| routine != TOP_LEVEL);
     routines().for_each(|routine| lowerer.declare_function(routine));
     found.classes.keys().for_each(|class| lowerer.define_class(class));
