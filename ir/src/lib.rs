@@ -28,7 +28,7 @@ pub use function::{Args, BlockData, Exit, Function, Inst, Role};
 pub use op::{FloatOp, FloatUnary, IntOp, Literal, Op, Place, Prim, Relation};
 pub use program::{Method, Program, Shape, SiteData, Tables, Variable};
 pub use source::{SourceFile, Sources, Span};
-pub use symjit_runtime::image::{Constant, Statuses};
+pub use symjit_runtime::image::{Constant, Statuses, Wording};
 pub use symjit_runtime::{Builtin, Kinds, describe_io_error, report};
 pub use types::{Rep, Test, Type};
 pub use verify::verify;

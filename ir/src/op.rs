@@ -157,12 +157,13 @@ impl IntOp {
     pub fn of(builtin: Builtin) -> Option<IntOp> {
         Some(match builtin {
             Builtin::Add | Builtin::WrappingAdd => IntOp::Add,
-            Builtin::Subtract => IntOp::Subtract,
+            Builtin::Subtract | Builtin::WrappingSubtract => IntOp::Subtract,
             Builtin::Multiply | Builtin::WrappingMultiply => IntOp::Multiply,
             Builtin::Divide => IntOp::FloorDivide,
             Builtin::Modulo => IntOp::FloorModulo,
             Builtin::EuclidMod => IntOp::EuclidModulo,
-            Builtin::Remainder => IntOp::Remainder,
+            Builtin::TruncateDivide => IntOp::TruncateDivide,
+Builtin::Remainder | Builtin::TruncateModulo => IntOp::Remainder,
             Builtin::BitAnd => IntOp::And,
             Builtin::BitOr => IntOp::Or,
             Builtin::BitXor => IntOp::Xor,

@@ -6,7 +6,7 @@ use crate::{Sources, Span, Type};
 use cranelift_entity::PrimaryMap;
 use std::sync::Arc;
 use symjit_runtime::Kinds;
-use symjit_runtime::image::{Constant, Statuses};
+use symjit_runtime::image::{Constant, Statuses, Wording};
 
 #[derive(Clone)]
 pub struct Program {
@@ -30,6 +30,7 @@ pub struct Tables {
     pub groups: PrimaryMap<Group, Type>,
     pub sources: Sources,
     pub statuses: Statuses,
+pub wording: Wording,
 }
 
 /// A global or a field.
@@ -98,6 +99,7 @@ impl Default for Program {
             groups: PrimaryMap::new(),
             sources: Sources::default(),
             statuses: Statuses::ALL_ONE,
+wording: Wording::default(),
         };
         Program { functions: PrimaryMap::new(), top_level: Vec::new(), tables, is_typed: false }
     }

@@ -173,6 +173,22 @@ impl Console {
         Ok((!line.is_empty()).then_some(text.unwrap_or(line)))
     }
 
+    /// Drops what is typed until one of `keys` is, and gives that; or nothing at the end of input.
+    pub fn await_key(&mut self, keys: &[u8]) -> Outcome<Option<u8>> {
+        loop {
+            self.consumed = self.input.len();
+            if !self.refill(usize::MAX)? {
+                return Ok(None);
+            }
+            if let Some(at) = self.input[self.consumed..].iter().position(|key| keys.contains(key)) {
+                let key = self.input[self.consumed + at];
+                // An arrow key sends more after its Escape.
+                self.consumed = if key == b'\x1b' { self.input.len() } else { self.consumed + at + 1 };
+                return Ok(Some(key));
+            }
+        }
+    }
+
     pub fn read_all(&mut self, limit: usize) -> Outcome<&[u8]> {
         while self.refill(limit)? {}
         Ok(self.consume(self.input.len() - self.consumed))

@@ -9,7 +9,7 @@ use std::fmt::Write;
 pub enum Cause {
     Error,
     DivisionByZero,
-    NilOperand,
+    ZeroStep,
     StackOverflow,
     OutOfMemory,
     /// Output cannot be written.
@@ -64,7 +64,7 @@ impl Fault {
     }
 
     pub fn is_catchable(&self) -> bool {
-        matches!(self.cause(), Cause::Error | Cause::DivisionByZero | Cause::NilOperand)
+        matches!(self.cause(), Cause::Error | Cause::DivisionByZero | Cause::ZeroStep)
     }
 }
 

@@ -57,6 +57,7 @@ wire_structs! {
         places: Vec<Place>,
         sites: Vec<Site>,
         statuses: Statuses,
+        wording: Wording,
     }
 
     /// A class or a closure. Its records hold pointers, then tagged values, then plain words.
@@ -92,23 +93,31 @@ wire_structs! {
         caller: u32,
     }
 
+    /// The parts of run-time messages that a front end chooses.
+    Wording {
+        /// What NULL is called, if not `Null`.
+        null: String,
+        /// Follows the report of an overflow.
+        overflow_advice: String,
+    }
+
     /// The exit status for each class of failure.
     Statuses {
         error: u8,
         division_by_zero: u8,
-        nil_operand: u8,
+        zero_step: u8,
         exhausted: u8,
     }
 }
 
 impl Statuses {
-    pub const ALL_ONE: Statuses = Statuses { error: 1, division_by_zero: 1, nil_operand: 1, exhausted: 1 };
+    pub const ALL_ONE: Statuses = Statuses { error: 1, division_by_zero: 1, zero_step: 1, exhausted: 1 };
 
     pub(crate) fn of(&self, cause: Cause) -> u8 {
         match cause {
             Cause::Error | Cause::WrongGuess => self.error,
             Cause::DivisionByZero => self.division_by_zero,
-            Cause::NilOperand => self.nil_operand,
+            Cause::ZeroStep => self.zero_step,
             Cause::StackOverflow | Cause::OutOfMemory | Cause::Output => self.exhausted,
             Cause::Interrupted => 130,
             Cause::Exit(status) => status,

@@ -91,19 +91,20 @@ pub(crate) fn terminal_size() -> Option<(usize, usize)> {
     (size.ws_col > 0 && size.ws_row > 0).then(|| (size.ws_col.into(), size.ws_row.into()))
 }
 
-/// Runs `body` with the terminal on standard input passing keys on at once and unechoed.
-pub(crate) fn with_raw_keys<T>(body: impl FnOnce() -> T) -> T {
+/// Runs `body` with the terminal on standard input passing keys on at once and unechoed. It is
+/// told whether there is such a terminal.
+pub(crate) fn with_raw_keys<T>(body: impl FnOnce(bool) -> T) -> T {
     // SAFETY: `termios` is plain data, and both calls only read or fill the one passed to them.
     unsafe {
         let mut saved: libc::termios = std::mem::zeroed();
         if libc::tcgetattr(libc::STDIN_FILENO, &mut saved) != 0 {
-            return body();
+            return body(false);
         }
         let mut raw = saved;
         raw.c_lflag &= !(libc::ICANON | libc::ECHO | libc::ISIG);
         (raw.c_cc[libc::VMIN], raw.c_cc[libc::VTIME]) = (1, 0);
         libc::tcsetattr(libc::STDIN_FILENO, libc::TCSANOW, &raw);
-        let result = body();
+        let result = body(true);
         libc::tcsetattr(libc::STDIN_FILENO, libc::TCSANOW, &saved);
         result
     }

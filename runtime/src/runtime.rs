@@ -247,7 +247,8 @@ impl Runtime {
     pub(crate) fn type_name(&self, value: Value) -> &str {
         match value.view() {
             View::Object(record) => self.shape_name(record),
-            _ => Kinds::name_of(value.tag()),
+            View::Null if !self.image.wording.null.is_empty() => &self.image.wording.null,
+_ => Kinds::name_of(value.tag()),
         }
     }
 }

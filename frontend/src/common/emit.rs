@@ -1,7 +1,9 @@
 //! Builds a program, one function at a time.
 
 use super::control::LoopExits;
+use rustc_hash::FxHashMap;
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 use symjit_ir::{Builder, Builtin, Constant, Exit, FuncId, Function, Global, Kinds, Literal, Op};
 use symjit_ir::{Place, Program, Role, Selector, ShapeId, Site, SiteData, Span, Test, Val, Variable};
 
@@ -14,6 +16,8 @@ pub struct Emitter {
     pub program: Program,
     current: Draft,
     wants_probes: bool,
+    globals: FxHashMap<Arc<str>, Global>,
+    helpers: FxHashMap<Box<str>, FuncId>,
 }
 
 /// A function under construction.
@@ -52,7 +56,8 @@ impl Draft {
 impl Emitter {
     /// Starts at top level.
     pub fn new(mut program: Program, wants_probes: bool) -> Emitter {
-        Emitter { current: Draft::next_part(&mut program), program, wants_probes }
+        let globals = program.tables.globals.iter().map(|(global, variable)| (variable.name.clone(), global)).collect();
+        Emitter { current: Draft::next_part(&mut program), program, wants_probes, globals, helpers: FxHashMap::default() }
     }
 
     /// Call it between top-level statements, where no slot or value is in use.
@@ -113,8 +118,35 @@ impl Emitter {
         value
     }
 
-    pub fn global(&mut self, name: &str) -> Global {
-        self.program.tables.globals.push(Variable::new(name))
+    pub fn has_global(&self, name: &str) -> bool {
+        self.globals.contains_key(name)
+    }
+
+    /// The place of the global with this name, which is added if it is new.
+    pub fn global(&mut self, name: &str) -> Place {
+        Place::Global(match self.globals.get(name) {
+            Some(&global) => global,
+            None => *self.globals.entry(name.into()).or_insert(self.program.tables.globals.push(Variable::new(name))),
+        })
+    }
+
+    /// Calls the function that `define` makes from its parameters, the first time that `name` is used.
+    pub fn helper<const N: usize>(
+        &mut self,
+        name: &str,
+        args: [Val; N],
+        define: impl FnOnce(&mut Emitter, [Val; N]) -> Val,
+    ) -> Val {
+        if !self.helpers.contains_key(name) {
+            let id = self.declare(name, Role::Helper, Span::default());
+            let outer = self.begin_function(id);
+            let params = args.map(|_| self.param());
+            let result = define(self, params);
+            self.exit(Exit::Return(result));
+            self.end_function(outer);
+            self.helpers.insert(name.into(), id);
+        }
+        self.call(self.helpers[name], &args)
     }
 
     pub fn selector(&mut self, name: &str, arity: usize) -> Selector {

@@ -5,6 +5,8 @@ pub mod control;
 pub mod decode;
 pub mod diagnostic;
 pub mod emit;
+pub mod formula;
+pub mod logic;
 pub mod scanner;
 pub mod tokens;
 pub mod unit;

@@ -1,5 +1,6 @@
 //! Sym's syntax tree.
 
+pub use crate::common::logic::Operator;
 pub use crate::common::tokens::Name;
 use num_bigint::BigInt;
 use symjit_ir::{Builtin, Span};
@@ -83,10 +84,3 @@ pub enum ExprKind {
     Error,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    Or,
-    And,
-    NotEqual,
-    Builtin(Builtin),
-}

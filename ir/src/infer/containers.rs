@@ -44,6 +44,10 @@ impl Inference<'_> {
                 first.dicts.map(|dicts| self.lattice.write(self.lattice.contents(dicts).keys, args[1]));
             }
             Push | Insert | Fill => self.add_items(list, args[args.len() - 1]),
+            SetPadded | InsertPadded => {
+                self.add_items(list, args[2]);
+                self.add_items(list, Kinds::NULL.into());
+            }
             Range => {
                 let is_natural = (kinds[1] | kinds[3]).within(Kinds::NATURAL);
                 self.add_items(list, if is_natural { Kinds::NATURAL } else { Kinds::INT }.into());
@@ -62,7 +66,9 @@ impl Inference<'_> {
             Add if result.meets(Kinds::LIST) => (Fact { kinds: result, ..list }, args[1].only(Kinds::LIST)),
             Index | EachValue => return self.items(first, task),
             Remove => return self.items(first.only(Kinds::LIST | Kinds::DICT), task),
-            Pop => return self.items(list, task),
+            ItemOrNull => (self.items(first.only(Kinds::SEQUENCE), task), Kinds::NULL.into()),
+RemoveOrNull => (self.items(list, task), Kinds::NULL.into()),
+Pop => return self.items(list, task),
             Get => (self.items(first.only(Kinds::DICT), task), args[2]),
             EachItem => (self.items(first.only(Kinds::SEQUENCE), task), self.keys(first, task)),
             EachKey => (Kinds::NATURAL.when(first.kinds.meets(Kinds::SEQUENCE)).into(), self.keys(first, task)),

@@ -57,10 +57,10 @@ pub fn result(builtin: Builtin, args: &[Kinds]) -> Kinds {
         Add => arithmetic(a, b, int(are_natural)) | both(a, b, Kinds::STR) | both(a, b, Kinds::LIST),
         Subtract => arithmetic(a, b, Kinds::INT),
         Multiply => arithmetic(a, b, int(are_natural)) | (a & Kinds::SEQUENCE).when(b.meets(Kinds::WHOLE)),
-        Divide => arithmetic(a, b, int(are_natural)),
+        Divide | TruncateDivide => arithmetic(a, b, int(are_natural)),
         Modulo => arithmetic(a, b, int(is_natural(b))),
         EuclidMod => arithmetic(a, b, NATURAL),
-        Remainder => arithmetic(a, b, int(is_natural(a))),
+        Remainder | TruncateModulo => arithmetic(a, b, int(is_natural(a))),
         Power => {
             let is_reciprocal = a.meets(Kinds::WHOLE) && b.meets(Kinds::NEGATIVE | Kinds::LONG);
             arithmetic(a, b, int(is_natural(a)).when(b.meets(NATURAL))) | Kinds::FLOAT.when(is_reciprocal)
@@ -92,6 +92,7 @@ pub fn result(builtin: Builtin, args: &[Kinds]) -> Kinds {
         Index => items | Kinds::STR.when(a.meets(Kinds::STR) && b.meets(Kinds::WHOLE)),
         SetIndex => Kinds::NULL & items,
         Remove => items,
+ItemOrNull => items | (a & Kinds::STR) | Kinds::NULL,
         Slice | Copy => a & Kinds::COLLECTION,
         Unpack => a & Kinds::LIST,
         CountStart => arithmetic(a & Kinds::WHOLE, b & Kinds::WHOLE, a & Kinds::INT),

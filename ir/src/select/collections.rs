@@ -33,6 +33,15 @@ impl Selector<'_, '_, '_> {
                 self.store(Place::Item(group), &[items, position, args[2]]);
                 self.null()
             }
+            ItemOrNull | SetPadded if !self.is_seldom_run => {
+                let length = length(self);
+                let is_inside = self.compare(Relation::Below, args[1], length);
+                let plain = if builtin == SetPadded { SetIndex } else { Index };
+                let held = if plain == Index { self.output.items_of(group) } else { ty };
+                self.usually(is_inside, (builtin, args, ty), |this| {
+                    this.on_list(plain, args, held).expect("lists have a typed form of it")
+                })
+            }
             Push if !self.is_seldom_run => {
                 self.push(Op::Append(group), args, Kinds::NULL);
                 self.null()

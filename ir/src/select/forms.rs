@@ -31,23 +31,25 @@ fn forms(builtin: Builtin) -> &'static [Form] {
     use Builtin::*;
     match builtin {
         Add => &[INTS, FLOATS, INT_FLOAT, FLOAT_INT, STRINGS],
-        Subtract | Multiply | Divide | Less | LessEqual | Greater | GreaterEqual => {
+        Subtract | Multiply | Divide | TruncateDivide | Less | LessEqual | Greater | GreaterEqual => {
             &[INTS, FLOATS, INT_FLOAT, FLOAT_INT]
         }
         Equal => &[INTS, STRINGS, FLOATS, INT_FLOAT, FLOAT_INT, [Kinds::BOOL; 2]],
         Identical => &[INTS, STRINGS, FLOATS, [Kinds::BOOL; 2]],
         Min | Max => &[INTS, FLOATS],
         Power => &[INTS, FLOAT_INT, FLOATS],
-        Modulo | EuclidMod | Remainder | BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight => &[INTS],
-        WrappingAdd | WrappingMultiply | CountStart | CountDone | Compare => &[INTS],
+        Modulo | EuclidMod | Remainder | TruncateModulo => &[INTS],
+BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight => &[INTS],
+        WrappingAdd | WrappingSubtract | WrappingMultiply | CountStart | CountDone | Compare => &[INTS],
         Negate | Plus | Abs | Floor | Ceil | Round | Sqrt | ToFloat => &[INT, FLOAT],
         ToInt | Truthy => &[INT, BOOL, FLOAT],
-        BitNot | CountStep | CountNext | Chr => &[INT],
+        BitNot | CountStep | CountNext | Chr | Byte => &[INT],
         Not => &[BOOL],
         Len => &[LIST, STR, DICT],
         Index => &[LIST_AT, [Kinds::STR, Kinds::INT], DICT],
         SetIndex => &[LIST_AT, DICT],
-        Push | Pop | Unpack => &[LIST],
+        ItemOrNull | SetPadded => &[LIST_AT],
+Push | Pop | Unpack => &[LIST],
         Ord | ToStr => &[STR],
         EachVersion | EachSeek | EachEnd | EachItem | EachKey | EachValue | EachNext => &[LIST, STR, DICT],
         _ => &[],

@@ -42,8 +42,8 @@ pub fn select(inference: &Inference) -> Program {
         functions.push(Selector::run(&mut output, id, &heat));
     }
     let kinds = |cell| inference.lattice.fact(cell).kinds;
-    while let Some(&container) = output.containers.get(output.tables.groups.next_key()) {
-        let items = output.type_of(inference.lattice.fact(inference.lattice.contents(container).items));
+    while output.containers.is_valid(output.tables.groups.next_key()) {
+        let items = output.items_of(output.tables.groups.next_key());
         output.tables.groups.push(items);
     }
     let mut tables = output.tables;
@@ -63,6 +63,11 @@ impl Output<'_, '_> {
         let root = fact.lists.map(|container| self.inference.lattice.root(container));
         let group = root.map(|root| *self.groups.entry(root).or_insert_with(|| self.containers.push(root)));
         Type { group: group.into(), ..self.inference.type_of(fact) }
+    }
+
+    fn items_of(&mut self, group: Group) -> Type {
+        let lattice = &self.inference.lattice;
+        self.type_of(lattice.fact(lattice.contents(self.containers[group]).items))
     }
 
     fn result_of(&mut self, instance: InstanceId) -> Type {

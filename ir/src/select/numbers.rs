@@ -164,7 +164,11 @@ impl Selector<'_, '_, '_> {
                 let step = self.int_op_with(IntOp::Add, b, 1, Kinds::INT);
                 self.int_op(IntOp::Add, [a, step], kinds)
             }
-            Chr => {
+            Byte => {
+let low = self.int_op_with(IntOp::And, a, 0xff, Kinds::NATURAL);
+self.prim(Prim::Letter, &[low])
+}
+Chr => {
                 let is_ascii = self.compare_with(Relation::Below, a, 0x80);
                 self.usually(is_ascii, (builtin, args, ty), |this| this.prim(Prim::Letter, args))
             }
@@ -184,8 +188,7 @@ impl Selector<'_, '_, '_> {
             Add => self.prim(Prim::Float(FloatOp::Add), &[a, b]),
             Subtract => self.prim(Prim::Float(FloatOp::Subtract), &[a, b]),
             Multiply => self.prim(Prim::Float(FloatOp::Multiply), &[a, b]),
-            Divide => {
-                let is_allowed = self.compare_with(Relation::NotEqual, args[1], 0);
+            Divide | TruncateDivide => { let is_allowed = self.compare_with(Relation::NotEqual, args[1], 0);
                 // The message does not depend on the dividend, which therefore need not be kept.
                 let stand_in = self.float(0.0);
                 self.guard(is_allowed, builtin, &[stand_in, stand_in]);

@@ -89,6 +89,8 @@ builtins! {
         Pure Modulo "%" modulo(left, right);
         Pure EuclidMod "mod" euclid_mod(left, right);
         Pure Remainder "rem" remainder(left, right);
+        Pure TruncateDivide "/" truncate_divide(left, right);
+        Pure TruncateModulo "%" truncate_modulo(left, right);
         Pure Power "**" power(base, exponent);
         Pure Negate "-" negate(number);
         Pure Plus "+" plus(number);
@@ -101,6 +103,7 @@ builtins! {
         Pure ShiftLeft "<<" shift_left(number, count);
         Pure ShiftRight ">>" shift_right(number, count);
         Pure WrappingAdd "wrapping_add" wrapping_add(left, right);
+        Pure WrappingSubtract "-" wrapping_subtract(left, right);
         Pure WrappingMultiply "wrapping_mul" wrapping_multiply(left, right);
     }
     compare {
@@ -189,6 +192,13 @@ builtins! {
         Writes Range "range" range(list, start, stop, step);
         Pure Unpack "unpack" unpack(list, count);
     }
+    lenient {
+        Pure ItemOrNull "[]" item(sequence, index);
+        Writes RemoveOrNull "remove" remove(list, index);
+        Writes SetPadded "[]=" set(list, index, value);
+        Writes InsertPadded "insert" insert(list, index, value);
+        Pure Without "-" without(list, others);
+    }
     sort {
         Writes Sort "sort" sort(list);
         Writes SortBy "sort" sort_by(list, items, keys);
@@ -204,6 +214,7 @@ builtins! {
         Pure CountStep "../" count_step(skip);
         Pure CountDone "../" count_done(counter, last, step);
         Pure CountNext "../" count_next(counter, step);
+        Pure NonzeroStep "step" nonzero_step(step);
         Pure EachVersion "../" each_version(collection);
         Pure EachSeek "../" each_seek(collection, position, version);
         Pure EachEnd "../" each_end(collection);
@@ -222,6 +233,22 @@ builtins! {
         World ReadFile "read_file" read_file(path);
         World WriteFile "write_file" write_file(path, text);
         World FileExists "file_exists" file_exists(path);
+    }
+    inspect {
+        Pure Inspect "str" inspect(value);
+        World PrintLines "write" print_lines(value);
+        Pure LeadingInt "switch" leading_int(text);
+    }
+    bytes {
+        Pure Byte "chr" byte(code);
+        World ReadBytes "reads" read_line();
+        Pure HexFloat "write" hex_float(number);
+        Pure ScanInt "readi" scan_int(line);
+        Pure ScanFloat "readn" scan_float(line);
+    }
+    screen {
+        World ClearScreen "cls" clear();
+        World ShowPicture "load" show_picture(pixels, width);
     }
     system {
         Writes Arguments "args" arguments(list);

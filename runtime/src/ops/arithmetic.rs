@@ -1,4 +1,4 @@
-//! Sym's arithmetic operators.
+//! The arithmetic operators.
 
 use super::number::{Number, Pair, admit_bits, long_result};
 use super::{lists, text};
@@ -28,10 +28,10 @@ fn numbers<'a>(rt: &Runtime, operator: &str, left: Value, right: Value) -> Outco
 }
 
 #[inline(always)]
-pub fn checked(result: Option<i64>, operator: &str) -> Outcome<Number> {
+pub fn checked(rt: &Runtime, result: Option<i64>, operator: &str) -> Outcome<Number> {
     match result {
         Some(number) => Ok(Number::Int(number)),
-        None => fail!("Int overflow in `{operator}`; use a Long, as in `long(x)`, for larger numbers"),
+        None => fail!("Int overflow in `{operator}`{}", rt.image.wording.overflow_advice),
     }
 }
 
@@ -42,7 +42,7 @@ pub fn division_by_zero() -> Fault {
 #[inline(always)]
 pub fn add_numbers(rt: &mut Runtime, pair: Pair) -> Outcome<Number> {
     match pair {
-        Pair::Ints(a, b) => checked(a.checked_add(b), "+"),
+        Pair::Ints(a, b) => checked(rt, a.checked_add(b), "+"),
         Pair::Floats(a, b) => Ok(Number::Float(a + b)),
         Pair::Longs(a, b) => long_result(rt, (a, b), i128::checked_add, |a, b| a + b),
     }
@@ -59,7 +59,7 @@ pub fn add(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Value> {
 
 pub fn subtract(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number> {
     match numbers(rt, "-", left, right)? {
-        Pair::Ints(a, b) => checked(a.checked_sub(b), "-"),
+        Pair::Ints(a, b) => checked(rt, a.checked_sub(b), "-"),
         Pair::Floats(a, b) => Ok(Number::Float(a - b)),
         Pair::Longs(a, b) => long_result(rt, (a, b), i128::checked_sub, |a, b| a - b),
     }
@@ -71,7 +71,7 @@ pub fn multiply(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Value> {
         (View::Str(text), Some(count)) => return Ok(text::repeat(rt, text, count as usize)?.into()),
         (View::List(list), Some(count)) => return Ok(lists::repeat(rt, list, count as usize)?.into()),
         _ => match numbers(rt, "*", left, right)? {
-            Pair::Ints(a, b) => checked(a.checked_mul(b), "*")?,
+            Pair::Ints(a, b) => checked(rt, a.checked_mul(b), "*")?,
             Pair::Floats(a, b) => Number::Float(a * b),
             Pair::Longs(a, b) => long_result(rt, (a, b), i128::checked_mul, |a, b| a * b)?,
         },
@@ -89,7 +89,7 @@ fn dividing<'a>(rt: &Runtime, operator: &str, left: Value, right: Value) -> Outc
 
 pub fn divide(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number> {
     match dividing(rt, "/", left, right)? {
-        Pair::Ints(a, b) => checked(a.checked_div(b).map(|_| Integer::div_floor(&a, &b)), "/"),
+        Pair::Ints(a, b) => checked(rt, a.checked_div(b).map(|_| Integer::div_floor(&a, &b)), "/"),
         Pair::Floats(a, b) => Ok(Number::Float(a / b)),
         Pair::Longs(a, b) => {
             let small = |a: i128, b| (a != i128::MIN).then(|| Integer::div_floor(&a, &b));
@@ -104,8 +104,17 @@ pub fn floor_mod(a: i64, b: i64) -> i64 {
     if rest != 0 && (rest ^ b) < 0 { rest + b } else { rest }
 }
 
+/// C's `fmod`, which is slow, so whole numbers take the processor's division.
+fn float_rest(a: f64, b: f64) -> f64 {
+    let whole = |number: f64| Some(number as i64).filter(|&int| int as f64 == number && int != i64::MAX);
+    match whole(a).zip(whole(b)).and_then(|(a, b)| a.checked_rem(b)) {
+        Some(rest) => (rest as f64).copysign(a),
+        None => a % b,
+    }
+}
+
 pub fn float_floor_mod(a: f64, b: f64) -> f64 {
-    match a % b {
+    match float_rest(a, b) {
         0.0 => 0f64.copysign(b),
         rest if (rest < 0.0) != (b < 0.0) => rest + b,
         rest => rest,
@@ -138,8 +147,25 @@ pub fn remainder(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number>
     match dividing(rt, "rem", left, right)? {
         Pair::Ints(a, b) => Ok(Number::Int(a.wrapping_rem(b))),
         Pair::Floats(_, b) if b.round() == 0.0 => Err(division_by_zero()),
-        Pair::Floats(a, b) => Ok(Number::Float(a % b.round())),
+        Pair::Floats(a, b) => Ok(Number::Float(float_rest(a, b.round()))),
         Pair::Longs(a, b) => long_result(rt, (a, b), i128::checked_rem, |a, b| a % b),
+    }
+}
+
+/// As in C.
+pub fn truncate_divide(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number> {
+    match dividing(rt, "/", left, right)? {
+        Pair::Ints(a, b) => checked(rt, a.checked_div(b), "/"),
+        Pair::Floats(a, b) => Ok(Number::Float(a / b)),
+        Pair::Longs(a, b) => long_result(rt, (a, b), i128::checked_div, |a, b| a / b),
+    }
+}
+
+/// Unlike `rem`, it does not round a Float divisor.
+pub fn truncate_modulo(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number> {
+    match dividing(rt, "%", left, right)? {
+        Pair::Floats(a, b) => Ok(Number::Float(float_rest(a, b))),
+        _ => remainder(rt, left, right),
     }
 }
 
@@ -147,7 +173,7 @@ pub fn power(rt: &mut Runtime, base: Value, exponent: Value) -> Outcome<Number> 
     match numbers(rt, "**", base, exponent)? {
         Pair::Floats(base, exponent) => Ok(Number::Float(float_power(base, exponent))),
         Pair::Ints(base, exponent @ ..0) => Ok(reciprocal_power(base as f64, exponent)),
-        Pair::Ints(base, exponent) => checked(base.checked_pow(shorten(exponent)), "**"),
+        Pair::Ints(base, exponent) => checked(rt, base.checked_pow(shorten(exponent)), "**"),
         Pair::Longs(base, exponent) => {
             let is_odd = exponent.to_big().is_odd();
             // Only the parity of an exponent that does not fit can still matter.

@@ -76,6 +76,10 @@ pub fn wrapping_add(_: &mut Runtime, left: Whole, right: Whole) -> i64 {
     low_word(left).wrapping_add(low_word(right))
 }
 
+pub fn wrapping_subtract(_: &mut Runtime, left: Whole, right: Whole) -> i64 {
+    low_word(left).wrapping_sub(low_word(right))
+}
+
 pub fn wrapping_multiply(_: &mut Runtime, left: Whole, right: Whole) -> i64 {
     low_word(left).wrapping_mul(low_word(right))
 }

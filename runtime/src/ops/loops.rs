@@ -7,7 +7,7 @@ use super::{arithmetic, convert, dicts};
 use crate::builtin::{Collection, Parameter};
 use crate::data::Whole;
 use crate::fault::fail;
-use crate::{Kinds, Outcome, Runtime, Str, Tag, Value};
+use crate::{Cause, Fault, Kinds, Outcome, Runtime, Str, Tag, Value};
 
 /// The counter's first value, which is a Long if either bound is.
 pub fn count_start(rt: &mut Runtime, first: Value, last: Value) -> Outcome<Value> {
@@ -41,6 +41,10 @@ pub fn count_next(rt: &mut Runtime, counter: Number, skip: i64) -> Outcome<Numbe
         Number::Int(counter) => Ok(Number::Int(counter.wrapping_add(step as i64))),
         Number::Float(_) => arithmetic::add_numbers(rt, counter.with(Number::Float(step as f64))),
     }
+}
+
+pub fn nonzero_step(_: &mut Runtime, step: f64) -> Outcome<()> {
+    if step == 0.0 { Err(Fault::new(Cause::ZeroStep, "a step cannot be zero")) } else { Ok(()) }
 }
 
 pub fn each_version(rt: &mut Runtime, collection: Value) -> Outcome<usize> {

@@ -10,7 +10,7 @@ use std::cmp::Ordering;
 pub fn abs(rt: &mut Runtime, number: Number) -> Outcome<Number> {
     match number {
         Number::Float(number) => Ok(Number::Float(number.abs())),
-        Number::Int(number) => arithmetic::checked(number.checked_abs(), "abs"),
+        Number::Int(number) => arithmetic::checked(rt, number.checked_abs(), "abs"),
         Number::Long(long) if long.get().is_negative() => arithmetic::negate(rt, number),
         Number::Long(_) => Ok(number),
     }
@@ -58,7 +58,7 @@ pub fn sum(rt: &mut Runtime, numbers: List) -> Outcome<Number> {
     if numbers.storage() == Storage::Ints {
         // SAFETY: the storage is Ints.
         let ints = unsafe { numbers.as_slice::<i64>() };
-        return arithmetic::checked(ints.iter().try_fold(0i64, |a, &b| a.checked_add(b)), "+");
+        return arithmetic::checked(rt, ints.iter().try_fold(0i64, |a, &b| a.checked_add(b)), "+");
     }
     numbers
         .iter()

@@ -2,6 +2,7 @@
 
 pub mod arithmetic;
 pub mod bits;
+pub mod bytes;
 pub mod collections;
 pub mod compare;
 pub mod convert;
@@ -9,12 +10,15 @@ pub mod dicts;
 pub mod display;
 pub mod errors;
 pub mod format;
+pub mod inspect;
 pub mod io;
+pub mod lenient;
 pub mod lists;
 pub mod loops;
 pub mod math;
 mod number;
 pub mod random;
+pub mod screen;
 pub mod sort;
 pub mod system;
 pub mod text;

@@ -2,27 +2,27 @@
 
 use super::Lowerer;
 use crate::sym::resolve::DEPTH_LIMIT;
-use symjit_ir::{Block, Builtin, Exit, Place, Val};
+use symjit_ir::{Block, Builtin, Exit, Val};
 
 const DEPTH: &str = "sym_current_recursion";
 const SKIPPED: &str = "warning: a call at the depth of `sym_max_recursion` was skipped, and gave NULL";
 
 impl Lowerer<'_, '_> {
     pub fn depth(&mut self) -> Val {
-        let global = self.global(DEPTH);
-        self.e.load_set(Place::Global(global), &[])
+        let global = self.e.global(DEPTH);
+        self.e.load_set(global, &[])
     }
 
     fn set_depth(&mut self, depth: Val) {
-        let global = self.global(DEPTH);
-        self.e.store(Place::Global(global), &[depth]);
+        let global = self.e.global(DEPTH);
+        self.e.store(global, &[depth]);
     }
 
     pub fn start_depth(&mut self) {
         if !self.found.tracks_depth {
             return;
         }
-        if !self.continuity.globals.contains_key(DEPTH) {
+        if !self.e.has_global(DEPTH) {
             let no_limit = self.e.int(-1);
             self.write(DEPTH_LIMIT, no_limit);
         }

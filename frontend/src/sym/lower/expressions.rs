@@ -2,12 +2,29 @@
 
 use super::Lowerer;
 use crate::common::emit::Lower;
-use crate::sym::ast::{Expr, ExprKind, Link, Operator};
+use crate::common::logic::{Logic, Outline};
+use crate::sym::ast::{Expr, ExprKind, Link};
 use num_bigint::BigInt;
-use symjit_ir::{Block, Builtin, Constant, Val};
+use symjit_ir::{Builtin, Constant, Val};
 
-fn is_logical(link: &Link) -> bool {
-    matches!(link.operator, Operator::And | Operator::Or)
+impl Logic for Lowerer<'_, '_> {
+    type Expr = Expr;
+
+    fn outline(expr: &Expr) -> Outline<'_, Expr> {
+        match &expr.kind {
+            ExprKind::Not(operand) => Outline::Not(operand),
+            ExprKind::Chain(first, links) => Outline::Chain(first, links),
+            _ => Outline::Other,
+        }
+    }
+
+    fn chain(&mut self, first: &Expr, links: &[Link]) -> Val {
+        let first = self.expression(first);
+        links.iter().fold(first, |left, link| {
+            let args = [left, self.expression(&link.operand)];
+            self.e.at(link.span).operate(link.operator, args)
+        })
+    }
 }
 
 impl Lowerer<'_, '_> {
@@ -48,7 +65,7 @@ impl Lowerer<'_, '_> {
                 let value = self.expression(operand);
                 self.e.at(expr.span).builtin(*builtin, &[value])
             }
-            ExprKind::Chain(_, links) if links.iter().any(is_logical) => {
+            ExprKind::Chain(_, links) if links.iter().any(|link| link.operator.is_logical()) => {
                 let no = self.e.new_block();
                 self.test(expr, true, no);
                 self.e.arrival(no)
@@ -68,20 +85,6 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    fn chain(&mut self, first: &Expr, links: &[Link]) -> Val {
-        let first = self.expression(first);
-        links.iter().fold(first, |left, link| {
-            let args = [left, self.expression(&link.operand)];
-            match link.operator {
-                Operator::Builtin(builtin) => self.e.at(link.span).builtin(builtin, &args),
-                _ => {
-                    let is_equal = self.e.at(link.span).builtin(Builtin::Equal, &args);
-                    self.e.builtin(Builtin::Not, &[is_equal])
-                }
-            }
-        })
-    }
-
     fn powers(&mut self, first: &Expr, links: &[Link]) -> Val {
         let operands = self.expressions(std::iter::once(first).chain(links.iter().map(|link| &link.operand)));
         links.iter().zip(&operands).rfold(operands[links.len()], |exponent, (link, &base)| {
@@ -89,34 +92,4 @@ impl Lowerer<'_, '_> {
         })
     }
 
-    /// Goes on only if the truth of `expr` is as `expected`, and otherwise jumps to `target`.
-    pub fn test(&mut self, expr: &Expr, expected: bool, target: Block) {
-        match &expr.kind {
-            ExprKind::Not(operand) => self.test(operand, !expected, target),
-            ExprKind::Chain(first, links) => self.test_chain(first, links, expected, target),
-            _ => self.test_plain(expr, &[], expected, target),
-        }
     }
-
-    fn test_plain(&mut self, first: &Expr, links: &[Link], expected: bool, target: Block) {
-        let value = self.chain(first, links);
-        let truth = self.e.is_truthy(value);
-        self.e.jump_unless(truth, expected, target);
-    }
-
-    /// Operators get looser along a chain, so it ends in a run of one logical operator.
-    fn test_chain(&mut self, first: &Expr, links: &[Link], expected: bool, target: Block) {
-        let last = match links.last() {
-            None => return self.test(first, expected, target),
-            Some(last) if is_logical(last) => last,
-            Some(_) => return self.test_plain(first, links, expected, target),
-        };
-        let (head, run) = links.split_at(links.partition_point(|link| link.operator != last.operator));
-        let (is_undecided, after) = (last.operator == Operator::And, self.e.new_block());
-        let decided = if is_undecided == expected { target } else { after };
-        self.test_chain(first, head, is_undecided, decided);
-        run[..run.len() - 1].iter().for_each(|link| self.test(&link.operand, is_undecided, decided));
-        self.test(&last.operand, expected, target);
-        self.e.enter(after);
-    }
-}

@@ -13,7 +13,7 @@ use super::ast::Stmt;
 use super::resolve::{ClassId, Resolution, RoutineId, TOP_LEVEL, VarId};
 use crate::common::emit::{Emitter, Lower};
 use rustc_hash::FxHashMap;
-use symjit_ir::{FuncId, Global, Program, SecondaryMap, Shape, ShapeId, Slot, Val};
+use symjit_ir::{FuncId, Program, SecondaryMap, Shape, ShapeId, Slot, Val};
 
 /// Identifies a shape in a way that outlasts one compilation.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -27,7 +27,7 @@ enum ShapeKey {
 /// What a later compilation must keep, if it is to run on the heap that this one leaves.
 #[derive(Clone, Default)]
 pub struct Continuity {
-    globals: FxHashMap<Box<str>, Global>,
+    
     shapes: FxHashMap<ShapeKey, ShapeId>,
 }
 
@@ -61,7 +61,8 @@ impl Lower for Lowerer<'_, '_> {
 pub fn lower(found: &Resolution, body: &[Stmt], e: Emitter, continuity: &mut Continuity) -> Program {
     
     let mut lowerer = Lowerer { e, found, functions: SecondaryMap::new(), continuity, frame: Frame::default() };
-    let routines = || found.routines.keys().filter(|&routine| routine != TOP_LEVEL);
+    lowerer.e.program.tables.wording.overflow_advice = "; use a Long, as in `long(x)`, for larger numbers".into();
+let routines = || found.routines.keys().filter(|&routine| routine != TOP_LEVEL);
     routines().for_each(|routine| lowerer.declare_function(routine));
     found.classes.keys().for_each(|class| lowerer.define_class(class));
     lowerer.start_depth();
@@ -77,13 +78,6 @@ pub fn lower(found: &Resolution, body: &[Stmt], e: Emitter, continuity: &mut Con
 impl Lowerer<'_, '_> {
     fn shape(&mut self, key: ShapeKey, make: impl FnOnce() -> Shape) -> ShapeId {
         *self.continuity.shapes.entry(key).or_insert_with(|| self.e.program.tables.shapes.push(make()))
-    }
-
-    fn global(&mut self, name: &str) -> Global {
-        match self.continuity.globals.get(name) {
-            Some(&global) => global,
-            None => *self.continuity.globals.entry(name.into()).or_insert(self.e.global(name)),
-        }
     }
 
     fn class(&self) -> Option<ClassId> {

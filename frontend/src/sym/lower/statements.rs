@@ -1,7 +1,8 @@
 //! Statements.
 
 use super::Lowerer;
-use crate::sym::ast::{Body, Expr, ExprKind, Name, Stmt, StmtKind};
+use crate::common::logic::Logic;
+use crate::sym::ast::{Expr, ExprKind, Name, Stmt, StmtKind};
 use crate::sym::resolve::{Binding, Declared};
 use symjit_ir::{Builtin, Kinds, Span, Val};
 
@@ -37,7 +38,7 @@ impl Lowerer<'_, '_> {
                 self.write_name(&variable.name, value);
             }
             StmtKind::Call(call) => _ = self.expression(call),
-            StmtKind::If { arms, otherwise } => self.choice(arms, otherwise),
+            StmtKind::If { arms, otherwise } => self.choice(arms, otherwise, |this, body| this.statements(body)),
             StmtKind::While { condition, body } => {
                 let (open, exits) = self.e.begin_loop();
                 self.test(condition, true, exits.done);
@@ -82,19 +83,6 @@ self.e.probe(name.span, value);
             }
         }
         self.statements(body);
-    }
-
-    fn choice(&mut self, arms: &[(Expr, Body)], otherwise: &[Stmt]) {
-        let after = self.e.new_block();
-        for (condition, body) in arms {
-            let next = self.e.new_block();
-            self.test(condition, true, next);
-            self.statements(body);
-            self.e.jump(after, &[]);
-            self.e.switch_to(next);
-        }
-        self.statements(otherwise);
-        self.e.enter(after);
     }
 
     fn attempt(&mut self, body: &[Stmt], message: Option<&Name>, recovery: &[Stmt]) {

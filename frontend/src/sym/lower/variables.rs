@@ -56,7 +56,7 @@ impl Lowerer<'_, '_> {
         match variable.home {
             Home::Local => (Place::Slot(self.slot(id)), None),
             Home::Cell => (Place::Field(self.cell_shape(id), 0), Some(self.handle(id))),
-            Home::Global => (Place::Global(self.global(variable.name)), None),
+            Home::Global => (self.e.global(variable.name), None),
         }
     }
 

@@ -12,14 +12,8 @@ pub fn binary_operator(text: &str) -> Option<(Operator, u8)> {
     let (builtin, level) = match text {
         "||" => return Some((Operator::Or, 1)),
         "&&" => return Some((Operator::And, 2)),
-        "!=" => return Some((Operator::NotEqual, COMPARISON)),
-        "==" => (Builtin::Equal, COMPARISON),
         "===" => (Builtin::Identical, COMPARISON),
-        "<" => (Builtin::Less, COMPARISON),
-        "<=" => (Builtin::LessEqual, COMPARISON),
-        ">" => (Builtin::Greater, COMPARISON),
-        ">=" => (Builtin::GreaterEqual, COMPARISON),
-        "|" => (Builtin::BitOr, 5),
+"|" => (Builtin::BitOr, 5),
         "xor" => (Builtin::BitXor, 5),
         "&" => (Builtin::BitAnd, 6),
         "+" => (Builtin::Add, 7),
@@ -28,20 +22,9 @@ pub fn binary_operator(text: &str) -> Option<(Operator, u8)> {
         "/" => (Builtin::Divide, 8),
         "%" => (Builtin::Modulo, 8),
         "mod" => (Builtin::EuclidMod, 8),
-        "rem" => (Builtin::Remainder, 8),
-        "<<" => (Builtin::ShiftLeft, 8),
-        ">>" => (Builtin::ShiftRight, 8),
-        _ => return None,
+        "rem" => (Builtin::Remainder, 8), "<<" => (Builtin::ShiftLeft, 8), ">>" => (Builtin::ShiftRight, 8), _ => return Some((Operator::comparison(text)?, COMPARISON)),
     };
     Some((Operator::Builtin(builtin), level))
-}
-
-fn compares(operator: Operator) -> bool {
-    use Builtin::*;
-    matches!(
-        operator,
-        Operator::NotEqual | Operator::Builtin(Equal | Identical | Less | LessEqual | Greater | GreaterEqual)
-    )
 }
 
 impl<'a, 'd> Climb<'a, 'd> for Parser<'a, 'd> {
@@ -80,7 +63,7 @@ impl<'a, 'd> Climb<'a, 'd> for Parser<'a, 'd> {
     }
 
     fn chain(&mut self, first: Expr, links: Vec<Link>) -> Parsed<Expr> {
-        if let Some(pair) = links.windows(2).find(|pair| pair.iter().all(|link| compares(link.operator))) {
+        if let Some(pair) = links.windows(2).find(|pair| pair.iter().all(|link| link.operator.compares())) {
             self.tokens.error(pair[1].span, "comparisons do not chain").hint("write `a < b && b < c`");
         }
         Ok(self.node(first.span, ExprKind::Chain(first.into(), links)))

@@ -66,8 +66,8 @@ impl Simplifier<'_> {
                 self.replacements.insert(value, same);
             }
         }
-        self.function[block].insts = std::mem::take(&mut self.insts);
         self.function[block].exit = self.exit(self.function[block].exit.clone());
+        self.function[block].insts = std::mem::take(&mut self.insts);
     }
 
     fn assume(&mut self, condition: Val, holds: bool) {
@@ -178,6 +178,13 @@ impl Simplifier<'_> {
     fn exit(&mut self, mut exit: Exit) -> Exit {
         exit.args_mut().iter_mut().for_each(|arg| *arg = self.replacements.resolve(*arg));
         match exit {
+            // As constants, they let `thread_jumps` skip a second test.
+            Exit::Jump(_, ref mut args) => {
+                for arg in args {
+                    *arg = self.truth(*arg).map_or(*arg, |holds| self.constant(Literal::Bool(holds)));
+                }
+                exit
+            }
             Exit::Branch(condition, [yes, no]) => match self.truth(condition) {
                 Some(holds) => Exit::goto(if holds { yes } else { no }),
                 None if self.function[condition].op == Op::Prim(Prim::Not) => {

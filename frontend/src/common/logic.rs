@@ -1,0 +1,145 @@
+//! Conditions, lowered as jumps so that `&&`, `||` and `!` make no values.
+
+use super::climb::Link;
+use super::emit::{Emitter, Lower};
+use symjit_ir::{Block, Builtin, Kinds, Val};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Or,
+    And,
+    NotEqual,
+    Builtin(Builtin),
+}
+
+impl Operator {
+    /// The comparison that most languages spell so.
+    pub fn comparison(text: &str) -> Option<Operator> {
+        Some(Operator::Builtin(match text {
+            "!=" => return Some(Operator::NotEqual),
+            "==" => Builtin::Equal,
+            "<" => Builtin::Less,
+            "<=" => Builtin::LessEqual,
+            ">" => Builtin::Greater,
+            ">=" => Builtin::GreaterEqual,
+            _ => return None,
+        }))
+    }
+
+    pub fn is_logical(self) -> bool {
+        matches!(self, Operator::And | Operator::Or)
+    }
+
+    pub fn orders(self) -> bool {
+        use Builtin::*;
+        matches!(self, Operator::Builtin(Less | LessEqual | Greater | GreaterEqual))
+    }
+
+    pub fn compares(self) -> bool {
+        self.orders() || matches!(self, Operator::NotEqual | Operator::Builtin(Builtin::Equal | Builtin::Identical))
+    }
+}
+
+/// An expression, as far as a condition looks into it.
+pub enum Outline<'e, Expr> {
+    Not(&'e Expr),
+    Chain(&'e Expr, &'e [Link<Operator, Expr>]),
+    Other,
+}
+
+pub trait Logic: Lower {
+    type Expr;
+
+    fn outline(expr: &Self::Expr) -> Outline<'_, Self::Expr>;
+
+    /// The value of a chain that has no logical operator.
+    fn chain(&mut self, first: &Self::Expr, links: &[Link<Operator, Self::Expr>]) -> Val;
+
+    /// Goes on only if the truth of `expr` is as `expected`, and otherwise jumps to `target`.
+    fn test(&mut self, expr: &Self::Expr, expected: bool, target: Block) {
+        match Self::outline(expr) {
+            Outline::Not(operand) => self.test(operand, !expected, target),
+            Outline::Chain(first, links) => self.test_chain(first, links, expected, target),
+            Outline::Other => self.test_plain(expr, &[], expected, target),
+        }
+    }
+
+    fn test_plain(&mut self, first: &Self::Expr, links: &[Link<Operator, Self::Expr>], expected: bool, target: Block) {
+        let value = self.chain(first, links);
+        let truth = self.emitter().is_truthy(value);
+        self.emitter().jump_unless(truth, expected, target);
+    }
+
+    /// Operators get looser along a chain, so it ends in a run of one logical operator.
+    fn test_chain(&mut self, first: &Self::Expr, links: &[Link<Operator, Self::Expr>], expected: bool, target: Block) {
+        let last = match links.last() {
+            None => return self.test(first, expected, target),
+            Some(last) if last.operator.is_logical() => last,
+            Some(_) => return self.test_plain(first, links, expected, target),
+        };
+        let (head, run) = links.split_at(links.partition_point(|link| link.operator != last.operator));
+        let (is_undecided, after) = (last.operator == Operator::And, self.emitter().new_block());
+        let decided = if is_undecided == expected { target } else { after };
+        self.test_chain(first, head, is_undecided, decided);
+        run[..run.len() - 1].iter().for_each(|link| self.test(&link.operand, is_undecided, decided));
+        self.test(&last.operand, expected, target);
+        self.emitter().enter(after);
+    }
+
+    /// Runs the body of the first arm whose condition holds.
+    fn choice<Body>(&mut self, arms: &[(Self::Expr, Body)], otherwise: &Body, lower: impl Fn(&mut Self, &Body)) {
+        let after = self.emitter().new_block();
+        for (condition, body) in arms {
+            let next = self.emitter().new_block();
+            self.test(condition, true, next);
+            lower(self, body);
+            self.emitter().jump(after, &[]);
+            self.emitter().switch_to(next);
+        }
+        lower(self, otherwise);
+        self.emitter().enter(after);
+    }
+}
+
+/// The `and` or `or` that gives its deciding operand, where only false and NULL are false.
+pub fn decide<L: Lower>(lower: &mut L, operator: Operator, left: Val, right: impl FnOnce(&mut L) -> Val) -> Val {
+    let e = lower.emitter();
+    let (holds, join) = (e.is_present(left), e.join(Kinds::VALUE));
+    let otherwise = e.branch(holds);
+    let (decided, undecided) = if operator == Operator::Or { (e.block, otherwise) } else { (otherwise, e.block) };
+    e.switch_to(decided);
+    let kinds = if operator == Operator::Or { Kinds::VALUE - Kinds::NULL } else { Kinds::BOOL | Kinds::NULL };
+    let left = e.refine(left, kinds);
+    e.give(join, left, undecided);
+    let right = right(lower);
+    lower.emitter().meet(join, right)
+}
+
+impl Emitter {
+    /// Applies an operator that is not logical.
+    pub fn operate(&mut self, operator: Operator, args: [Val; 2]) -> Val {
+        let Operator::Builtin(builtin) = operator else {
+            let is_equal = self.builtin(Builtin::Equal, &args);
+            return self.builtin(Builtin::Not, &[is_equal]);
+        };
+        self.builtin(builtin, &args)
+    }
+
+    /// Compares two strings.
+    pub fn order(&mut self, operator: Operator, args: [Val; 2]) -> Val {
+        let args = [self.builtin(Builtin::Compare, &args), self.int(0)];
+        self.operate(operator, args)
+    }
+
+    /// Whether a value is neither false nor NULL.
+    pub fn is_present(&mut self, value: Val) -> Val {
+        match self.kinds(value) {
+            kinds if kinds.within(Kinds::BOOL) => value,
+            kinds if !kinds.meets(Kinds::BOOL) => self.is(value, Kinds::ANY - Kinds::NULL),
+            _ => {
+                let is_bool = self.is(value, Kinds::BOOL);
+                self.choose(is_bool, |e| e.refine(value, Kinds::BOOL), |e| e.is(value, Kinds::ANY - Kinds::NULL))
+            }
+        }
+    }
+}
