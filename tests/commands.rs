@@ -76,7 +76,12 @@ fn profilers_get_names_from_both_outputs() {
     let sandbox = Sandbox::with("a.sym", "$/busy_bee(n); return n; \\$; << busy_bee(1)");
     sandbox.symjit(&["build", "a.sym"]).prints("");
     assert!(String::from_utf8_lossy(&fs::read(sandbox.path("a")).unwrap()).contains("\0busy_bee.1\0"));
-    let child = sandbox.command(SYMJIT).args(["run", "--perf-map", "a.sym"]).stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let child = sandbox
+        .command(SYMJIT)
+        .args(["run", "--perf-map", "a.sym"])
+        .stdout(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
     let map = format!("/tmp/perf-{}.map", child.id());
     assert!(child.wait_with_output().unwrap().status.success());
     assert!(fs::read_to_string(&map).unwrap().contains(" busy_bee.1\n"));
@@ -105,7 +110,9 @@ fn a_failed_build_leaves_everything_as_it_was() {
     sandbox.symjit(&["build", "bad.sym", "-o", "out"]).fails(1, "bad.sym:1:");
     sandbox.symjit(&["build", "a.sym", "-o", "nowhere/out"]).fails(2, "cannot write `nowhere/out`");
     for (linker, message) in [("no-such-cc", "install a C compiler"), ("./half", "no room")] {
-        sandbox.finish(sandbox.command(SYMJIT).env("CC", linker).args(["build", "a.sym", "-o", "out"])).fails(2, message);
+        sandbox
+            .finish(sandbox.command(SYMJIT).env("CC", linker).args(["build", "a.sym", "-o", "out"]))
+            .fails(2, message);
     }
     sandbox.limits.push((libc::RLIMIT_FSIZE, 4096));
     sandbox.symjit(&["build", "a.sym", "-o", "out"]).fails(2, "File too large");
@@ -129,7 +136,8 @@ fn odd_file_names_are_only_names() {
 fn two_builds_at_once_leave_one_whole_program() {
     let sandbox = Sandbox::with("a.sym", "<< 1");
     sandbox.write("b.sym", "<< 2");
-    let builds = ["a.sym", "b.sym"].map(|file| sandbox.command(SYMJIT).args(["build", file, "-o", "out"]).spawn().unwrap());
+    let builds =
+        ["a.sym", "b.sym"].map(|file| sandbox.command(SYMJIT).args(["build", file, "-o", "out"]).spawn().unwrap());
     assert_eq!(builds.map(|mut build| build.wait().unwrap().success()), [true; 2]);
     assert!(matches!(&*sandbox.finish(&mut sandbox.command("./out")).output(), "1\n" | "2\n"));
     assert_eq!(names_in(&sandbox, "."), ["a.sym", "b.sym", "out"]);
@@ -174,7 +182,8 @@ fn bench_compares_the_engines() {
 
 #[test]
 fn a_wrong_guess_about_input_repeats_nothing() {
-    let source = "<< \"size?\"; write_file(\"log\", read_file(\"log\") + \"x\"); r = random(); eprint(r); >> n; << n * 2, r";
+    let source =
+        "<< \"size?\"; write_file(\"log\", read_file(\"log\") + \"x\"); r = random(); eprint(r); >> n; << n * 2, r";
     for engine in [Engine::Jit, Engine::Build] {
         let sandbox = Sandbox::with("a.sym", source).given("1.5\n");
         sandbox.write("log", "");

@@ -29,7 +29,8 @@ fn each(program: &mut Program, pass: impl Fn(&mut Function, &Tables, &Effects)) 
 fn inline_all(program: &mut Program) {
     let graph = CallGraph::of(program);
     for &id in graph.components.iter().flatten() {
-        let sizes = program.functions.iter().filter(|it| it.0 != id).map(|(id, function)| (id, size(function))).collect();
+        let sizes =
+            program.functions.iter().filter(|it| it.0 != id).map(|(id, function)| (id, size(function))).collect();
         inline_calls(program, id, true, &graph, &sizes);
     }
     prune(program);

@@ -16,7 +16,8 @@ fn alone(path: &Path) -> (Sandbox, &str, String) {
 fn messages() {
     for path in files_in("tests/messages") {
         let (sandbox, name, source) = alone(&path);
-        let ran = if name.starts_with("check_") { sandbox.symjit(&["check", name]) } else { sandbox.run_everywhere(name) };
+        let ran =
+            if name.starts_with("check_") { sandbox.symjit(&["check", name]) } else { sandbox.run_everywhere(name) };
         let status = ran.status.unwrap();
         insta::assert_snapshot!(name, format!("{source}\n--- exit status {status}\n{}{}", ran.stdout, ran.stderr));
     }

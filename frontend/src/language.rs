@@ -3,7 +3,7 @@
 use crate::common::diagnostic::Diagnostics;
 use crate::common::tokens::Token;
 use crate::common::unit::Unit;
-use crate::sym;
+use crate::{actions, eval6, gameparser, ifj21, sym};
 use std::path::Path;
 use symjit_ir::{Program, SourceFile};
 
@@ -32,6 +32,10 @@ macro_rules! languages {
 
 languages! {
     SYM sym ["sym"];
+    IFJ21 ifj21 ["tl", "ifj21"];
+    GAMEPARSER gameparser ["gp"];
+    EVAL6 eval6 ["ev", "eval6"];
+    ACTIONS actions ["act"];
 }
 
 impl Language {

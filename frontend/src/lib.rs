@@ -4,7 +4,11 @@
 
 #![forbid(unsafe_code)]
 
+mod actions;
 mod common;
+mod eval6;
+mod gameparser;
+mod ifj21;
 mod language;
 pub mod sym;
 
@@ -52,7 +56,7 @@ impl Input {
     }
 
     fn stage<T>(&self, run: impl FnOnce(&mut Unit, &SourceFile) -> Option<T>) -> Checked<T> {
-        let mut unit = Unit { path: self.path.clone(), ..Unit::default() };
+        let mut unit = Unit { path: self.path.clone(), actions: self.actions.clone(), ..Unit::default() };
         let file = unit.add(&self.path, &self.bytes);
         let value = run(&mut unit, &file).filter(|_| !unit.diagnostics.has_errors());
         let mut diagnostics = unit.diagnostics.finish();
@@ -109,6 +113,11 @@ impl Input {
             };
             Some(tokens.into_iter().map(show).collect())
         })
+    }
+
+    /// The pre-parse table of an Actions program.
+    pub fn show_symbols(&self) -> Checked<String> {
+        self.stage(|unit, file| Some(actions::show_symbols(unit, file)))
     }
 
     pub fn show_tree(&self) -> Checked<String> {

@@ -63,12 +63,11 @@ impl Translator<'_> {
             self.exit(&data.exit, test);
         }
         let instructions = &mut self.code.instructions;
-        for at in start..instructions.len() {
-            if let Some(target) = instructions[at].target_mut() {
+        for (instruction, origin) in instructions.iter_mut().zip(&mut self.code.origins).skip(start) {
+            if let Some(target) = instruction.target_mut() {
                 *target = addresses[*target as usize];
             }
-            let handler = &mut self.code.origins[at].handler;
-            *handler = handler.map(|block| addresses[block as usize]);
+            origin.handler = origin.handler.map(|block| addresses[block as usize]);
         }
         // Backwards, so that a chain of jumps is already short when it is looked at.
         for at in (start..instructions.len()).rev() {

@@ -55,7 +55,7 @@ impl Program {
             shapes: tables.shapes.values().map(|shape| shape.image(tables)).collect(),
             sites: tables.sites.values().map(|data| site(data.caller)).collect(),
             statuses: tables.statuses.clone(),
-wording: tables.wording.clone(),
+            wording: tables.wording.clone(),
             ..Image::default()
         };
         add_places(&mut image, tables, self.reportable_sites());

@@ -163,7 +163,7 @@ impl IntOp {
             Builtin::Modulo => IntOp::FloorModulo,
             Builtin::EuclidMod => IntOp::EuclidModulo,
             Builtin::TruncateDivide => IntOp::TruncateDivide,
-Builtin::Remainder | Builtin::TruncateModulo => IntOp::Remainder,
+            Builtin::Remainder | Builtin::TruncateModulo => IntOp::Remainder,
             Builtin::BitAnd => IntOp::And,
             Builtin::BitOr => IntOp::Or,
             Builtin::BitXor => IntOp::Xor,

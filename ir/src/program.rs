@@ -30,7 +30,7 @@ pub struct Tables {
     pub groups: PrimaryMap<Group, Type>,
     pub sources: Sources,
     pub statuses: Statuses,
-pub wording: Wording,
+    pub wording: Wording,
 }
 
 /// A global or a field.
@@ -99,7 +99,7 @@ impl Default for Program {
             groups: PrimaryMap::new(),
             sources: Sources::default(),
             statuses: Statuses::ALL_ONE,
-wording: Wording::default(),
+            wording: Wording::default(),
         };
         Program { functions: PrimaryMap::new(), top_level: Vec::new(), tables, is_typed: false }
     }

@@ -248,7 +248,7 @@ impl Runtime {
         match value.view() {
             View::Object(record) => self.shape_name(record),
             View::Null if !self.image.wording.null.is_empty() => &self.image.wording.null,
-_ => Kinds::name_of(value.tag()),
+            _ => Kinds::name_of(value.tag()),
         }
     }
 }

@@ -12,6 +12,8 @@ enum Stage {
     Tokens,
     /// The syntax tree
     Ast,
+    /// The pre-parse table of an Actions program
+    Symbols,
     /// SSA form, as the interpreter runs it
     Ir,
     /// After type inference
@@ -46,6 +48,10 @@ impl Dump {
         shell::print(&match self.stage {
             Stage::Tokens => shell::report(input.show_tokens())?,
             Stage::Ast => shell::report(input.show_tree())?,
+            Stage::Symbols if *input.language() == symjit_frontend::ACTIONS => shell::report(input.show_symbols())?,
+            Stage::Symbols => {
+                return Err(shell::stop(shell::MISUSE, "only an Actions program has the stage `symbols`"));
+            }
             Stage::Ir => program()?.to_string(),
             Stage::Typed => pipeline::specialise(first_version()?).to_string(),
             Stage::Opt => optimised()?.to_string(),

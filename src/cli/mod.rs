@@ -36,7 +36,7 @@ enum Command {
     Check(check::Check),
     Bench(bench::Bench),
     Dump(dump::Dump),
-Explain(explain::Explain),
+    Explain(explain::Explain),
 }
 
 /// Gives the exit status.
@@ -59,7 +59,7 @@ impl Command {
             Command::Check(check) => check.perform(),
             Command::Bench(bench) => bench.perform(),
             Command::Dump(dump) => dump.perform(),
-Command::Explain(explain) => explain.perform(),
+            Command::Explain(explain) => explain.perform(),
         }
     }
 }

@@ -46,6 +46,8 @@ const MOST_ERRORS: usize = 100;
 pub struct Diagnostics {
     all: Vec<Diagnostic>,
     errors: usize,
+    /// The exit status of the errors from here on, if it is not 1.
+    pub status: Option<u8>,
 }
 
 impl Diagnostics {
@@ -59,7 +61,7 @@ impl Diagnostics {
     }
 
     fn add(&mut self, level: Level, span: Span, message: String) -> &mut Diagnostic {
-        self.all.push_mut(Diagnostic { level, span, message, hint: None, status: 1 })
+        self.all.push_mut(Diagnostic { level, span, message, hint: None, status: self.status.unwrap_or(1) })
     }
 
     pub fn has_errors(&self) -> bool {
@@ -71,9 +73,9 @@ impl Diagnostics {
         self.errors >= MOST_ERRORS
     }
 
-    /// In the order found, which for one pass over the text is text order.
-    pub fn as_found(&mut self) -> &mut Vec<Diagnostic> {
-        &mut self.all
+    pub fn absorb(&mut self, other: Diagnostics) {
+        self.all.extend(other.all);
+        self.errors += other.errors;
     }
 
     /// In text order, and one for each place.

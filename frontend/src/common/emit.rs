@@ -57,7 +57,13 @@ impl Emitter {
     /// Starts at top level.
     pub fn new(mut program: Program, wants_probes: bool) -> Emitter {
         let globals = program.tables.globals.iter().map(|(global, variable)| (variable.name.clone(), global)).collect();
-        Emitter { current: Draft::next_part(&mut program), program, wants_probes, globals, helpers: FxHashMap::default() }
+        Emitter {
+            current: Draft::next_part(&mut program),
+            program,
+            wants_probes,
+            globals,
+            helpers: FxHashMap::default(),
+        }
     }
 
     /// Call it between top-level statements, where no slot or value is in use.

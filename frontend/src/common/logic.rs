@@ -13,17 +13,43 @@ pub enum Operator {
 }
 
 impl Operator {
-    /// The comparison that most languages spell so.
-    pub fn comparison(text: &str) -> Option<Operator> {
-        Some(Operator::Builtin(match text {
-            "!=" => return Some(Operator::NotEqual),
-            "==" => Builtin::Equal,
-            "<" => Builtin::Less,
-            "<=" => Builtin::LessEqual,
-            ">" => Builtin::Greater,
-            ">=" => Builtin::GreaterEqual,
+    /// The levels that the languages share. Each fits its own operators between and above them.
+    pub const COMPARISON: u8 = 3;
+    pub const SUM: u8 = 6;
+    pub const PRODUCT: u8 = 7;
+
+    /// The operator that most languages spell so, and its level.
+    pub fn common(text: &str) -> Option<(Operator, u8)> {
+        let (builtin, level) = match text {
+            "||" => return Some((Operator::Or, 1)),
+            "&&" => return Some((Operator::And, 2)),
+            "!=" => return Some((Operator::NotEqual, Operator::COMPARISON)),
+            "==" => (Builtin::Equal, Operator::COMPARISON),
+            "<" => (Builtin::Less, Operator::COMPARISON),
+            "<=" => (Builtin::LessEqual, Operator::COMPARISON),
+            ">" => (Builtin::Greater, Operator::COMPARISON),
+            ">=" => (Builtin::GreaterEqual, Operator::COMPARISON),
+            "+" => (Builtin::Add, Operator::SUM),
+            "-" => (Builtin::Subtract, Operator::SUM),
+            "*" => (Builtin::Multiply, Operator::PRODUCT),
+            "/" => (Builtin::Divide, Operator::PRODUCT),
             _ => return None,
-        }))
+        };
+        Some((Operator::Builtin(builtin), level))
+    }
+
+    /// The bit operators and the named remainders, which Sym has from eval6.
+    pub fn of_eval6(text: &str) -> Option<(Operator, u8)> {
+        let (builtin, level) = match text {
+            "|" => (Builtin::BitOr, 4),
+            "&" => (Builtin::BitAnd, 5),
+            "mod" => (Builtin::EuclidMod, Operator::PRODUCT),
+            "rem" => (Builtin::Remainder, Operator::PRODUCT),
+            "<<" => (Builtin::ShiftLeft, Operator::PRODUCT),
+            ">>" => (Builtin::ShiftRight, Operator::PRODUCT),
+            _ => return Operator::common(text),
+        };
+        Some((Operator::Builtin(builtin), level))
     }
 
     pub fn is_logical(self) -> bool {
@@ -55,6 +81,10 @@ pub trait Logic: Lower {
     /// The value of a chain that has no logical operator.
     fn chain(&mut self, first: &Self::Expr, links: &[Link<Operator, Self::Expr>]) -> Val;
 
+    fn truth(&mut self, value: Val) -> Val {
+        self.emitter().is_truthy(value)
+    }
+
     /// Goes on only if the truth of `expr` is as `expected`, and otherwise jumps to `target`.
     fn test(&mut self, expr: &Self::Expr, expected: bool, target: Block) {
         match Self::outline(expr) {
@@ -66,7 +96,7 @@ pub trait Logic: Lower {
 
     fn test_plain(&mut self, first: &Self::Expr, links: &[Link<Operator, Self::Expr>], expected: bool, target: Block) {
         let value = self.chain(first, links);
-        let truth = self.emitter().is_truthy(value);
+        let truth = self.truth(value);
         self.emitter().jump_unless(truth, expected, target);
     }
 

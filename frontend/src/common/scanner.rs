@@ -25,6 +25,16 @@ pub fn continues_name(letter: char) -> bool {
     unicode_ident::is_xid_continue(letter)
 }
 
+/// What a word processor's stand-in for a plain sign is called, and that sign.
+pub fn lookalike(letter: char) -> Option<(&'static str, &'static str)> {
+    match letter {
+        '“' | '”' | '„' | '«' | '»' | '‘' | '’' | '‚' | '´' => Some(("typographic quote", "\"")),
+        '‐'..='―' | '−' => Some(("typographic dash", "-")),
+        '…' => Some(("typographic ellipsis", "...")),
+        _ => None,
+    }
+}
+
 impl<'a, 'd> Scanner<'a, 'd> {
     pub fn new(file: &'a SourceFile, diagnostics: &'d mut Diagnostics) -> Self {
         Scanner { file, start: 0, position: 0, tokens: Vec::new(), diagnostics }
@@ -73,26 +83,52 @@ impl<'a, 'd> Scanner<'a, 'd> {
     }
 
     /// Moves past the next `closer`, or to the end if there is none.
-    pub fn eat_through(&mut self, closer: &str) -> bool {
+    fn eat_through(&mut self, closer: &str) -> bool {
         let found = self.rest().find(closer);
         self.position += found.map_or(self.rest().len(), |at| at + closer.len());
         found.is_some()
     }
 
-    pub fn skip_line(&mut self) {
+    /// A comment that goes to the end of the line.
+    pub fn line_comment(&mut self) {
         self.eat_while(|letter| letter != '\n');
+        self.push(Kind::Comment);
+    }
+
+    /// The rest of a comment whose opener has been taken.
+    pub fn block_comment(&mut self, closer: &str) {
+        let width = self.text().len() as u32;
+        match self.eat_through(closer) {
+            true => self.push(Kind::Comment),
+            false => {
+                _ = self.reject_start(width, "this comment is never closed").hint(format!("close it with `{closer}`"))
+            }
+        }
+    }
+
+    pub fn eat_digits(&mut self) -> bool {
+        !self.eat_while(|letter| letter.is_ascii_digit()).is_empty()
+    }
+
+    /// Takes one of `marks` only if a digit follows it.
+    pub fn eat_before_digit(&mut self, marks: &[&'static str]) -> bool {
+        let before = self.position;
+        let is_there = matches!(self.eat_any(marks).and(self.peek()), Some('0'..='9'));
+        self.position = if is_there { self.position } else { before };
+        is_there
+    }
+
+    pub fn eat_exponent(&mut self) -> bool {
+        self.eat_before_digit(&["e+", "e-", "E+", "E-", "e", "E"]) && self.eat_digits()
     }
 
     /// Digits, then a fraction and an exponent if digits follow their marks.
     pub fn eat_decimal(&mut self, is_digit: impl Fn(char) -> bool) {
         self.eat_while(&is_digit);
-        for marks in [&["."][..], &["e+", "e-", "E+", "E-", "e", "E"]] {
-            let before = self.position;
-            match self.eat_any(marks).and(self.peek()) {
-                Some('0'..='9') => _ = self.eat_while(&is_digit),
-                _ => self.position = before,
-            }
+        if self.eat_before_digit(&["."]) {
+            self.eat_while(&is_digit);
         }
+        self.eat_exponent();
     }
 
     /// A string, from its opening quote. A backslash protects the next character.
@@ -121,13 +157,7 @@ impl<'a, 'd> Scanner<'a, 'd> {
             return self.push(Kind::Fixed);
         }
         let letter = self.bump().unwrap_or_default();
-        let (what, plain) = match letter {
-            '“' | '”' | '„' | '«' | '»' => ("typographic quote", "\""),
-            '‘' | '’' | '‚' | '´' => ("typographic quote", "\""),
-            '‐'..='―' | '−' => ("typographic dash", "-"),
-            '…' => ("typographic ellipsis", "..."),
-            _ => ("character", ""),
-        };
+        let (what, plain) = lookalike(letter).unwrap_or(("character", ""));
         let code = format!("U+{:04X}", u32::from(letter));
         let error = self.reject(match letter {
             '!'..='~' => format!("unexpected {what} `{letter}`"),

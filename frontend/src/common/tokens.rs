@@ -1,7 +1,7 @@
 //! Tokens, and the stream that parsers read them from.
 
 use super::diagnostic::{Diagnostic, Diagnostics};
-use symjit_ir::Span;
+use symjit_ir::{SourceFile, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -115,6 +115,11 @@ impl<'a, 'd> Tokens<'a, 'd> {
         self.tokens[self.position.saturating_sub(1)]
     }
 
+    /// The tokens not yet taken, and the end.
+    pub fn rest(&self) -> &[Token<'a>] {
+        &self.tokens[self.position..]
+    }
+
     /// The tokens taken since `position`.
     pub fn since(&self, position: usize) -> &[Token<'a>] {
         &self.tokens[position..self.position]
@@ -150,8 +155,7 @@ impl<'a, 'd> Tokens<'a, 'd> {
     /// Takes the token that closes `opener`.
     pub fn close(&mut self, opener: Token, closer: &str) -> Parsed<()> {
         if matches!(self.peek().kind, Kind::End | Kind::LineEnd) {
-            let message = format!("this `{}` is never closed", opener.text);
-            self.error(opener.span, message).hint(format!("close it with `{closer}`"));
+            self.close_block(opener, closer);
             return Err(Reported);
         }
         self.expect(closer).map(drop)
@@ -197,6 +201,33 @@ impl<'a, 'd> Tokens<'a, 'd> {
 
     fn give_up(&mut self) {
         (self.position, self.has_given_up) = (self.tokens.len() - 1, true);
+    }
+
+    /// Takes the word that ends the block which `opener` began, or reports that it is missing.
+    pub fn close_block(&mut self, opener: Token, closer: &str) -> bool {
+        let is_closed = self.eat(closer);
+        if !is_closed {
+            self.error(opener.span, format!("this `{}` is never closed", opener.text))
+                .hint(format!("close it with `{closer}`"));
+        }
+        is_closed
+    }
+
+    /// Whether the next token is the first on its line.
+    pub fn is_at_line_start(&self, file: &SourceFile) -> bool {
+        let gap = self.previous().span.end..self.peek().span.start;
+        !gap.is_empty() && file.text_of(Span { start: gap.start, end: gap.end }).contains('\n')
+    }
+
+    /// After an error in the statement that began at `start`, skips to where another seems to begin.
+    pub fn recover(&mut self, start: usize, file: &SourceFile, is_landmark: impl Fn(Token) -> bool) {
+        if self.position == start {
+            self.bump();
+        }
+        let starts_line = |tokens: &Self| tokens.peek().kind == Kind::Name && tokens.is_at_line_start(file);
+        while !(self.is_done() || is_landmark(self.peek()) || starts_line(self)) {
+            self.bump();
+        }
     }
 
     pub fn has_given_up(&self) -> bool {

@@ -11,6 +11,8 @@ use symjit_ir::{Program, SourceFile, Sources, Span};
 pub struct Unit {
     /// Of the main file. Other files are found relative to it.
     pub path: PathBuf,
+    /// A table that respells Actions, if one is named.
+    pub actions: Option<Box<crate::Input>>,
     pub sources: Sources,
     pub diagnostics: Diagnostics,
     pub has_syntax_errors: bool,

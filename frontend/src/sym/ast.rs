@@ -83,4 +83,3 @@ pub enum ExprKind {
     /// Stands where a syntax error was reported.
     Error,
 }
-

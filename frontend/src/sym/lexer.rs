@@ -70,13 +70,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
     }
 
     fn comment(&mut self) {
-        if !self.scanner.eat("#/") {
-            self.scanner.skip_line();
-        } else if !self.scanner.eat_through("\\#") {
-            self.scanner.reject_start(2, "this comment is never closed").hint("close it with `\\#`");
-            return;
-        }
-        self.scanner.push(Kind::Comment);
+        if self.scanner.eat("#/") { self.scanner.block_comment("\\#") } else { self.scanner.line_comment() }
     }
 
     fn line_end(&mut self, first: char) {

@@ -80,7 +80,8 @@ impl Inference<'_> {
         let (mut mixtures, mut plain) = (Vec::new(), BTreeMap::new());
         while let Some(&value) = visited.get(next).filter(|_| next < MOST_VISITED) {
             next += 1;
-            let mut sources: Vec<Val> = function[value].args.iter().copied().filter(|&it| is_mixed(facts[it])).collect();
+            let mut sources: Vec<Val> =
+                function[value].args.iter().copied().filter(|&it| is_mixed(facts[it])).collect();
             if !is_mixed(facts[value]) {
                 plain.entry(self.describe(facts[value])).or_insert_with(|| self.line_of(id, value));
                 continue;
@@ -128,7 +129,8 @@ impl Inference<'_> {
         let mut nearby = function.values.values().skip(value.as_u32() as usize).take(MOST_VISITED);
         let probe = nearby.find(|inst| inst.op == Op::Is(Test::PROBE) && inst.args[0] == value);
         let span = tables.span_of(probe.unwrap_or(&function[value]).site);
-        span.map(|it| format!(" on line {}", tables.sources.file_at(it.start).line_of(it.start) + 1)).unwrap_or_default()
+        span.map(|it| format!(" on line {}", tables.sources.file_at(it.start).line_of(it.start) + 1))
+            .unwrap_or_default()
     }
 }
 

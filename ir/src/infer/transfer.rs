@@ -92,7 +92,7 @@ pub fn result(builtin: Builtin, args: &[Kinds]) -> Kinds {
         Index => items | Kinds::STR.when(a.meets(Kinds::STR) && b.meets(Kinds::WHOLE)),
         SetIndex => Kinds::NULL & items,
         Remove => items,
-ItemOrNull => items | (a & Kinds::STR) | Kinds::NULL,
+        ItemOrNull => items | (a & Kinds::STR) | Kinds::NULL,
         Slice | Copy => a & Kinds::COLLECTION,
         Unpack => a & Kinds::LIST,
         CountStart => arithmetic(a & Kinds::WHOLE, b & Kinds::WHOLE, a & Kinds::INT),

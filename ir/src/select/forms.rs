@@ -39,7 +39,7 @@ fn forms(builtin: Builtin) -> &'static [Form] {
         Min | Max => &[INTS, FLOATS],
         Power => &[INTS, FLOAT_INT, FLOATS],
         Modulo | EuclidMod | Remainder | TruncateModulo => &[INTS],
-BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight => &[INTS],
+        BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight => &[INTS],
         WrappingAdd | WrappingSubtract | WrappingMultiply | CountStart | CountDone | Compare => &[INTS],
         Negate | Plus | Abs | Floor | Ceil | Round | Sqrt | ToFloat => &[INT, FLOAT],
         ToInt | Truthy => &[INT, BOOL, FLOAT],
@@ -49,7 +49,7 @@ BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight => &[INTS],
         Index => &[LIST_AT, [Kinds::STR, Kinds::INT], DICT],
         SetIndex => &[LIST_AT, DICT],
         ItemOrNull | SetPadded => &[LIST_AT],
-Push | Pop | Unpack => &[LIST],
+        Push | Pop | Unpack => &[LIST],
         Ord | ToStr => &[STR],
         EachVersion | EachSeek | EachEnd | EachItem | EachKey | EachValue | EachNext => &[LIST, STR, DICT],
         _ => &[],
@@ -60,7 +60,8 @@ Push | Pop | Unpack => &[LIST],
 pub fn tested_operands(builtin: Builtin, kinds: impl Fn(usize) -> Kinds) -> usize {
     let (forms, count) = (forms(builtin), builtin.declaration().parameters.len().min(2));
     let possible = || forms.iter().filter(|form| form[0].meets(kinds(0)));
-    let is_null_test = matches!(builtin, Builtin::Equal | Builtin::Identical) && (0..2).any(|at| kinds(at) == Kinds::NULL);
+    let is_null_test =
+        matches!(builtin, Builtin::Equal | Builtin::Identical) && (0..2).any(|at| kinds(at) == Kinds::NULL);
     (0..count).filter(|&at| !is_null_test && possible().any(|form| form[at] != ANY)).count()
 }
 

@@ -165,10 +165,10 @@ impl Selector<'_, '_, '_> {
                 self.int_op(IntOp::Add, [a, step], kinds)
             }
             Byte => {
-let low = self.int_op_with(IntOp::And, a, 0xff, Kinds::NATURAL);
-self.prim(Prim::Letter, &[low])
-}
-Chr => {
+                let low = self.int_op_with(IntOp::And, a, 0xff, Kinds::NATURAL);
+                self.prim(Prim::Letter, &[low])
+            }
+            Chr => {
                 let is_ascii = self.compare_with(Relation::Below, a, 0x80);
                 self.usually(is_ascii, (builtin, args, ty), |this| this.prim(Prim::Letter, args))
             }
@@ -188,7 +188,8 @@ Chr => {
             Add => self.prim(Prim::Float(FloatOp::Add), &[a, b]),
             Subtract => self.prim(Prim::Float(FloatOp::Subtract), &[a, b]),
             Multiply => self.prim(Prim::Float(FloatOp::Multiply), &[a, b]),
-            Divide | TruncateDivide => { let is_allowed = self.compare_with(Relation::NotEqual, args[1], 0);
+            Divide | TruncateDivide => {
+                let is_allowed = self.compare_with(Relation::NotEqual, args[1], 0);
                 // The message does not depend on the dividend, which therefore need not be kept.
                 let stand_in = self.float(0.0);
                 self.guard(is_allowed, builtin, &[stand_in, stand_in]);

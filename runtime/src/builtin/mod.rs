@@ -236,6 +236,7 @@ builtins! {
     }
     inspect {
         Pure Inspect "str" inspect(value);
+        Pure JoinFlat "*" join_flat(list, separator);
         World PrintLines "write" print_lines(value);
         Pure LeadingInt "switch" leading_int(text);
     }

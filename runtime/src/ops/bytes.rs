@@ -64,7 +64,8 @@ fn parse_hex(text: &str) -> Option<f64> {
     for letter in whole.chars().chain(fraction.chars()) {
         let digit = u64::from(letter.to_digit(16)?);
         // Of the digits that do not fit, rounding needs only to know whether any is set.
-        (bits, exponent) = if bits >> 59 == 0 { (bits << 4 | digit, exponent) } else { (bits | digit.min(1), exponent + 4) };
+        (bits, exponent) =
+            if bits >> 59 == 0 { (bits << 4 | digit, exponent) } else { (bits | digit.min(1), exponent + 4) };
     }
     let Some(top) = bits.checked_ilog2() else { return Some(0.0) };
     let lowest = (exponent + i64::from(top) - i64::from(FRACTION_BITS)).max(-1074);

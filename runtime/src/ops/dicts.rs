@@ -55,7 +55,7 @@ fn hash_in_general(key: Value, depth: usize) -> Outcome<u32> {
 pub fn detach(rt: &mut Runtime, key: Value) -> Outcome<Value> {
     match key.view() {
         View::List(list) => detach_list(rt, list).map(Value::from),
-        View::Dict(dict) => copy(rt, dict, |rt, value| detach(rt, value)).map(Value::from),
+        View::Dict(dict) => copy(rt, dict, detach).map(Value::from),
         _ => Ok(key),
     }
 }

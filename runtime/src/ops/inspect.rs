@@ -2,7 +2,7 @@
 
 use super::display::{self, Sink};
 use super::{deeper, io};
-use crate::{Outcome, Runtime, Str, Value, View};
+use crate::{List, Outcome, Runtime, Str, Value, View};
 
 /// Strings inside a list are quoted, and NULL is `nil` there and nothing elsewhere.
 pub fn inspect(rt: &mut Runtime, value: Value) -> Outcome<Str> {
@@ -30,7 +30,7 @@ fn quoted(out: &mut Sink, text: &str) -> Outcome<()> {
         match letter {
             '\x07'..='\r' => out.put(&[b'\\', b"abtnvfr"[letter as usize - 7]]),
             '\x1b' => out.put(b"\\e"),
-            '\x7f' => out.put(b"\\x7F"),
+
             '"' | '\\' => out.put(&[b'\\', letter as u8]),
             '#' if text[at + 1..].starts_with(['{', '$', '@']) => out.put(b"\\#"),
             _ if letter.is_control() => out.put(format!("\\u{:04X}", u32::from(letter)).as_bytes()),
@@ -40,12 +40,25 @@ fn quoted(out: &mut Sink, text: &str) -> Outcome<()> {
     out.put(b"\"")
 }
 
+/// Joins the items of a list, and those of any list inside it.
+pub fn join_flat(rt: &mut Runtime, list: List, separator: Str) -> Outcome<Str> {
+    display::compose(rt, |rt, out| joined(rt, out, list, separator, 0))
+}
+
+fn joined(rt: &Runtime, out: &mut Sink, list: List, separator: Str, depth: usize) -> Outcome<()> {
+    list.iter().enumerate().try_for_each(|(index, item)| {
+        out.put(if index == 0 { b"" } else { separator.bytes() })?;
+        match item.view() {
+            View::Null => Ok(()),
+            View::List(inner) => joined(rt, out, inner, separator, deeper(depth)?),
+            _ => display::show(rt, out, item),
+        }
+    })
+}
+
 /// Prints a value on a line, or each item of a list on its own.
 pub fn print_lines(rt: &mut Runtime, value: Value) -> Outcome<()> {
-    io::print_with(rt, |rt, out| match value.view() {
-        View::List(list) if list.is_empty() => out.put(b"\n"),
-        _ => lines(rt, out, value, &mut Vec::new()),
-    })
+    io::print_with(rt, |rt, out| lines(rt, out, value, &mut Vec::new()))
 }
 
 /// `open` has the lists that this value is inside.

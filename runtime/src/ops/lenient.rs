@@ -17,7 +17,9 @@ fn inside(index: i64, len: usize) -> Option<usize> {
 pub fn item(rt: &mut Runtime, sequence: Sequence, index: i64) -> Outcome<Value> {
     Ok(match sequence {
         Sequence::List(list) => inside(index, list.len()).map(|at| list.get(at)).into(),
-        Sequence::Str(text) => inside(index, text.chars()).map(|at| text::slice(rt, text, at..at + 1)).transpose()?.into(),
+        Sequence::Str(text) => {
+            inside(index, text.chars()).map(|at| text::slice(rt, text, at..at + 1)).transpose()?.into()
+        }
     })
 }
 

@@ -36,7 +36,9 @@ fn draw(pixels: &[[u8; 3]], width: usize, (columns, rows): (usize, usize)) -> Ve
     let covered = |at: usize, of: usize, size: usize| at * size / of..((at + 1) * size / of).max(at * size / of + 1);
     let colour = |x: usize, y: usize| {
         let area = covered(y, down, height).flat_map(|row| &pixels[row * width..][covered(x, across, width)]);
-        let mean = |channel: usize| area.clone().map(|pixel| usize::from(pixel[channel])).sum::<usize>() / area.clone().count();
+        let mean = |channel: usize| {
+            area.clone().map(|pixel| usize::from(pixel[channel])).sum::<usize>() / area.clone().count()
+        };
         format!("{};{};{}", mean(0), mean(1), mean(2))
     };
     let mut out = Vec::new();

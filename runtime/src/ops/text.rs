@@ -162,9 +162,9 @@ pub fn trim(rt: &mut Runtime, text: Str) -> Outcome<Str> {
 
 pub fn ord(rt: &mut Runtime, letter: Str) -> Outcome<usize> {
     if let [byte] = *letter.bytes() {
-return Ok(byte.into());
-}
-match letter.text().chars().next() {
+        return Ok(byte.into());
+    }
+    match letter.text().chars().next() {
         Some(first) if letter.chars() == 1 => Ok(first as usize),
         _ => fail!("`ord` needs one character, not {}", quote(rt, letter.into())),
     }

@@ -50,12 +50,13 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub fn write_field(&mut self, class: ClassId, index: u32, object: Val, value: Val) -> Val { let known = &self.found.classes[class];
+    pub fn write_field(&mut self, class: ClassId, index: u32, object: Val, value: Val) -> Val {
+        let known = &self.found.classes[class];
         let subject = || format!("field `{}`", known.syntax.fields[index as usize].name);
         let value = self.conform(value, known.fields[index as usize], subject);
         let shape = self.class_shape(class);
         self.e.store(Place::Field(shape, index), &[object, value]);
-value
+        value
     }
 
     /// Checks that `object.name` may be used here. Gives nothing where it never may.

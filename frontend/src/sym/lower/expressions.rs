@@ -91,5 +91,4 @@ impl Lowerer<'_, '_> {
             self.e.at(link.span).builtin(Builtin::Power, &[base, exponent])
         })
     }
-
-    }
+}

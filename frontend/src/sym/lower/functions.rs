@@ -82,7 +82,7 @@ impl<'t> Lowerer<'_, 't> {
             self.begin_variable(this, object);
         }
         self.e.function.takes_receiver = !self.e.function.params().is_empty();
-let args: Vec<Val> = routine.params.iter().map(|_| self.e.param()).collect();
+        let args: Vec<Val> = routine.params.iter().map(|_| self.e.param()).collect();
         self.enter_depth();
         // The call is to blame for a wrong argument.
         self.e.site = Site::HIDDEN;
@@ -91,7 +91,7 @@ let args: Vec<Val> = routine.params.iter().map(|_| self.e.param()).collect();
             let subject = || format!("argument `{}` of `{}`", variable.name, syntax.head.name);
             let value = self.conform(arg, variable.declared, subject);
             self.begin_variable(param, value);
-self.e.probe(variable.span, value);
+            self.e.probe(variable.span, value);
         }
         for &local in &routine.locals[routine.params.len()..] {
             if found.variables[local].home == Home::Cell {

@@ -27,7 +27,6 @@ enum ShapeKey {
 /// What a later compilation must keep, if it is to run on the heap that this one leaves.
 #[derive(Clone, Default)]
 pub struct Continuity {
-    
     shapes: FxHashMap<ShapeKey, ShapeId>,
 }
 
@@ -59,10 +58,9 @@ impl Lower for Lowerer<'_, '_> {
 
 /// `body` is the part of the top level that is to run.
 pub fn lower(found: &Resolution, body: &[Stmt], e: Emitter, continuity: &mut Continuity) -> Program {
-    
     let mut lowerer = Lowerer { e, found, functions: SecondaryMap::new(), continuity, frame: Frame::default() };
     lowerer.e.program.tables.wording.overflow_advice = "; use a Long, as in `long(x)`, for larger numbers".into();
-let routines = || found.routines.keys().filter(|&routine| routine != TOP_LEVEL);
+    let routines = || found.routines.keys().filter(|&routine| routine != TOP_LEVEL);
     routines().for_each(|routine| lowerer.declare_function(routine));
     found.classes.keys().for_each(|class| lowerer.define_class(class));
     lowerer.start_depth();

@@ -79,7 +79,7 @@ impl Lowerer<'_, '_> {
         for (name, &value) in names.iter().zip(values) {
             if let Binding::Variable(variable) = self.binding(name) {
                 self.begin_variable(variable, value);
-self.e.probe(name.span, value);
+                self.e.probe(name.span, value);
             }
         }
         self.statements(body);

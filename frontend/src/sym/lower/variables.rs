@@ -68,12 +68,12 @@ impl Lowerer<'_, '_> {
     }
 
     /// Gives the value as it is stored, which may be wider.
-pub fn write(&mut self, id: VarId, value: Val) -> Val {
+    pub fn write(&mut self, id: VarId, value: Val) -> Val {
         let variable = &self.found.variables[id];
         let value = self.conform(value, variable.declared, || format!("`{}`", variable.name));
         let (place, cell) = self.place(id);
         self.e.store(place, &[cell.as_slice(), &[value]].concat());
-value
+        value
     }
 
     pub fn this(&mut self) -> Val {
@@ -89,7 +89,8 @@ value
 
     pub fn read_name(&mut self, name: &Name) -> Val {
         self.e.at(name.span);
-let value = match self.binding(name) { Binding::Variable(variable) => self.read(variable),
+        let value = match self.binding(name) {
+            Binding::Variable(variable) => self.read(variable),
             Binding::Function(routine) => self.function_value(routine),
             Binding::Field(class, index) => {
                 let (this, shape) = (self.this(), self.class_shape(class));
@@ -98,17 +99,22 @@ let value = match self.binding(name) { Binding::Variable(variable) => self.read(
             Binding::Method(method) => self.bound_method(method),
             Binding::Builtin(entry) => self.builtin_value(entry),
             Binding::Predefined(number) => self.e.float(number),
-            Binding::Class(_) => unreachable!("a class is not a value"), };
-self.e.probe(name.span, value)
+            Binding::Class(_) => unreachable!("a class is not a value"),
+        };
+        self.e.probe(name.span, value)
     }
 
     pub fn write_name(&mut self, name: &Name, value: Val) {
         self.e.at(name.span);
-        let stored = match self.binding(name) { Binding::Variable(variable) => self.write(variable, value),
+        let stored = match self.binding(name) {
+            Binding::Variable(variable) => self.write(variable, value),
             Binding::Field(class, index) => {
                 let this = self.this();
-                self.write_field(class, index, this, value) } _ => unreachable!("nothing else can be assigned"), };
-self.e.probe(name.span, stored);
+                self.write_field(class, index, this, value)
+            }
+            _ => unreachable!("nothing else can be assigned"),
+        };
+        self.e.probe(name.span, stored);
     }
 
     /// Checks a value against a declared type, and widens it.

@@ -6,25 +6,14 @@ use crate::common::tokens::{Descent, Kind, Nesting, Parsed, Reported, Token};
 use crate::sym::ast::{Expr, ExprKind, Link, Operator};
 use symjit_ir::{Builtin, Span};
 
-const COMPARISON: u8 = 4;
-
 pub fn binary_operator(text: &str) -> Option<(Operator, u8)> {
-    let (builtin, level) = match text {
-        "||" => return Some((Operator::Or, 1)),
-        "&&" => return Some((Operator::And, 2)),
-        "===" => (Builtin::Identical, COMPARISON),
-"|" => (Builtin::BitOr, 5),
-        "xor" => (Builtin::BitXor, 5),
-        "&" => (Builtin::BitAnd, 6),
-        "+" => (Builtin::Add, 7),
-        "-" => (Builtin::Subtract, 7),
-        "*" => (Builtin::Multiply, 8),
-        "/" => (Builtin::Divide, 8),
-        "%" => (Builtin::Modulo, 8),
-        "mod" => (Builtin::EuclidMod, 8),
-        "rem" => (Builtin::Remainder, 8), "<<" => (Builtin::ShiftLeft, 8), ">>" => (Builtin::ShiftRight, 8), _ => return Some((Operator::comparison(text)?, COMPARISON)),
-    };
-    Some((Operator::Builtin(builtin), level))
+    let like = |builtin, model| Operator::of_eval6(model).map(|(_, level)| (Operator::Builtin(builtin), level));
+    match text {
+        "===" => like(Builtin::Identical, "=="),
+        "xor" => like(Builtin::BitXor, "|"),
+        "%" => like(Builtin::Modulo, "*"),
+        _ => Operator::of_eval6(text),
+    }
 }
 
 impl<'a, 'd> Climb<'a, 'd> for Parser<'a, 'd> {
@@ -49,7 +38,7 @@ impl<'a, 'd> Climb<'a, 'd> for Parser<'a, 'd> {
         self.tree.layout.prefix_operators.insert(self.tokens.bump().span.start);
         let operand = self.nested(Nesting::Operator, |parser| match sign {
             Some(_) => parser.operand(),
-            None => parser.climb(COMPARISON),
+            None => parser.climb(Operator::COMPARISON),
         })?;
         let is_numeral = self.tokens.previous().span == operand.span;
         let kind = match (sign, &operand.kind) {

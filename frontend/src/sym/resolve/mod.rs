@@ -124,8 +124,6 @@ enum ScopeKind {
 #[derive(Default)]
 pub struct Scope<'t> {
     pub names: FxHashMap<&'t str, Binding>,
-    /// The text that it covers; nothing for the top level.
-    pub span: Option<Span>,
     kind: ScopeKind,
     parent: Option<ScopeId>,
     owner: RoutineId,
@@ -257,7 +255,7 @@ impl<'t> Resolver<'t, '_> {
             return;
         };
         self.scope = outer;
-        self.open_scope(ScopeKind::Function, syntax.span);
+        self.open_scope(ScopeKind::Function);
         if is_method {
             let this = self.found.variables.push(Variable { name: "self", scope: self.scope, ..Variable::default() });
             let class = &mut self.found.routines[self.routine].class;
@@ -280,9 +278,9 @@ impl<'t> Resolver<'t, '_> {
         self.now
     }
 
-    fn open_scope(&mut self, kind: ScopeKind, span: Span) {
+    fn open_scope(&mut self, kind: ScopeKind) {
         let (parent, owner, start) = (Some(self.scope), self.routine, self.tick());
-        let scope = Scope { kind, parent, owner, start, span: Some(span), ..Scope::default() };
+        let scope = Scope { kind, parent, owner, start, ..Scope::default() };
         self.scope = self.found.scopes.push(scope);
     }
 

@@ -33,7 +33,7 @@ impl<'t> Resolver<'t, '_> {
 
     fn loop_body(&mut self, span: Span, names: &'t [Name], test: Option<&'t Expr>, body: &'t [Stmt]) {
         let outer = self.scope;
-        self.open_scope(ScopeKind::Loop, span);
+        self.open_scope(ScopeKind::Loop);
         names.iter().for_each(|name| _ = self.define_given(name));
         // The test is outside the scope: the functions of a pass do not exist yet.
         let inner = std::mem::replace(&mut self.scope, outer);
@@ -168,7 +168,7 @@ impl<'t> Resolver<'t, '_> {
             _ => self.declare_class(syntax),
         };
         let outer = self.scope;
-        self.open_scope(ScopeKind::Class, syntax.span);
+        self.open_scope(ScopeKind::Class);
         for (index, field) in syntax.fields.iter().enumerate() {
             let declared = self.declared(field.ty.as_ref());
             self.found.classes[class].fields.push(declared);

@@ -1,0 +1,79 @@
+//! eval6's syntax tree.
+
+use crate::common::formula::Formula;
+use crate::common::tokens::Name;
+use std::collections::BTreeSet;
+use symjit_ir::{Builtin, Span};
+
+/// The names that are assigned somewhere.
+pub type Variables = BTreeSet<Box<str>>;
+
+/// The variable that `run` steps.
+pub const TIME: &str = "t";
+
+/// Statements, and the `run`s that follow them.
+#[derive(Debug, Default)]
+pub struct Proglet {
+    pub body: Vec<Stmt>,
+    /// With none, the body runs once.
+    pub runs: Vec<Run>,
+    /// Whether an `exit` outside any loop can end a pass.
+    pub has_exit: bool,
+}
+
+#[derive(Debug)]
+pub struct Run {
+    /// None, or the start, the stop and perhaps the step.
+    pub times: Vec<Formula>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Stmt {
+    Print(Formula),
+    Assign {
+        name: Name,
+        update: Option<Builtin>,
+        value: Formula,
+    },
+    If {
+        arm: [(Formula, Vec<Stmt>); 1],
+        otherwise: Vec<Stmt>,
+    },
+    Loop(Vec<Stmt>),
+    /// Leaves the loop with `depth` others around it, or the proglet, if the condition is as given.
+    Exit {
+        depth: Option<usize>,
+        condition: Option<(Formula, bool)>,
+    },
+}
+
+/// The name of each function, what computes it, and so how many arguments it takes.
+pub const FUNCTIONS: [(&str, Builtin); 19] = {
+    use Builtin::*;
+    [
+        ("abs", Abs),
+        ("floor", Floor),
+        ("ceil", Ceil),
+        ("round", Round),
+        ("int", ToInt),
+        ("sqrt", Sqrt),
+        ("exp", Exp),
+        ("log", Log),
+        ("log10", Log10),
+        ("sin", Sin),
+        ("cos", Cos),
+        ("tan", Tan),
+        ("asin", Asin),
+        ("acos", Acos),
+        ("atan", Atan),
+        ("atan2", Atan2),
+        ("min", Min),
+        ("max", Max),
+        ("pow", Power),
+    ]
+};
+
+pub fn function(name: &str) -> Option<Builtin> {
+    FUNCTIONS.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+}

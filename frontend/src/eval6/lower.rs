@@ -1,0 +1,208 @@
+//! From eval6 to IR. Everything is at top level, so that variables can live in registers.
+
+use super::ast::{Proglet, Run, Stmt, TIME, Variables, function};
+use crate::common::emit::{Emitter, Lower};
+use crate::common::formula::{Calculate, Formula};
+use crate::common::logic::Logic;
+use crate::common::tokens::Name;
+use symjit_ir::{Block, Builtin, Kinds, Program, Val};
+
+/// From here on every Float is whole.
+const FIRST_WITHOUT_FRACTION: f64 = (1u64 << (f64::MANTISSA_DIGITS - 1)) as f64;
+/// From here on a Float prints with an exponent.
+const FIRST_WITH_EXPONENT: f64 = 1e16;
+
+struct Lowerer {
+    e: Emitter,
+    /// Where `exit` leads outside any loop, and then from each loop, outermost first.
+    exits: Vec<Block>,
+}
+
+pub fn lower<'p>(
+    e: Emitter,
+    variables: &Variables,
+    proglets: impl IntoIterator<Item = (&'p Proglet, &'p [Run])>,
+) -> Program {
+    let mut lowerer = Lowerer { e, exits: Vec::new() };
+    for name in variables {
+        if !lowerer.e.has_global(name) {
+            lowerer.e.allow_cut();
+            let zero = lowerer.e.float(0.0);
+            lowerer.assign(name, zero);
+        }
+    }
+    for (proglet, runs) in proglets {
+        lowerer.e.allow_cut();
+        match runs {
+            [] => lowerer.pass(proglet, true),
+            [only] if only.times.is_empty() => lowerer.pass(proglet, true),
+            _ => lowerer.runs(proglet, runs),
+        }
+    }
+    lowerer.e.finish()
+}
+
+impl Lower for Lowerer {
+    fn emitter(&mut self) -> &mut Emitter {
+        &mut self.e
+    }
+}
+
+impl Calculate for Lowerer {
+    fn variable(&mut self, name: &Name) -> Val {
+        let place = self.e.global(&name.text);
+        self.e.load_set(place, &[])
+    }
+
+    fn function(&mut self, name: &Name, args: &[Val]) -> Val {
+        self.apply(function(&name.text).expect("the parser has checked it"), args)
+    }
+
+    fn apply(&mut self, builtin: Builtin, args: &[Val]) -> Val {
+        use Builtin::*;
+        let e = &mut self.e;
+        let via_ints = |e: &mut Emitter, args: &[Val]| {
+            let whole = e.builtin(builtin, args);
+            e.builtin(ToFloat, &[whole])
+        };
+        match builtin {
+            BitAnd | BitOr | BitNot | ShiftLeft | ShiftRight => {
+                let args: Vec<Val> = args.iter().map(|&arg| e.builtin(ToInt, &[arg])).collect();
+                via_ints(e, &args)
+            }
+            Floor | Ceil | Round | ToInt => {
+                let may_have_fraction = is_smaller(e, args[0], FIRST_WITHOUT_FRACTION);
+                e.choose(may_have_fraction, |e| via_ints(e, args), |_| args[0])
+            }
+            _ => e.builtin(builtin, args),
+        }
+    }
+}
+
+fn is_smaller(e: &mut Emitter, number: Val, size: f64) -> Val {
+    let args = [e.builtin(Builtin::Abs, &[number]), e.float(size)];
+    e.builtin(Builtin::Less, &args)
+}
+
+fn print(e: &mut Emitter, [number]: [Val; 1]) -> Val {
+    let (as_float, is_plain) = (e.new_block(), is_smaller(e, number, FIRST_WITH_EXPONENT));
+    e.jump_unless(is_plain, true, as_float);
+    let whole = e.builtin(Builtin::ToInt, &[number]);
+    let is_whole = e.builtin(Builtin::Equal, &[whole, number]);
+    e.jump_unless(is_whole, true, as_float);
+    let shown = e.join(Kinds::NUMBER);
+    e.give(shown, whole, as_float);
+    let shown = e.meet(shown, number);
+    e.print(shown, b'\n');
+    e.null()
+}
+
+impl Lowerer {
+    fn assign(&mut self, name: &str, value: Val) {
+        let place = self.e.global(name);
+        self.e.store(place, &[value]);
+    }
+
+    /// `is_alone` says that no loop is open around it.
+    fn pass(&mut self, proglet: &Proglet, is_alone: bool) {
+        let end = proglet.has_exit.then(|| self.e.new_block());
+        self.exits = vec![end.unwrap_or_default()];
+        for statement in &proglet.body {
+            if is_alone && end.is_none() {
+                self.e.allow_cut();
+            }
+            self.statement(statement);
+        }
+        end.inspect(|&end| self.e.enter(end));
+    }
+
+    /// One copy of the body serves all the runs, in a loop that goes through them.
+    fn runs(&mut self, proglet: &Proglet, runs: &[Run]) {
+        let [start, limit, step, is_timed, passes] = [(); 5].map(|()| self.e.slot());
+        let (first, last, no_skip) = (self.e.int(0), self.e.int(runs.len() as i64 - 1), self.e.int(0));
+        let (each_run, number) = self.e.begin_count(first, last, no_skip);
+        let chosen = self.e.new_block();
+        for (index, run) in runs.iter().enumerate() {
+            let index = self.e.int(index as i64);
+            let is_this = self.e.builtin(Builtin::LessEqual, &[number, index]);
+            let other = self.e.branch(is_this);
+            let values = self.times(run);
+            [start, limit, step, is_timed].into_iter().zip(values).for_each(|(slot, value)| self.e.set(slot, value));
+            self.e.jump(chosen, &[]);
+            self.e.switch_to(other);
+        }
+        self.e.exit(symjit_ir::Exit::Unreachable);
+        self.e.switch_to(chosen);
+
+        let e = &mut self.e;
+        let [start, limit, step, is_timed] = [start, limit, step, is_timed].map(|slot| e.get(slot));
+        let (zero, one) = (e.float(0.0), e.float(1.0));
+        let goes_up = e.builtin(Builtin::Less, &[zero, step]);
+        e.set(passes, zero);
+        let (each_time, exits) = e.begin_loop();
+        let count = e.get(passes);
+        let offset = e.builtin(Builtin::Multiply, &[count, step]);
+        let time = e.builtin(Builtin::Add, &[start, offset]);
+        let [up, down] =
+            [[time, limit], [limit, time]].map(|args| move |e: &mut Emitter| e.builtin(Builtin::LessEqual, &args));
+        let is_due = e.choose(goes_up, up, down);
+        e.jump_unless(is_due, true, exits.done);
+        let (place, next) = (e.global(TIME), e.builtin(Builtin::Add, &[count, one]));
+        e.when(is_timed, |e| e.store(place, &[time]));
+        e.set(passes, next);
+        self.pass(proglet, false);
+        self.e.end_loop(each_time);
+        self.e.end_loop(each_run);
+    }
+
+    /// The start, the limit, the step, and whether `t` is set. A plain `run` gets one time.
+    fn times(&mut self, Run { times, span }: &Run) -> [Val; 4] {
+        let mut time = |index: usize, default: f64| match times.get(index) {
+            Some(formula) => self.number(formula),
+            None => self.e.float(default),
+        };
+        let (start, stop, step) = (time(0, 0.0), time(1, 0.0), time(2, 1.0));
+        let e = self.e.at(*span);
+        e.builtin(Builtin::NonzeroStep, &[step]);
+        let half = e.float(0.5);
+        let slack = e.builtin(Builtin::Multiply, &[step, half]);
+        [start, e.builtin(Builtin::Add, &[stop, slack]), step, e.bool(!times.is_empty())]
+    }
+
+    fn statements(&mut self, body: &[Stmt]) {
+        body.iter().for_each(|statement| self.statement(statement));
+    }
+
+    fn statement(&mut self, statement: &Stmt) {
+        match statement {
+            Stmt::Print(formula @ Formula { span, .. }) => {
+                let number = self.number(formula);
+                self.e.at(*span).helper("print", [number], print);
+            }
+            Stmt::Assign { name, update, value } => {
+                let mut value = self.number(value);
+                if let Some(builtin) = *update {
+                    let old = self.variable(name);
+                    value = self.e.at(name.span).builtin(builtin, &[old, value]);
+                }
+                self.e.probe(name.span, value);
+                self.assign(&name.text, value);
+            }
+            Stmt::If { arm, otherwise } => self.choice(arm, otherwise, |this, body| this.statements(body)),
+            Stmt::Loop(body) => {
+                let (open, exits) = self.e.begin_loop();
+                self.exits.push(exits.done);
+                self.statements(body);
+                self.exits.pop();
+                self.e.end_loop(open);
+            }
+            Stmt::Exit { depth, condition } => {
+                let target = self.exits[depth.map_or(0, |depth| depth + 1)];
+                match condition {
+                    Some((condition, sense)) => self.test(condition, !sense, target),
+                    None => self.e.jump(target, &[]),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! Operators and builtins. Where one depends on a type, it branches, and inference drops the branch.
+
+use super::Lowerer;
+use crate::common::emit::{Emitter, Lower};
+use crate::common::logic::{Operator, decide};
+use crate::gameparser::ast::{Expr, ExprKind, Link, Native};
+use symjit_ir::{Builtin, Kinds, Val};
+
+/// Gives what `special` does if the operands have these kinds, and otherwise what `plain` does.
+fn overloaded(
+    e: &mut Emitter,
+    args: [Val; 2],
+    kinds: [Kinds; 2],
+    special: impl FnOnce(&mut Emitter, [Val; 2]) -> Val,
+    plain: Operator,
+) -> Val {
+    if (0..2).any(|side| !e.kinds(args[side]).meets(kinds[side])) {
+        return e.operate(plain, args);
+    }
+    let (join, otherwise) = (e.join(Kinds::VALUE), e.new_block());
+    let refined = [0, 1].map(|side| {
+        let has_kind = e.is(args[side], kinds[side]);
+        e.jump_unless(has_kind, true, otherwise);
+        e.refine(args[side], kinds[side])
+    });
+    let value = special(e, refined);
+    e.give(join, value, otherwise);
+    let value = e.operate(plain, args);
+    e.meet(join, value)
+}
+
+fn operate(e: &mut Emitter, operator: Operator, args: [Val; 2]) -> Val {
+    let builtin = |builtin| move |e: &mut Emitter, args: [Val; 2]| e.builtin(builtin, &args);
+    match operator {
+        Operator::Builtin(Builtin::Push) => native(e, Native::Append, &args),
+        Operator::Builtin(Builtin::Subtract) => {
+            overloaded(e, args, [Kinds::LIST; 2], builtin(Builtin::Without), operator)
+        }
+        Operator::Builtin(Builtin::Multiply) => {
+            overloaded(e, args, [Kinds::LIST, Kinds::STR], builtin(Builtin::JoinFlat), operator)
+        }
+        _ if operator.orders() => overloaded(e, args, [Kinds::STR; 2], |e, args| e.order(operator, args), operator),
+        _ => e.operate(operator, args),
+    }
+}
+
+/// Uses the operation that compiles to a load or store when the index is plainly inside.
+fn index(e: &mut Emitter, args: &[Val], inside: Builtin, anywhere: Builtin) -> Val {
+    let mut args = args.to_vec();
+    args[1] = e.require(args[1], Kinds::INT, "an index must be an integer, not {}");
+    let (join, outside) = (e.join(Kinds::VALUE), e.new_block());
+    let bounds = [(Builtin::GreaterEqual, e.int(0)), (Builtin::Less, e.builtin(Builtin::Len, &args[..1]))];
+    for (relation, bound) in bounds {
+        let holds = e.builtin(relation, &[args[1], bound]);
+        e.jump_unless(holds, true, outside);
+    }
+    let value = e.builtin(inside, &args);
+    e.give(join, value, outside);
+    e.function[outside].is_cold = true;
+    let value = e.builtin(anywhere, &args);
+    e.meet(join, value)
+}
+
+fn native(e: &mut Emitter, native: Native, args: &[Val]) -> Val {
+    let mut receiver = |verb: &str| e.require(args[0], Kinds::LIST, &format!("cannot {verb} {{}}, only a list"));
+    match (native, args) {
+        (Native::Write, []) => {
+            let nil = e.null();
+            e.builtin(Builtin::PrintLines, &[nil])
+        }
+        (Native::Write, _) => e.builtin(Builtin::PrintLines, args),
+        (Native::Read, _) => {
+            args.iter().for_each(|&prompt| _ = e.builtin(Builtin::PrintLines, &[prompt]));
+            e.builtin(Builtin::Input, &[])
+        }
+        (Native::Wait, _) => e.builtin(Builtin::Sleep, args),
+        (Native::Str, _) => e.builtin(Builtin::Inspect, args),
+        (Native::Clear, _) => e.builtin(Builtin::ClearScreen, args),
+        (Native::Len, _) => e.builtin(Builtin::Len, args),
+        (Native::Append, _) => {
+            let list = receiver("append to");
+            e.builtin(Builtin::Push, &[list, args[1]]);
+            list
+        }
+        (Native::Insert, _) => {
+            let list = receiver("insert into");
+            e.builtin(Builtin::InsertPadded, &[list, args[1], args[2]]);
+            list
+        }
+        (Native::Remove, _) => {
+            let (list, last) = (receiver("remove from"), e.int(-1));
+            e.builtin(Builtin::RemoveOrNull, &[list, args.get(1).copied().unwrap_or(last)])
+        }
+    }
+}
+
+impl Lowerer<'_> {
+    pub fn value(&mut self, expr: &Expr) -> Val {
+        let definitions = self.definitions;
+        match &expr.kind {
+            ExprKind::Int(number) => self.e.int(*number),
+            ExprKind::Bool(flag) => self.e.bool(*flag),
+            ExprKind::Text(text) => self.e.text(text),
+            ExprKind::Variable(name) => self.read(name),
+            ExprKind::List(items) => self.list_of(items, expr.span, Lowerer::value),
+            ExprKind::Range(range) => {
+                let [from, to, step] = self.bounds(range);
+                let list = self.e.at(expr.span).fill_list(Builtin::Range, &[from, to, step]);
+                if range.is_inclusive { native(&mut self.e, Native::Append, &[list, to]) } else { list }
+            }
+            ExprKind::Not(operand) => {
+                let value = self.value(operand);
+                let truth = self.e.is_present(value);
+                self.e.builtin(Builtin::Not, &[truth])
+            }
+            ExprKind::Signed { negates, operand } => {
+                let value = self.value(operand);
+                self.e.at(expr.span).builtin(if *negates { Builtin::Negate } else { Builtin::Plus }, &[value])
+            }
+            ExprKind::Chain(first, links) => {
+                let first = self.value(first);
+                links.iter().fold(first, |left, link| self.link(left, link))
+            }
+            ExprKind::Call(name, args) => self.call(name, "function", definitions.functions.get(&name.text), args),
+            ExprKind::New(name, args) => {
+                self.call(name, "prop", definitions.props.get(&name.text).map(|it| &it.init), args)
+            }
+            ExprKind::Native(which, args) => {
+                let args: Vec<Val> = args.iter().map(|arg| self.value(arg)).collect();
+                native(self.e.at(expr.span), *which, &args)
+            }
+            ExprKind::Load { event, picture } => self.load_event(event, picture.as_ref()),
+            ExprKind::Index(sequence, position) => {
+                let (sequence, position) = (self.value(sequence), self.value(position));
+                let sequence = self.e.at(expr.span).require(sequence, Kinds::SEQUENCE, "cannot index {}");
+                index(&mut self.e, &[sequence, position], Builtin::Index, Builtin::ItemOrNull)
+            }
+            ExprKind::Field(object, name) => {
+                let object = self.value(object);
+                self.read_field(object, name)
+            }
+            ExprKind::Assign(target, value) => self.assign(target, value),
+            ExprKind::If(arms, otherwise) => self.first_of(arms, otherwise, Lowerer::condition),
+            ExprKind::Switch(subject, cases) => self.switch(subject, cases),
+            ExprKind::While(condition, body) => self.while_loop(condition, body),
+            ExprKind::For(name, items, body) => self.for_loop(name, items, body),
+            ExprKind::Break => self.leave(),
+        }
+    }
+
+    fn link(&mut self, left: Val, Link { operator, span, operand }: &Link) -> Val {
+        if operator.is_logical() {
+            return decide(self, *operator, left, |it| it.value(operand));
+        }
+        let right = self.value(operand);
+        operate(self.e.at(*span), *operator, [left, right])
+    }
+
+    fn assign(&mut self, target: &Expr, value: &Expr) -> Val {
+        let value = self.value(value);
+        match &target.kind {
+            ExprKind::Variable(name) => self.write(name, value),
+            ExprKind::Field(object, name) => {
+                let object = self.value(object);
+                self.write_field(object, name, value);
+            }
+            ExprKind::Index(list, position) => {
+                let (list, position) = (self.value(list), self.value(position));
+                let list =
+                    self.e.at(target.span).require(list, Kinds::LIST, "cannot change an item of {}, only of a list");
+                index(&mut self.e, &[list, position, value], Builtin::SetIndex, Builtin::SetPadded);
+            }
+            _ => unreachable!("the parser has checked the target"),
+        }
+        value
+    }
+}

@@ -1,0 +1,39 @@
+//! Decodes a game's pictures at compile time, so that the runtime needs no decoder.
+
+use crate::common::tokens::Name;
+use crate::common::unit::Unit;
+use image::{ImageError, ImageReader, RgbImage};
+use rustc_hash::FxHashMap;
+use std::path::Path;
+
+/// Enough for a large terminal, at two pixels a cell.
+const LARGEST: (u32, u32) = (320, 200);
+
+/// A picture that could not be read has a warning, and no image.
+pub type Pictures = FxHashMap<Box<str>, Option<RgbImage>>;
+
+pub fn load_all(unit: &mut Unit, names: &[Name]) -> Pictures {
+    let mut pictures = Pictures::default();
+    for name in names {
+        pictures.entry(name.text.clone()).or_insert_with(|| {
+            let path = unit.path.with_file_name("images").join(&*name.text);
+            let warn = |why: &String| {
+                let warning = unit.diagnostics.warning(name.span, format!("cannot show `{}`: {why}", path.display()));
+                warning.hint("the game goes on without this picture");
+            };
+            load(&path).inspect_err(warn).ok()
+        });
+    }
+    pictures
+}
+
+fn load(path: &Path) -> Result<RgbImage, String> {
+    let bytes = crate::read_file(path).map_err(|error| symjit_ir::describe_io_error(&error))?;
+    let reader = ImageReader::new(std::io::Cursor::new(bytes)).with_guessed_format();
+    let image = reader.map_err(ImageError::from).and_then(ImageReader::decode).map_err(|error| match error {
+        ImageError::Limits(_) => "it is too large",
+        _ => "it is not a whole JPEG or PNG",
+    })?;
+    let fits = image.width() <= LARGEST.0 && image.height() <= LARGEST.1;
+    Ok(if fits { image } else { image.thumbnail(LARGEST.0, LARGEST.1) }.into_rgb8())
+}

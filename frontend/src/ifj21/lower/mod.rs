@@ -1,0 +1,183 @@
+//! From IFJ21 to IR: functions and statements.
+//!
+//! Declared types only choose operations. Inference finds which variables are never nil.
+
+mod expressions;
+
+use super::Status;
+use super::ast::{Body, Expr, ExprKind, For, Function, Module, Stmt, Ty};
+use super::library::not_nil;
+use crate::common::emit::{Emitter, Lower};
+use crate::common::logic::Logic;
+use symjit_ir::{Builtin, Exit, FuncId, Place, Program, Role, Slot, Statuses, Val};
+
+struct Lowerer<'m> {
+    e: Emitter,
+    module: &'m Module,
+    functions: Vec<FuncId>,
+    /// The function being lowered, and a slot for each of its locals.
+    current: usize,
+    slots: Vec<Slot>,
+}
+
+pub fn lower(mut e: Emitter, module: &Module) -> Program {
+    e.program.tables.wording.null = "nil".into();
+    e.program.tables.statuses = Statuses {
+        error: Status::UnexpectedNil as u8,
+        zero_step: Status::Semantic as u8,
+        division_by_zero: Status::DivisionByZero as u8,
+        exhausted: Status::Exhausted as u8,
+    };
+    let functions = module.functions.iter().map(|it| e.declare(&it.name.text, Role::User, it.name.span)).collect();
+    let mut lowerer = Lowerer { e, module, functions, current: 0, slots: Vec::new() };
+    for (index, function) in module.functions.iter().enumerate() {
+        lowerer.e.allow_cut();
+        lowerer.function(index, function);
+    }
+    for call in &module.calls {
+        lowerer.e.allow_cut();
+        lowerer.call(call);
+    }
+    lowerer.e.finish()
+}
+
+impl Lower for Lowerer<'_> {
+    fn emitter(&mut self) -> &mut Emitter {
+        &mut self.e
+    }
+}
+
+impl Lowerer<'_> {
+    /// Results after the first travel in globals, which the caller reads at once.
+    fn result_place(&mut self, function: usize, position: usize) -> Place {
+        self.e.global(&format!("{}.{position}", self.module.functions[function].name))
+    }
+
+    fn function(&mut self, index: usize, function: &Function) {
+        // A first value of the declared type keeps each of those globals unboxed.
+        for (position, ty) in function.signature.results.iter().enumerate().skip(1) {
+            let zero = match ty {
+                Ty::Integer => self.e.int(0),
+                Ty::Number => self.e.float(0.0),
+                Ty::String => self.e.text(""),
+                Ty::Boolean => self.e.bool(false),
+                Ty::Nil | Ty::Unknown => self.e.null(),
+            };
+            let place = self.result_place(index, position);
+            self.e.store(place, &[zero]);
+        }
+        let outer = self.e.begin_function(self.functions[index]);
+        self.current = index;
+        self.slots = function.locals.iter().map(|_| self.e.slot()).collect();
+        for local in 0..function.signature.params.len() {
+            let arg = self.e.param();
+            self.assign(local, arg);
+        }
+        self.body(&function.body);
+        self.give(&[]);
+        self.e.end_function(outer);
+    }
+
+    fn assign(&mut self, local: usize, value: Val) {
+        self.e.probe(self.module.functions[self.current].locals[local].span, value);
+        self.e.set(self.slots[local], value);
+    }
+
+    fn give(&mut self, values: &[Val]) {
+        let nil = self.e.null();
+        let result = |position: usize| values.get(position).copied().unwrap_or(nil);
+        for position in 1..self.module.functions[self.current].signature.results.len() {
+            let place = self.result_place(self.current, position);
+            self.e.store(place, &[result(position)]);
+        }
+        self.e.exit(Exit::Return(result(0)));
+    }
+
+    fn body(&mut self, body: &Body) {
+        body.iter().for_each(|statement| self.statement(statement));
+    }
+
+    fn statement(&mut self, statement: &Stmt) {
+        match statement {
+            Stmt::Assign(targets, values) => {
+                let (mut values, nil) = (self.values(values, true), self.e.null());
+                values.resize(targets.len(), nil);
+                targets.iter().zip(values).rev().for_each(|(&local, value)| self.assign(local, value));
+            }
+            Stmt::Call(call) => _ = self.call(call),
+            Stmt::If(arms, otherwise) => self.choice(arms, otherwise, Lowerer::body),
+            Stmt::While(condition, body) => {
+                let (open, exits) = self.e.begin_loop();
+                self.test(condition, true, exits.done);
+                self.body(body);
+                self.e.end_loop(open);
+            }
+            Stmt::Repeat(body, condition) => {
+                let (open, exits) = self.e.begin_loop();
+                self.body(body);
+                self.test(condition, false, exits.done);
+                self.e.end_loop(open);
+            }
+            Stmt::For(counting) => self.for_loop(counting),
+            Stmt::Break => {
+                let done = self.e.loops().last().expect("the parser has checked it").done;
+                self.e.jump(done, &[]);
+            }
+            Stmt::Return(values) => {
+                let values = self.values(values, false);
+                self.give(&values);
+            }
+        }
+    }
+
+    fn bound(&mut self, bound: &Expr, ty: Ty) -> Val {
+        let value = self.value(bound);
+        let value = not_nil(self.e.at(bound.span), value, "this bound of `for`");
+        if ty == Ty::Number { self.e.builtin(Builtin::ToFloat, &[value]) } else { value }
+    }
+
+    fn for_loop(&mut self, counting: &For) {
+        let For { variable, ty, first, last, step, body } = counting;
+        let bounds = [self.bound(first, *ty), self.bound(last, *ty)];
+        let skip = match step.as_ref().map(|step| &step.kind) {
+            None => 0,
+            Some(ExprKind::Integer(step @ 1..)) => step - 1,
+            Some(_) => return self.stepped_loop(counting, bounds),
+        };
+        if *ty == Ty::Number || last.ty == Ty::Number {
+            return self.stepped_loop(counting, bounds);
+        }
+        let skip = self.e.int(skip);
+        let (open, counter) = self.e.begin_count(bounds[0], bounds[1], skip);
+        self.assign(*variable, counter);
+        self.body(body);
+        self.e.end_loop(open);
+    }
+
+    /// A loop whose step may be negative or fractional.
+    fn stepped_loop(&mut self, For { variable, ty, step, body, .. }: &For, [first, last]: [Val; 2]) {
+        let (zero, one) = (self.e.int(0), self.e.int(1));
+        let step = step.as_ref().map_or(one, |step| self.bound(step, *ty));
+        self.e.builtin(Builtin::NonzeroStep, &[step]);
+        let rises = self.e.builtin(Builtin::Greater, &[step, zero]);
+        let is_in_order = |e: &mut Emitter, pair: [Val; 2]| {
+            e.choose(rises, |e| e.builtin(Builtin::LessEqual, &pair), |e| e.builtin(Builtin::GreaterEqual, &pair))
+        };
+        let counter = self.e.slot();
+        self.e.set(counter, first);
+        let (open, exits) = self.e.begin_loop();
+        let current = self.e.get(counter);
+        let goes_on = is_in_order(&mut self.e, [current, last]);
+        self.e.jump_unless(goes_on, true, exits.done);
+        self.assign(*variable, current);
+        self.body(body);
+        let next =
+            self.e.builtin(if *ty == Ty::Integer { Builtin::WrappingAdd } else { Builtin::Add }, &[current, step]);
+        if *ty == Ty::Integer {
+            let has_not_wrapped = is_in_order(&mut self.e, [current, next]);
+            self.e.jump_unless(has_not_wrapped, true, exits.done);
+        }
+        self.e.set(counter, next);
+        self.e.end_loop(open);
+    }
+}
