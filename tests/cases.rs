@@ -7,7 +7,7 @@ use libtest_mimic::{Arguments, Trial};
 use std::fs;
 use std::path::{Path, PathBuf};
 use support::case::Case;
-use support::{Engine, Sandbox, files_in, project};
+use support::{ENGINES, Sandbox, files_in, project};
 
 fn trial(path: PathBuf, check: impl FnOnce(&str) + Send + 'static) -> Trial {
     Trial::test(path.strip_prefix(project()).unwrap().display().to_string(), move || {
@@ -19,15 +19,14 @@ fn trial(path: PathBuf, check: impl FnOnce(&str) + Send + 'static) -> Trial {
 fn case(path: PathBuf) -> Option<Trial> {
     let text = fs::read_to_string(&path).ok().filter(|text| Case(text).expects_something())?;
     Some(trial(path, move |file| {
-        let (case, sandbox) = (Case(&text), Sandbox::new().given(Case(&text).lines("stdin")));
-        case.verify(&sandbox.run_everywhere(file));
-        let stressed = sandbox.set("SYMJIT_GC_STRESS", "1");
-        for engine in [Engine::Interp, Engine::Jit] {
-            case.verify(&stressed.run(engine, file));
-        }
-        if stressed.path("program").exists() {
-            let ran = stressed.finish(&mut stressed.command(stressed.path("program")));
-            assert_eq!(ran.stdout, case.lines("stdout"));
+        let case = Case(&text);
+        // Each run has a folder of its own, since a case may write files.
+        let fresh = || Sandbox::new().given(case.lines("stdin"));
+        let runs = ENGINES.map(|engine| fresh().run(engine, file));
+        case.verify(&runs[0]);
+        assert!(runs.iter().all(|ran| *ran == runs[0]), "the engines differ: {runs:#?}");
+        for engine in ENGINES {
+            case.verify(&fresh().set("SYMJIT_GC_STRESS", "1").run(engine, file));
         }
     }))
 }
@@ -45,7 +44,7 @@ fn benchmark(path: PathBuf) -> Option<Trial> {
 }
 
 fn main() {
-    let cases = files_in("tests/cases").into_iter().filter_map(case);
+    let cases = ["tests/cases", "examples"].into_iter().flat_map(files_in).filter_map(case);
     let benchmarks = files_in("benches").into_iter().filter_map(benchmark);
     libtest_mimic::run(&Arguments::from_args(), cases.chain(benchmarks).collect()).exit();
 }

@@ -52,8 +52,9 @@ fn numeral(scanner: &mut Scanner) {
 
 fn string(scanner: &mut Scanner) {
     scanner.string(false);
-    let Some(&Token { kind: Kind::Text, text, span }) = scanner.tokens.last() else { return };
+    let Some(Token { kind: kind @ Kind::Text, text, span }) = scanner.tokens.last_mut() else { return };
     if let Err(offset) = bytes_of(text) {
+        *kind = Kind::Invalid;
         let start = span.start + offset as u32;
         let error = scanner.diagnostics.error(symjit_ir::Span { start, end: start + 1 }, "unknown escape");
         error.hint(r#"the escapes are \", \n, \t, \\ and \001 to \255"#);

@@ -1,6 +1,6 @@
 //! Sym, the main language.
 
-mod ast;
+pub mod ast;
 mod includes;
 mod lexer;
 pub mod library;

@@ -31,7 +31,7 @@ impl<'t> Resolver<'t, '_> {
         body.iter().for_each(|statement| self.statement(statement));
     }
 
-    fn loop_body(&mut self, span: Span, names: &'t [Name], test: Option<&'t Expr>, body: &'t [Stmt]) {
+    fn loop_body(&mut self, names: &'t [Name], test: Option<&'t Expr>, body: &'t [Stmt]) {
         let outer = self.scope;
         self.open_scope(ScopeKind::Loop);
         names.iter().for_each(|name| _ = self.define_given(name));
@@ -66,15 +66,15 @@ impl<'t> Resolver<'t, '_> {
                 }
                 self.statements(otherwise);
             }
-            StmtKind::While { condition, body } => self.loop_body(span, &[], Some(condition), body),
+            StmtKind::While { condition, body } => self.loop_body(&[], Some(condition), body),
             StmtKind::Count { bounds, counter, skip, body } => {
                 self.check_bounds(bounds);
                 self.expressions(bounds.iter().chain(skip));
-                self.loop_body(span, counter.as_slice(), None, body);
+                self.loop_body(counter.as_slice(), None, body);
             }
             StmtKind::Each { names, collection, body } => {
                 self.expression(collection);
-                self.loop_body(span, names, None, body);
+                self.loop_body(names, None, body);
             }
             StmtKind::Break | StmtKind::Continue if self.found.scopes[self.scope].kind != ScopeKind::Loop => {
                 let mark = if matches!(statement.kind, StmtKind::Break) { "<--" } else { "-->" };
