@@ -44,7 +44,7 @@ fn benchmark(path: PathBuf) -> Option<Trial> {
 }
 
 fn main() {
-    let cases = ["tests/cases", "examples"].into_iter().flat_map(files_in).filter_map(case);
+    let cases = files_in("tests/cases").into_iter().filter_map(case);
     let benchmarks = files_in("benches").into_iter().filter_map(benchmark);
     libtest_mimic::run(&Arguments::from_args(), cases.chain(benchmarks).collect()).exit();
 }

@@ -84,6 +84,10 @@ passes! {
         "@/Box; n; $/init(); n = 0; ../ 1 9; n++; \\..; << n; \\$; \\@; Box.init()";
     a_known_outcome_skips_its_branch: inlined, |program| each(program, |function, _, _| thread_jumps(function)),
         "$/inside(x); return x > 2 && x < 7; \\$; ?/ inside(random_int(1, 9)); << 1; \\?";
+    a_loop_passes_on_fields_for_a_record: inlined, |program| each(program, |function, _, effects| _ = split_record_params(function, effects)),
+        "@/P; x; $/init(n); x = n; \\$; $/get(); return x; \\$; \\@; p = P.init(1); ../ 1 9; p = P.init(p.get() * 2); << p.get(); \\..";
+    a_type_settles_after_the_first_pass: typed, |program| each(program, |function, _, _| _ = peel(function) && sharpen_types(function)),
+        "x = 0; ../ 1 9; x += 0.5; \\..; << x";
     loads_leave_a_loop: typed, |program| each(program, |function, _, effects| hoist(function, effects)),
         "xs = range(0, random_int(1, 9)); ../ 0 8 i; xs[i] = i; \\..";
     a_loop_with_a_fixed_check_is_peeled: typed, |program| each(program, |function, _, _| _ = peel(function)),

@@ -48,3 +48,14 @@ fn explanations() {
         insta::assert_snapshot!(format!("explain-{name}"), sandbox.symjit(&["explain", name]).output());
     }
 }
+
+#[test]
+fn examples() {
+    for path in files_in("examples") {
+        let (sandbox, name, _) = alone(&path);
+        let input = fs::read(support::project().join(format!("tests/examples/{name}.in"))).unwrap_or_default();
+        let ran = sandbox.given(input).run_everywhere(name);
+        assert_eq!(ran.stderr, "");
+        insta::assert_snapshot!(format!("example-{name}"), ran.output());
+    }
+}

@@ -8,7 +8,7 @@ use crate::{Function, Program, Tables};
 use rustc_hash::FxHashMap;
 
 /// A closure that is replaced by its fields may free a cell, and that a record.
-const MOST_ESCAPE_ROUNDS: usize = 4;
+const MOST_ESCAPE_ROUNDS: usize = 6;
 
 pub fn compile(program: Program) -> Program {
     let mut program = specialise(program);
@@ -65,7 +65,7 @@ fn inline_bottom_up(program: &mut Program) {
                 clean(function, tables, &effects);
             }
             for _ in 0..MOST_ESCAPE_ROUNDS {
-                if !replace_records(function, tables) {
+                if !replace_records(function, tables) && !split_record_params(function, &effects) {
                     break;
                 }
                 clean(function, tables, &effects);
@@ -76,6 +76,9 @@ fn inline_bottom_up(program: &mut Program) {
 
 fn clean(function: &mut Function, tables: &Tables, effects: &Effects) {
     simplify(function, tables, effects);
+    if sharpen_types(function) {
+        simplify(function, tables, effects);
+    }
     remove_dead_code(function);
     thread_jumps(function);
 }

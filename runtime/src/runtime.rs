@@ -56,6 +56,7 @@ pub struct Runtime {
     /// The items of every list that has no room.
     pub(crate) no_items: *mut u8,
     pub(crate) letters: Letters,
+    pub(crate) type_names: crate::data::TypeNames,
     pub(crate) heap: Heap,
     pub(crate) console: Console,
     pub(crate) journal: Journal,
@@ -93,6 +94,7 @@ impl<'host> Machine<'host> {
             mailbox: [0; _],
             no_items: Buffer::empty().items(),
             letters: Letters::new(),
+            type_names: Default::default(),
             heap: Heap::new(settings.max_heap, settings.stress_collector),
             console: Console::new(host),
             journal: Journal::Closed,

@@ -2,17 +2,19 @@
 //!
 //! A check that is the same in every pass cannot simply move, because it must fail at the right
 //! moment. After peeling, the copy dominates the loop, and value numbering removes the original.
+//! Likewise a variable that starts as an Int and becomes a Float has one type after the first pass.
 
 use super::copy::Excerpt;
 use super::promote;
 use crate::analysis::{Flow, Loop, Loops};
-use crate::{Block, Exit, Function, Op, Place, Site, Slot, Type, Val};
+use crate::{Block, Exit, Function, Kinds, Op, Place, Rep, Site, Slot, Type, Val};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
-use symjit_runtime::Kinds;
 
 /// In instructions. In a longer loop a few checks are lost in the rest.
 const LARGEST_PEELED: usize = 160;
+/// Settling a type shrinks the loop, so it pays for a longer one.
+const LARGEST_SETTLED: usize = 480;
 
 /// Says whether it has peeled any.
 pub fn peel(function: &mut Function) -> bool {
@@ -37,13 +39,22 @@ pub fn peel(function: &mut Function) -> bool {
 fn gains(function: &Function, flow: &Flow, found: &Loop, homes: &SecondaryMap<Val, Block>) -> bool {
     let blocks = || found.members.iter().map(|&block| &function[block]);
     let is_plain = blocks().all(|data| !matches!(data.exit, Exit::Try(_)));
-    if !is_plain
-        || found.preheader(flow).is_none()
-        || blocks().map(|data| data.insts.len()).sum::<usize>() > LARGEST_PEELED
-    {
+    let size: usize = blocks().map(|data| data.insts.len()).sum();
+    if !is_plain || found.preheader(flow).is_none() || size > LARGEST_SETTLED {
         return false;
     }
     let latches = &flow.predecessors(found.header)[1..];
+    let settles = |(index, &param): (usize, &Val)| {
+        let carried = latches
+            .iter()
+            .fold(Kinds::NONE, |kinds, &latch| kinds | function[function[latch].exit.args()[index]].ty.kinds);
+        function[param].ty.kinds.meets(Kinds::INT) && function[param].ty.rep() == Rep::Tagged && carried == Kinds::FLOAT
+    };
+    if function[found.header].params.iter().enumerate().any(settles) {
+        return true;
+    } else if size > LARGEST_PEELED {
+        return false;
+    }
     let mut invariant = EntitySet::new();
     for &block in found.members.iter().filter(|&&block| latches.iter().all(|&latch| flow.dominates(block, latch))) {
         for &value in &function[block].insts {

@@ -51,12 +51,13 @@ impl Selector<'_, '_, '_> {
             return is_same;
         }
         let (join, by_address) = (self.join(ty), self.new_block());
-        self.jump_unless(is_same, false, by_address);
+        // Sizes are tested first, since they are easier to predict than the outcome.
         let [left, right] = [args[0], args[1]].map(|text| self.prim(Prim::StrSize, &[text]));
         let (is_as_long, is_short) =
             (self.compare(Relation::Equal, left, right), self.compare_with(Relation::Less, right, 2));
-        self.jump_unless(is_as_long, true, by_address);
         self.jump_unless(is_short, false, by_address);
+        self.jump_unless(is_as_long, true, by_address);
+        self.jump_unless(is_same, false, by_address);
         let is_equal = self.generic(Builtin::Equal, args, ty);
         self.give(join, is_equal, by_address);
         self.meet(join, is_same)

@@ -45,6 +45,14 @@ impl Buffer {
         Ok(buffer)
     }
 
+    /// Call it once the items have moved elsewhere. A stray word on the stack may still point here,
+    /// and must not keep alive what was in the buffer.
+    pub fn retire(self) {
+        if self.capacity() > 0 {
+            self.cell().storage = self.cell().storage & LARGE | Contents::Plain as u8;
+        }
+    }
+
     #[inline(always)]
     pub fn holding<T>(items: *mut T) -> Buffer {
         Buffer::at(items as usize - size_of::<Header>())

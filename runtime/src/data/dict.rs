@@ -169,6 +169,7 @@ impl Dict {
         // SAFETY: the buffer has `count` slots.
         unsafe { slots.items::<u32>().write_bytes(0, count) };
         let (old, cell) = (self.entries(), self.cell());
+        Buffer::holding(cell.entries).retire();
         (cell.entries, cell.slots) = (entries.items(), slots.items());
         (cell.mask, cell.used) = (count as u32 - 1, 0);
         old.iter().filter(|entry| entry.key_tag != Tag::Unset).for_each(|entry| self.append(*entry));

@@ -166,6 +166,7 @@ impl List {
         let buffer = Buffer::new(heap, storage.contents(), capacity, storage.width())?;
         // SAFETY: the new buffer is separate, and has room for the old items.
         unsafe { self.cell().items.copy_to_nonoverlapping(buffer.items(), len * storage.width()) };
+        self.buffer().retire();
         self.cell().items = buffer.items();
         heap.note_store(self.address());
         Ok(())

@@ -4,6 +4,7 @@ mod buffer;
 mod dict;
 mod list;
 mod long;
+mod names;
 mod record;
 mod string;
 
@@ -13,6 +14,7 @@ pub(crate) use list::ListCell;
 pub use list::{List, Storage};
 pub use long::Long;
 pub(crate) use long::Whole;
+pub(crate) use names::TypeNames;
 pub use record::Record;
 pub use string::Str;
 pub(crate) use string::{LETTER_SIZE, Letters, StrCell, mix};

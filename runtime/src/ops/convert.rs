@@ -76,8 +76,15 @@ pub fn to_str(rt: &mut Runtime, value: Value) -> Outcome<Str> {
     }
 }
 
-pub fn type_of(rt: &mut Runtime, value: Value) -> Outcome<Str> {
-    display::compose(rt, |rt, out| out.put(rt.type_name(value).as_bytes()))
+pub fn type_of(rt: &mut Runtime, value: Value) -> Str {
+    let key = match value.view() {
+        View::Object(record) => 2 * record.shape() as usize + 1,
+        _ => 2 * value.tag() as usize,
+    };
+    rt.type_names.get(key).unwrap_or_else(|| {
+        let name = rt.type_name(value).to_owned();
+        rt.letters.find(name.as_bytes()).unwrap_or_else(|| rt.type_names.insert(key, &name))
+    })
 }
 
 /// The number that a line of input spells, if any.

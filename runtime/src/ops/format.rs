@@ -21,30 +21,28 @@ struct Spec {
 }
 
 impl Spec {
-    fn parse(mut text: &str) -> Option<Spec> {
+    fn parse(text: &str) -> Option<Spec> {
         let mut spec = Spec::default();
-        let mut letters = text.chars();
-        match (letters.next(), letters.next()) {
-            (fill, align @ Some('<' | '^' | '>')) => {
-                (spec.fill, spec.align, text) = (fill, align, letters.as_str());
-            }
-            (align @ Some('<' | '^' | '>'), _) => (spec.align, text) = (align, &text[1..]),
-            _ => {}
+        let fill = text.chars().next().unwrap_or_default();
+        let mut rest = text.as_bytes();
+        if let Some([align @ (b'<' | b'^' | b'>'), after @ ..]) = rest.get(fill.len_utf8()..) {
+            (spec.fill, spec.align, rest) = (Some(fill), Some(char::from(*align)), after);
+        } else if let [align @ (b'<' | b'^' | b'>'), after @ ..] = rest {
+            (spec.align, rest) = (Some(char::from(*align)), after);
         }
-        let mut take = |mark: char| text.strip_prefix(mark).map(|rest| text = rest).is_some();
-        (spec.has_plus, spec.has_prefix, spec.has_zeros) = (take('+'), take('#'), take('0'));
-        let sizes = text.trim_end_matches(['x', 'X', 'b', 'o', 'e']);
-        spec.style = match &text[sizes.len()..] {
-            "" => None,
-            style => Some(style.parse().ok()?),
+        let take = |rest: &mut &[u8], mark: u8| rest.first() == Some(&mark) && rest.split_off_first().is_some();
+        (spec.has_plus, spec.has_prefix, spec.has_zeros) =
+            (take(&mut rest, b'+'), take(&mut rest, b'#'), take(&mut rest, b'0'));
+        spec.width = take_number(&mut rest)?;
+        if take(&mut rest, b'.') {
+            rest.first().filter(|next| next.is_ascii_digit())?;
+            spec.precision = Some(take_number(&mut rest).filter(|&it| it <= u16::MAX.into())?);
+        }
+        spec.style = match *rest {
+            [] => None,
+            [style @ (b'x' | b'X' | b'b' | b'o' | b'e')] => Some(style.into()),
+            _ => return None,
         };
-        let (width, precision) = sizes.split_once('.').map_or((sizes, None), |(w, p)| (w, Some(p)));
-        if !width.is_empty() {
-            spec.width = width.parse().ok()?;
-        }
-        if let Some(precision) = precision {
-            spec.precision = Some(precision.parse::<u16>().ok()?.into());
-        }
         Some(spec)
     }
 
@@ -62,7 +60,7 @@ impl Spec {
             (Some('e'), _, Some(_)) => display::show(rt, out, value)?,
             (Some(style), ..) => prefix = write_in_radix(rt, out, value, style)?,
             (None, Some(precision), Some(Number::Float(number))) if number.is_finite() => {
-                let _ = write!(out.bytes, "{number:.precision$}");
+                super::decimal::write_fixed(out, number, precision)?;
             }
             (None, Some(precision @ 1..), Some(Number::Int(_) | Number::Long(_))) => {
                 display::show(rt, out, value)?;
@@ -103,21 +101,36 @@ impl Spec {
     }
 }
 
+/// Zero if there are no digits, and nothing if there are too many.
+fn take_number(rest: &mut &[u8]) -> Option<usize> {
+    let mut number = 0usize;
+    while let [digit @ b'0'..=b'9', after @ ..] = *rest {
+        (number, *rest) = (number.checked_mul(10)?.checked_add(usize::from(digit - b'0'))?, after);
+    }
+    Some(number)
+}
+
 /// Writes a whole number in the radix that `style` names, and gives that radix's prefix.
 fn write_in_radix(rt: &Runtime, out: &mut Sink, value: Value, style: char) -> Outcome<&'static str> {
     let (radix, prefix) = match style {
-        'b' => (2, "0b"),
+        'b' => (2u32, "0b"),
         'o' => (8, "0o"),
         _ => (16, "0x"),
     };
-    let number = match value.view() {
+    let start = out.bytes.len();
+    match value.view() {
         // As in Rust, a negative Int shows its two's complement.
-        View::Int(number) if style != 'e' => (number as u64).into(),
-        View::Long(long) if style != 'e' => long.get().to_big().into_owned(),
+        View::Int(number) if style != 'e' => {
+            let (number, width) = (number as u64, radix.ilog2());
+            let digit = |place: u32| b"0123456789abcdef"[(number >> (place * width)) as usize & (radix as usize - 1)];
+            out.bytes.extend((0..=number.max(1).ilog2() / width).rev().map(digit));
+        }
+        View::Long(long) if style != 'e' => out.put(long.get().to_big().to_str_radix(radix).as_bytes())?,
         _ => fail!("`format` cannot show {} as `{{:{style}}}`", rt.type_name(value)),
-    };
-    let digits = num_bigint::BigInt::to_str_radix(&number, radix);
-    out.put(if style == 'X' { digits.to_ascii_uppercase() } else { digits }.as_bytes())?;
+    }
+    if style == 'X' {
+        out.bytes[start..].make_ascii_uppercase();
+    }
     Ok(prefix)
 }
 
@@ -126,9 +139,15 @@ fn letter_starts(bytes: &[u8]) -> impl Iterator<Item = usize> {
 }
 
 fn pad(out: &mut Sink, position: usize, fill: char, count: usize) -> Outcome<()> {
-    out.reserve(count.saturating_mul(fill.len_utf8()))?;
-    (0..count).try_for_each(|_| out.put(fill.encode_utf8(&mut [0; 4]).as_bytes()))?;
-    out.bytes[position..].rotate_right(count * fill.len_utf8());
+    if count > 0 {
+        let mut buffer = [0; 4];
+        let (fill, end) = (fill.encode_utf8(&mut buffer).as_bytes(), out.bytes.len());
+        let size = count.saturating_mul(fill.len());
+        out.reserve(size)?;
+        out.bytes.resize(end + size, 0);
+        out.bytes.copy_within(position..end, position + size);
+        out.bytes[position..][..size].iter_mut().zip(fill.iter().cycle()).for_each(|(to, &byte)| *to = byte);
+    }
     Ok(())
 }
 

@@ -6,6 +6,7 @@ pub mod bytes;
 pub mod collections;
 pub mod compare;
 pub mod convert;
+mod decimal;
 pub mod dicts;
 pub mod display;
 pub mod errors;

@@ -6,6 +6,7 @@ mod depth;
 mod expressions;
 mod functions;
 mod library;
+mod ranges;
 mod statements;
 mod variables;
 

@@ -52,6 +52,13 @@ impl Lowerer<'_, '_> {
                 self.pass(counter.as_slice(), &[value], body);
                 self.e.end_loop(open);
             }
+            StmtKind::Each { names, collection, body }
+                if names.len() == 1
+                    && let Some((open, item)) = self.begin_range(collection) =>
+            {
+                self.pass(names, &[item], body);
+                self.e.end_loop(open);
+            }
             StmtKind::Each { names, collection, body } => {
                 let value = self.expression(collection);
                 let (open, pass) = self.e.at(collection.span).begin_each(value, names.len() == 2);

@@ -1,0 +1,1 @@
+for n in (1..3) { write(n * n) }
