@@ -61,10 +61,21 @@ pub fn address_space_limit() -> usize {
     read(libc::RLIMIT_AS).min(read(libc::RLIMIT_DATA))
 }
 
+/// What `ulimit` leaves for further maps.
+pub(crate) fn address_space_left() -> usize {
+    let mapped_pages = || std::fs::read_to_string("/proc/self/statm").ok()?.split(' ').next()?.parse::<usize>().ok();
+    match address_space_limit() {
+        usize::MAX => usize::MAX,
+        limit => limit.saturating_sub(mapped_pages().map_or(limit / 2, |pages| pages * PAGE)),
+    }
+}
+
+/// The machine's memory, or the container's if that is less.
 pub(crate) fn physical_memory() -> usize {
     // SAFETY: `sysconf` has no preconditions.
     let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
-    usize::try_from(pages).map_or(usize::MAX, |pages| pages * PAGE)
+    let group = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|text| text.trim().parse().ok());
+    usize::try_from(pages).map_or(usize::MAX, |pages| pages * PAGE).min(group.unwrap_or(usize::MAX))
 }
 
 /// Makes a closed pipe or a file-size limit fail the write instead of killing the process.

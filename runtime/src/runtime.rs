@@ -125,6 +125,7 @@ impl<'host> Machine<'host> {
     /// reached its end; if not, it has raised a fault.
     pub fn run(&mut self, body: impl FnOnce(&mut Runtime) -> bool) -> Result<(), Failure> {
         self.heap.stack_base = self.stack.range().end;
+        self.heap.fit_address_space();
         // SAFETY: the mapping starts with the runtime, and the stack is separate.
         let rt = unsafe { &mut *(self.memory.range().start as *mut Runtime) };
         let has_finished = platform::on_stack(&mut self.stack, || body(rt));

@@ -3,6 +3,8 @@
 #![allow(dead_code, reason = "each test binary uses a part")]
 
 pub mod case;
+pub mod grammar;
+pub mod random;
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -161,4 +163,9 @@ impl Sandbox {
         assert_eq!(interp, build, "the interpreter and the executable differ on {file}");
         interp
     }
+}
+
+/// A number from the environment, which makes a test run longer or on other seeds.
+pub fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }

@@ -12,6 +12,8 @@ const STRESS_FULL_PERIOD: usize = 8;
 /// Under stress, a collection that scans this many bytes earns a byte of allocation without one.
 /// Otherwise a deep recursion or a long list would take quadratic time.
 const STRESS_SCAN_PER_BYTE: usize = 256;
+/// The items of a long list are scanned in batches of this many, so that the gray stack stays small.
+const LONGEST_BACKLOG: usize = 256;
 
 impl Heap {
     #[inline(never)]
@@ -158,8 +160,28 @@ impl Marker<'_> {
     /// Reaches the children of a marked cell, and gives the bytes looked at.
     #[inline(always)]
     fn scan(&mut self, cell: usize, layouts: &[(u32, u32)]) -> usize {
+        let floor = self.gray.len();
+        Marker::for_each_child(cell, layouts, |child| {
+            self.reach(child);
+            if self.gray.len() > floor + LONGEST_BACKLOG {
+                self.drain_to(floor, layouts);
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn drain_to(&mut self, floor: usize, layouts: &[(u32, u32)]) {
+        while self.gray.len() > floor
+            && let Some(cell) = self.gray.pop()
+        {
+            Marker::for_each_child(cell, layouts, |child| self.reach(child));
+        }
+    }
+
+    #[inline(always)]
+    fn for_each_child(cell: usize, layouts: &[(u32, u32)], visit: impl FnMut(usize)) -> usize {
         // SAFETY: the cell is marked, so it is live.
         unsafe { Header::of(cell) }.watched = true;
-        data::for_each_child(cell, layouts, |child| self.reach(child))
+        data::for_each_child(cell, layouts, visit)
     }
 }

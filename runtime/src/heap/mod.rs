@@ -148,13 +148,19 @@ impl Heap {
     pub fn new(max_bytes: Option<usize>, stress: bool) -> Heap {
         let mut heap = Heap::default();
         // Past this the kernel would kill the process rather than refuse it memory.
-        let available = platform::physical_memory().min(platform::address_space_limit());
+        let available = platform::physical_memory();
         heap.max_bytes = max_bytes.unwrap_or(available / 8 * 7);
         heap.stress = stress.then_some(0);
         heap.nursery = if stress { 0 } else { SMALLEST_NURSERY };
         heap.old_limit = SMALLEST_OLD_LIMIT;
         heap.colour = 1;
         heap
+    }
+
+    /// Call it once the stacks are mapped. The rest of the address space is for memory outside the
+    /// heap, where a refusal would abort the process.
+    pub fn fit_address_space(&mut self) {
+        self.max_bytes = self.max_bytes.min(platform::address_space_left() / 3 * 2);
     }
 
     /// A cell with only its header filled in. The caller completes it before allocating again.

@@ -1,0 +1,146 @@
+//! Damaged programs and tables must give messages or valid IR, and never a panic or a hang.
+//!
+//! Each target makes a fixed number of tries from `SEED`, and then goes on for `SECONDS_EACH`.
+
+mod support;
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+use support::grammar::Grammar;
+use support::random::Random;
+use support::setting;
+use symjit_frontend::{ACTIONS, EVAL6, GAMEPARSER, IFJ21, Input, Language, SYM};
+use symjit_ir::pipeline;
+
+const TRIES: u64 = 400;
+/// Only a hang takes this long.
+const PATIENCE: Duration = Duration::from_secs(120);
+const SPLINTERS: &[&[u8]] = &[
+    b"\"",
+    b"\\",
+    b"\n",
+    b"\r",
+    b"\0",
+    b"(",
+    b")",
+    b"[",
+    b"]",
+    b"{",
+    b"}",
+    b",",
+    b".",
+    b";",
+    b"=",
+    b"<",
+    b">",
+    b"#/",
+    b"--[[",
+    b"\\u{",
+    b"\xff\xfe",
+    b"\xc3",
+    b"\xc3\xa5",
+    b"\xe2\x80\x9c",
+    b"\xf0\x9f\x98\x80",
+    b"99999999999999999999",
+    b"0x",
+    b"1e",
+    b"<name>",
+    b"self",
+    b"return",
+    b"nil",
+];
+
+fn damage(mut bytes: Vec<u8>, random: &mut Random) -> Vec<u8> {
+    for _ in 0..=random.below(3) {
+        let run = |random: &mut Random| {
+            let (start, longest) = (random.below(bytes.len() + 1), *random.pick(&[2, 8, 100]));
+            start..(start + random.below(longest)).min(bytes.len())
+        };
+        let (place, other) = (run(random), run(random));
+        let words: Vec<&[u8]> = bytes.split_inclusive(|byte| !byte.is_ascii_alphanumeric()).chain([&b""[..]]).collect();
+        let word = random.below(words.len());
+        let start: usize = words[..word].iter().map(|word| word.len()).sum();
+        let (place, patch) = match random.below(12) {
+            0 => (place.start..bytes.len(), Vec::new()),
+            1 => (place, vec![random.bits() as u8]),
+            2 => (place, bytes[other].repeat(random.below(40))),
+            3 | 4 => (place, Vec::new()),
+            5 | 6 => (place.start..place.start, random.pick(SPLINTERS).to_vec()),
+            _ => (start..start + words[word].len(), random.pick(&words).to_vec()),
+        };
+        bytes.splice(place, patch);
+    }
+    bytes
+}
+
+fn compile(input: &Input) {
+    let (_, _, checked) = (input.show_tokens(), input.show_tree(), input.check());
+    let messages: Vec<String> = checked.diagnostics.iter().map(|it| it.render(&checked.sources, false)).collect();
+    assert_eq!(checked.value.is_none(), checked.status() != 0, "{messages:?}");
+    if let Some(program) = input.compile().value {
+        for program in [program.clone(), pipeline::compile(program)] {
+            program.functions.values().for_each(|function| symjit_ir::verify(function).unwrap());
+        }
+    }
+}
+
+fn fuzz(make: impl Fn(u64, &mut Random) -> Input) {
+    let ((to_worker, inputs), (report, reports)) = (channel::<Input>(), channel());
+    let worker = std::thread::Builder::new().stack_size(1 << 28);
+    worker.spawn(move || inputs.iter().for_each(|input| report.send(compile(&input)).unwrap())).unwrap();
+    let (first, end) = (setting("SEED", 0), Instant::now() + Duration::from_secs(setting("SECONDS_EACH", 0)));
+    let mut count = 0;
+    while count < TRIES || Instant::now() < end {
+        let seed = first + count;
+        let input = make(seed, &mut Random(!seed));
+        to_worker.send(input.clone()).unwrap();
+        if let Err(why) = reports.recv_timeout(PATIENCE) {
+            let saved = format!("{}/fuzz-{}", env!("CARGO_TARGET_TMPDIR"), input.path.display());
+            std::fs::write(&saved, &input.actions.as_deref().unwrap_or(&input).bytes).unwrap();
+            panic!("seed {seed} {}; see {saved}", if why == RecvTimeoutError::Timeout { "hangs" } else { "panics" });
+        }
+        count += 1;
+    }
+    println!("{count} tries");
+}
+
+fn fuzz_language(language: &Language) {
+    let grammar = Grammar::of(language);
+    fuzz(|seed, random| {
+        Input::new(format!("input.{}", language.extensions[0]), damage(grammar.generate(seed).into(), random))
+    });
+}
+
+#[test]
+fn sym() {
+    fuzz_language(&SYM);
+}
+
+#[test]
+fn ifj21() {
+    fuzz_language(&IFJ21);
+}
+
+#[test]
+fn gameparser() {
+    fuzz_language(&GAMEPARSER);
+}
+
+#[test]
+fn eval6() {
+    fuzz_language(&EVAL6);
+}
+
+#[test]
+fn actions() {
+    fuzz_language(&ACTIONS);
+}
+
+#[test]
+fn actions_table() {
+    let (grammar, table) = (Grammar::of(&ACTIONS), include_bytes!("../frontend/src/actions/actions.cfg"));
+    fuzz(|seed, random| {
+        let actions = Some(Box::new(Input::new("actions.cfg", damage(table.into(), random))));
+        Input { actions, ..Input::new("table.act", grammar.generate(seed)) }
+    });
+}
