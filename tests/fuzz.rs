@@ -87,7 +87,14 @@ fn compile(input: &Input) {
 fn fuzz(make: impl Fn(u64, &mut Random) -> Input) {
     let ((to_worker, inputs), (report, reports)) = (channel::<Input>(), channel());
     let worker = std::thread::Builder::new().stack_size(1 << 28);
-    worker.spawn(move || inputs.iter().for_each(|input| report.send(compile(&input)).unwrap())).unwrap();
+    worker
+        .spawn(move || {
+            inputs.iter().for_each(|input| {
+                compile(&input);
+                report.send(()).unwrap();
+            })
+        })
+        .unwrap();
     let (first, end) = (setting("SEED", 0), Instant::now() + Duration::from_secs(setting("SECONDS_EACH", 0)));
     let mut count = 0;
     while count < TRIES || Instant::now() < end {

@@ -15,6 +15,8 @@ use symjit_ir::analysis::{CallGraph, Heat};
 
 /// Below this many values in all, starting a thread costs more than it saves.
 const SMALLEST_SHARED: usize = 300;
+/// In values and blocks. That is several thousand lines in one function.
+const LARGEST_ALLOCATED_WELL: usize = 40_000;
 /// A cache line, so that a function's loops do not straddle lines by the luck of its address.
 const ALIGNMENT: u64 = 64;
 
@@ -57,8 +59,13 @@ impl<'a> Compiler<'a> {
 
     fn compile(&self, symbol: Symbol, Workspace(context, builder): &mut Workspace) -> Result<Compiled, Error> {
         let program = self.context.program;
-        let is_hot = matches!(symbol, Symbol::Function(id) if self.heat.has_hot_code(id));
-        let isa = if is_hot { &*self.target.careful } else { &*self.target.hasty };
+        let isa = match symbol {
+            Symbol::Function(id) if program[id].values.len() + program[id].blocks.len() > LARGEST_ALLOCATED_WELL => {
+                &*self.target.linear
+            }
+            Symbol::Function(id) if self.heat.has_hot_code(id) => &*self.target.careful,
+            _ => &*self.target.hasty,
+        };
         context.clear();
         (context.func.name, context.func.signature) = (UserFuncName::User(symbol.encode()), symbol.signature(program));
         self.context.lower(symbol, FunctionBuilder::new(&mut context.func, builder)).finalize(isa.frontend_config());

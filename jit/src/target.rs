@@ -22,19 +22,23 @@ pub struct Target {
     pub careful: OwnedTargetIsa,
     /// For code that runs once, where compile time is all that counts.
     pub hasty: OwnedTargetIsa,
+    /// For a huge function, on which the usual register allocator may take quadratic time.
+    pub linear: OwnedTargetIsa,
 }
 
 impl Target {
     pub fn new(output: Output) -> Result<Target, Error> {
-        Ok(Target { output, careful: isa(output, "speed")?, hasty: isa(output, "none")? })
+        let [careful, hasty] = ["speed", "none"].map(|level| isa(output, level, "backtracking"));
+        Ok(Target { output, careful: careful?, hasty: hasty?, linear: isa(output, "none", "single_pass")? })
     }
 }
 
-fn isa(output: Output, opt_level: &str) -> Result<OwnedTargetIsa, Error> {
+fn isa(output: Output, opt_level: &str, allocator: &str) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     let text = |flag: bool| if flag { "true" } else { "false" };
     for (name, value) in [
         ("opt_level", opt_level),
+        ("regalloc_algorithm", allocator),
         ("is_pic", text(output != Output::Memory)),
         ("enable_verifier", text(cfg!(debug_assertions))),
         // It holds the address of the runtime.

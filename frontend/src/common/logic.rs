@@ -131,18 +131,34 @@ pub trait Logic: Lower {
     }
 }
 
-/// The `and` or `or` that gives its deciding operand, where only false and NULL are false.
-pub fn decide<L: Lower>(lower: &mut L, operator: Operator, left: Val, right: impl FnOnce(&mut L) -> Val) -> Val {
-    let e = lower.emitter();
-    let (holds, join) = (e.is_present(left), e.join(Kinds::VALUE));
-    let otherwise = e.branch(holds);
-    let (decided, undecided) = if operator == Operator::Or { (e.block, otherwise) } else { (otherwise, e.block) };
-    e.switch_to(decided);
-    let kinds = if operator == Operator::Or { Kinds::VALUE - Kinds::NULL } else { Kinds::BOOL | Kinds::NULL };
-    let left = e.refine(left, kinds);
-    e.give(join, left, undecided);
-    let right = right(lower);
-    lower.emitter().meet(join, right)
+/// The value of a chain whose `and` and `or` give their deciding operand, where only false and
+/// NULL are false. `operate` applies any other link.
+pub fn deciding_chain<L: Lower, Expr>(
+    lower: &mut L,
+    (first, links): (&Expr, &[Link<Operator, Expr>]),
+    value: impl Fn(&mut L, &Expr) -> Val,
+    operate: impl Fn(&mut L, Val, &Link<Operator, Expr>) -> Val,
+) -> Val {
+    let mut left = value(lower, first);
+    for run in links.chunk_by(|a, b| a.operator == b.operator) {
+        if !run[0].operator.is_logical() {
+            left = run.iter().fold(left, |left, link| operate(lower, left, link));
+            continue;
+        }
+        let (join, is_or) = (lower.emitter().join(Kinds::VALUE), run[0].operator == Operator::Or);
+        for link in run {
+            let e = lower.emitter();
+            let holds = e.is_present(left);
+            let otherwise = e.branch(holds);
+            let (decided, undecided) = if is_or { (e.block, otherwise) } else { (otherwise, e.block) };
+            e.switch_to(decided);
+            let result = e.refine(left, if is_or { Kinds::VALUE - Kinds::NULL } else { Kinds::BOOL | Kinds::NULL });
+            e.give(join, result, undecided);
+            left = value(lower, &link.operand);
+        }
+        left = lower.emitter().meet(join, left);
+    }
+    left
 }
 
 impl Emitter {

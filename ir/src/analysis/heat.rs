@@ -6,6 +6,8 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 
 /// Optimising code takes longer than running it this many times.
 const OFTEN: u32 = 100;
+/// In values. Optimising a larger function would take longer than anyone waits.
+const LARGEST_OPTIMISED: usize = 100_000;
 const UNBOUNDED: u32 = u32::MAX;
 
 /// It describes the blocks as they were when it was made.
@@ -49,6 +51,9 @@ impl Heat {
                     }
                 }
             }
+        }
+        for (id, _) in program.functions.iter().filter(|entry| entry.1.values.len() > LARGEST_OPTIMISED) {
+            (heat.calls[id], heat.in_loops[id]) = (1, EntitySet::new());
         }
         heat
     }

@@ -21,7 +21,9 @@ pub fn narrow(function: &mut Function, tables: &Tables) {
             }
             insts.push(inst);
             match function[inst].op {
-                Op::Require(..) | Op::Refine(_) => names.0.insert(function.unrefined(inst), inst),
+                Op::Require(..) | Op::Refine(_) if function[inst].ty != function[function[inst].args[0]].ty => {
+                    names.0.insert(function.unrefined(inst), inst)
+                }
                 Op::Builtin(Builtin::CountStart) => {
                     insts.extend(names.refine(function, function[inst].args[1], Kinds::WHOLE.into()));
                 }

@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::common::emit::{Emitter, Lower};
-use crate::common::logic::{Operator, decide};
+use crate::common::logic::{Operator, deciding_chain};
 use crate::gameparser::ast::{Expr, ExprKind, Link, Native};
 use symjit_ir::{Builtin, Kinds, Val};
 
@@ -117,10 +117,7 @@ impl Lowerer<'_> {
                 let value = self.value(operand);
                 self.e.at(expr.span).builtin(if *negates { Builtin::Negate } else { Builtin::Plus }, &[value])
             }
-            ExprKind::Chain(first, links) => {
-                let first = self.value(first);
-                links.iter().fold(first, |left, link| self.link(left, link))
-            }
+            ExprKind::Chain(first, links) => deciding_chain(self, (&**first, links), Lowerer::value, Lowerer::link),
             ExprKind::Call(name, args) => self.call(name, "function", definitions.functions.get(&name.text), args),
             ExprKind::New(name, args) => {
                 self.call(name, "prop", definitions.props.get(&name.text).map(|it| &it.init), args)
@@ -149,9 +146,6 @@ impl Lowerer<'_> {
     }
 
     fn link(&mut self, left: Val, Link { operator, span, operand }: &Link) -> Val {
-        if operator.is_logical() {
-            return decide(self, *operator, left, |it| it.value(operand));
-        }
         let right = self.value(operand);
         operate(self.e.at(*span), *operator, [left, right])
     }

@@ -1,7 +1,7 @@
 //! Expressions and calls.
 
 use super::Lowerer;
-use crate::common::logic::{Logic, Operator, Outline, decide};
+use crate::common::logic::{Logic, Outline, deciding_chain};
 use crate::ifj21::ast::{Call, Callee, Expr, ExprKind, Link, Ty, Values, spread};
 use crate::ifj21::library::{not_nil, unless_nil};
 use symjit_ir::{Builtin, Constant, Place, Val};
@@ -18,14 +18,7 @@ impl Logic for Lowerer<'_> {
     }
 
     fn chain(&mut self, first: &Expr, links: &[Link]) -> Val {
-        let mut left = self.value(first);
-        for link in links {
-            left = match link.operator {
-                Operator::And | Operator::Or => decide(self, link.operator, left, |it| it.value(&link.operand)),
-                _ => self.operate(left, link),
-            };
-        }
-        left
+        deciding_chain(self, (first, links), Lowerer::value, Lowerer::operate)
     }
 
     fn truth(&mut self, value: Val) -> Val {
