@@ -11,9 +11,11 @@ use crate::{Block, Function, Inst, Op, Place, Prim};
 pub fn hoist(function: &mut Function, effects: &Effects) {
     let flow = Flow::of(function);
     let (loops, mut homes) = (Loops::of(function, &flow), function.homes());
-    // What is made in the same pass of the innermost loop is no older value's alias.
+    // What is made in the same pass of the innermost loop is no older value's alias. A block that
+    // always fails is in no loop, though its handler may be, so the handlers must match too.
+    let region = |block: Block| (loops.around(block), function[block].handler);
     let is_shared = |block: Block, inst: &Inst| {
-        fresh_subject(function, inst).is_none_or(|made| loops.around(homes[made]) != loops.around(block))
+        fresh_subject(function, inst).is_none_or(|made| region(homes[made]) != region(block))
     };
     let writes = loops.writes(&effects.of_blocks(function, is_shared));
     for (index, found) in loops.all.iter().enumerate() {
