@@ -97,6 +97,7 @@ fn examine(seed: u64, language: &Language, grammar: &Grammar) -> Result<bool, St
     let Some(contender) = contenders.into_iter().find(|&it| trial.differs(&source, &expected, it)) else {
         return Ok(expected.status == Some(0));
     };
+    println!("seed {seed} differs; shrinking it");
     let small = trial.shrink(source, contender);
     let [expected, found] = [BASELINE, contender].map(|it| trial.run(&small, it));
     Err(format!(

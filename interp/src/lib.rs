@@ -25,7 +25,7 @@ pub struct Interpreter<'host> {
 
 impl<'host> Interpreter<'host> {
     pub fn new(settings: Settings, host: Box<dyn Host + 'host>) -> Result<Self, Failure> {
-        let machine = Machine::new(settings, host, 0)?;
+        let machine = Machine::new(settings, host)?;
         let registers = Mapping::for_stack(REGISTER_STACK).ok_or_else(Fault::out_of_memory)?;
         Ok(Interpreter { machine, registers, globals: Vec::new() })
     }

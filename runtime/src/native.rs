@@ -127,22 +127,20 @@ pub struct Version {
 /// Runs a compiled program. `general` is there if `first` makes guesses; see `journal`.
 ///
 /// # Safety
-/// Each entry was compiled for its image and for this runtime, and the two images have the same
-/// globals and constants.
+/// Each entry was compiled for its image and for this runtime.
 pub unsafe fn run(
     first: Version,
     general: Option<impl FnOnce() -> Result<Version, Fault>>,
     settings: Settings,
     host: Box<dyn Host + '_>,
 ) -> Result<(), Failure> {
-    let globals = first.image.globals as usize;
-    let mut machine = Machine::new(settings, host, globals + first.image.constants.len())
-        .map_err(|fault| Failure::new(fault, &[], &first.image))?;
+    let mut machine = Machine::new(settings, host).map_err(|fault| Failure::new(fault, &[], &first.image))?;
     let attempt = |machine: &mut Machine, Version { entry, image }| {
+        let globals = image.globals as usize;
+        machine.replace_statics(globals + image.constants.len()).map_err(|fault| Failure::new(fault, &[], &image))?;
         machine.load(image);
         let constants = machine.constants().to_vec();
         machine.statics()[globals..].copy_from_slice(&constants);
-        machine.statics()[..globals].fill(Value::UNSET);
         let roots = machine.statics()[..globals].as_ptr_range();
         // SAFETY: the statics live as long as the machine; the caller vouches for the entry.
         unsafe {

@@ -83,9 +83,8 @@ pub struct Machine<'host> {
 }
 
 impl<'host> Machine<'host> {
-    pub fn new(settings: Settings, host: Box<dyn Host + 'host>, statics: usize) -> Outcome<Self> {
-        let size = size_of::<Runtime>() + statics * size_of::<Value>();
-        let memory = Mapping::new(size).ok_or_else(Fault::out_of_memory)?;
+    pub fn new(settings: Settings, host: Box<dyn Host + 'host>) -> Outcome<Self> {
+        let memory = Mapping::new(size_of::<Runtime>()).ok_or_else(Fault::out_of_memory)?;
         let stack = Mapping::for_stack(STACK_SIZE).ok_or_else(Fault::out_of_memory)?;
         // SAFETY: the host is dropped with the machine, which cannot outlive `'host`.
         let host = unsafe { std::mem::transmute::<Box<dyn Host + 'host>, Box<dyn Host>>(host) };
@@ -112,6 +111,16 @@ impl<'host> Machine<'host> {
         // SAFETY: the mapping is page-aligned, and large enough.
         unsafe { (memory.range().start as *mut Runtime).write(runtime) };
         Ok(Machine { memory, stack, host: PhantomData })
+    }
+
+    /// Moves the runtime to where exactly so many statics follow it, all unset.
+    pub(crate) fn replace_statics(&mut self, count: usize) -> Outcome<()> {
+        let memory =
+            Mapping::new(size_of::<Runtime>() + count * size_of::<Value>()).ok_or_else(Fault::out_of_memory)?;
+        // SAFETY: no program is running, so nothing points to the runtime, and unmapping does not drop it.
+        unsafe { (memory.range().start as *mut Runtime).copy_from_nonoverlapping(&**self, 1) };
+        self.memory = memory;
+        Ok(())
     }
 
     pub(crate) fn statics(&mut self) -> &mut [Value] {
@@ -174,6 +183,15 @@ impl Runtime {
         }
     }
 
+    fn forget_constants(&mut self) {
+        for constant in self.constants.drain(..) {
+            if let View::Long(long) = constant.view() {
+                long.release();
+            }
+        }
+        (self.immortals, self.type_names) = Default::default();
+    }
+
     fn materialise(&mut self, constant: &Constant) -> Value {
         let (bytes, chars) = match constant {
             Constant::Text(text) => (text.as_bytes(), text.chars().count()),
@@ -205,6 +223,7 @@ impl Runtime {
     /// Forgets all that the program has done, except what the journal and console have noted.
     pub(crate) fn restart(&mut self, random: Generator) {
         self.heap = Heap::new(self.settings.max_heap, self.settings.stress_collector);
+        self.forget_constants();
         self.journal.replay();
         self.console.rewind();
         self.console.keeps_input = false;
@@ -258,10 +277,6 @@ impl Runtime {
 
 impl Drop for Runtime {
     fn drop(&mut self) {
-        for constant in &self.constants {
-            if let View::Long(long) = constant.view() {
-                long.release();
-            }
-        }
+        self.forget_constants();
     }
 }
