@@ -44,21 +44,8 @@ fn operate(e: &mut Emitter, operator: Operator, args: [Val; 2]) -> Val {
     }
 }
 
-/// Uses the operation that compiles to a load or store when the index is plainly inside.
-fn index(e: &mut Emitter, args: &[Val], inside: Builtin, anywhere: Builtin) -> Val {
-    let mut args = args.to_vec();
-    args[1] = e.require(args[1], Kinds::INT, "an index must be an integer, not {}");
-    let (join, outside) = (e.join(Kinds::VALUE), e.new_block());
-    let bounds = [(Builtin::GreaterEqual, e.int(0)), (Builtin::Less, e.builtin(Builtin::Len, &args[..1]))];
-    for (relation, bound) in bounds {
-        let holds = e.builtin(relation, &[args[1], bound]);
-        e.jump_unless(holds, true, outside);
-    }
-    let value = e.builtin(inside, &args);
-    e.give(join, value, outside);
-    e.function[outside].is_cold = true;
-    let value = e.builtin(anywhere, &args);
-    e.meet(join, value)
+fn index(e: &mut Emitter, position: Val) -> Val {
+    e.require(position, Kinds::INT, "an index must be an integer, not {}")
 }
 
 fn native(e: &mut Emitter, native: Native, args: &[Val]) -> Val {
@@ -130,7 +117,8 @@ impl Lowerer<'_> {
             ExprKind::Index(sequence, position) => {
                 let (sequence, position) = (self.value(sequence), self.value(position));
                 let sequence = self.e.at(expr.span).require(sequence, Kinds::SEQUENCE, "cannot index {}");
-                index(&mut self.e, &[sequence, position], Builtin::Index, Builtin::ItemOrNull)
+                let position = index(&mut self.e, position);
+                self.e.builtin(Builtin::ItemOrNull, &[sequence, position])
             }
             ExprKind::Field(object, name) => {
                 let object = self.value(object);
@@ -162,7 +150,8 @@ impl Lowerer<'_> {
                 let (list, position) = (self.value(list), self.value(position));
                 let list =
                     self.e.at(target.span).require(list, Kinds::LIST, "cannot change an item of {}, only of a list");
-                index(&mut self.e, &[list, position, value], Builtin::SetIndex, Builtin::SetPadded);
+                let position = index(&mut self.e, position);
+                self.e.builtin(Builtin::SetPadded, &[list, position, value]);
             }
             _ => unreachable!("the parser has checked the target"),
         }
