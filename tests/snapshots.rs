@@ -51,7 +51,7 @@ fn explanations() {
 
 #[test]
 fn examples() {
-    for path in files_in("examples") {
+    for path in files_in("examples").into_iter().filter(|path| symjit_frontend::Language::of(path).is_some()) {
         let (sandbox, name, _) = alone(&path);
         let input = fs::read(support::project().join(format!("tests/examples/{name}.in"))).unwrap_or_default();
         let ran = sandbox.given(input).run_everywhere(name);
