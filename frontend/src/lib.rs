@@ -12,9 +12,10 @@ mod ifj21;
 mod language;
 pub mod sym;
 
-pub use common::decode::{decode, read_file, read_source};
+pub use common::decode::{decode, encode_like, read_file, read_source};
 pub use common::diagnostic::{Diagnostic, counted};
 pub use language::*;
+use sym::testing::Suite;
 
 use common::unit::Unit;
 use std::path::PathBuf;
@@ -85,10 +86,20 @@ impl Input {
         self.stage(|unit, file| {
             unit.wants_probes = wants_probes;
             let mut program = (self.language().compile)(unit, file)?;
-            passes::localise_globals(&mut program);
-            program.functions.values_mut().for_each(passes::into_ssa);
+            into_ssa(&mut program);
             Some(program)
         })
+    }
+
+    /// Whether it is Sym that seems to define a test.
+    pub fn has_tests(&self) -> bool {
+        self.stage(|_, file| Some(sym::testing::has_tests(file))).value == Some(true)
+    }
+
+    pub fn compile_tests(&self) -> Checked<Suite> {
+        let mut checked = self.stage(sym::testing::compile);
+        checked.value.iter_mut().for_each(|suite| into_ssa(&mut suite.program));
+        checked
     }
 
     /// Also warns of the operations that must fail if they are reached.
@@ -103,6 +114,11 @@ impl Input {
             checked.diagnostics.sort_by_key(|found| found.span.start);
         }
         checked
+    }
+
+    /// The text in Sym's one style.
+    pub fn format(&self) -> Checked<String> {
+        self.stage(|unit, file| sym::format(file, &mut unit.diagnostics))
     }
 
     pub fn show_tokens(&self) -> Checked<String> {
@@ -123,4 +139,9 @@ impl Input {
     pub fn show_tree(&self) -> Checked<String> {
         self.stage(|unit, file| Some((self.language().show_tree)(unit, file)))
     }
+}
+
+fn into_ssa(program: &mut Program) {
+    passes::localise_globals(program);
+    program.functions.values_mut().for_each(passes::into_ssa);
 }

@@ -8,18 +8,21 @@ use std::path::Path;
 /// Gives `path` new contents. If that fails, for instance on a full disk, the old ones remain.
 pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     // A rename would detach a device or a file with several names, and a new file loses nothing.
-    let is_ordinary = |old: &fs::Metadata| old.is_file() && old.nlink() == 1;
-    let old = fs::metadata(path).ok().filter(is_ordinary);
-    let target = fs::canonicalize(path).ok().filter(|_| !path.starts_with("/dev"));
-    let (Some(old), Some(target)) = (old, target) else { return fs::write(path, contents) };
-    OpenOptions::new().write(true).open(&target)?;
+    let is_ordinary = fs::metadata(path).is_ok_and(|old| old.is_file() && old.nlink() == 1);
+    match (is_ordinary && !path.starts_with("/dev")).then(|| replace_atomically(path, contents)) {
+        // The file may be writable though its folder is not.
+        Some(Err(error)) if error.kind() == io::ErrorKind::PermissionDenied => fs::write(path, contents),
+        Some(outcome) => outcome,
+        None => fs::write(path, contents),
+    }
+}
+
+/// Renames a new file over a writable one, whose owner and permissions it takes. Follows links.
+pub fn replace_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let target = fs::canonicalize(path)?;
+    let old = OpenOptions::new().write(true).open(&target)?.metadata()?;
     let draft = target.with_file_name(format!(".symjit-{}-{}", std::process::id(), old.ino()));
-    let mut file = match OpenOptions::new().write(true).create_new(true).mode(0o600).open(&draft) {
-        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
-            return fs::write(path, contents);
-        }
-        opened => opened?,
-    };
+    let mut file = OpenOptions::new().write(true).create_new(true).mode(0o600).open(&draft)?;
     let _ = std::os::unix::fs::fchown(&file, Some(old.uid()), Some(old.gid()));
     file.write_all(contents)
         .and_then(|()| file.set_permissions(old.permissions()))

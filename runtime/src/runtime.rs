@@ -17,6 +17,8 @@ pub struct Settings {
     pub arguments: Vec<String>,
     pub max_heap: Option<usize>,
     pub stress_collector: bool,
+    /// Which test to call, if the program was compiled for its tests.
+    pub chosen_test: u32,
 }
 
 impl Settings {
@@ -29,7 +31,7 @@ impl Settings {
         };
         let max_heap = read("SYMJIT_MAX_HEAP").map(parse).transpose()?;
         let stress_collector = read("SYMJIT_GC_STRESS").is_some_and(|value| value != "0");
-        Ok(Settings { arguments, max_heap, stress_collector })
+        Ok(Settings { arguments, max_heap, stress_collector, chosen_test: 0 })
     }
 }
 

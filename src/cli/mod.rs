@@ -4,11 +4,15 @@ pub mod allocator;
 mod bench;
 mod build;
 mod check;
+mod completions;
 mod dump;
 mod explain;
+mod fmt;
 mod run;
+mod search;
 mod shell;
 mod source;
+mod test;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use shell::{Outcome, Stop};
@@ -37,6 +41,9 @@ enum Command {
     Bench(bench::Bench),
     Dump(dump::Dump),
     Explain(explain::Explain),
+    Fmt(fmt::Fmt),
+    Test(test::Test),
+    Completions(completions::Completions),
 }
 
 /// Gives the exit status.
@@ -60,6 +67,9 @@ impl Command {
             Command::Bench(bench) => bench.perform(),
             Command::Dump(dump) => dump.perform(),
             Command::Explain(explain) => explain.perform(),
+            Command::Fmt(fmt) => fmt.perform(),
+            Command::Test(test) => test.perform(),
+            Command::Completions(completions) => completions.perform(),
         }
     }
 }

@@ -30,8 +30,8 @@ pub fn cannot(action: &str, path: &Path, error: &io::Error) -> Stop {
     stop(MISUSE, format_args!("cannot {action} `{}`: {}", path.display(), describe_io_error(error)))
 }
 
-pub fn print(text: &str) -> Outcome {
-    StandardStreams.write(Stream::Output, text.as_bytes()).map_err(|error| match error.kind() {
+pub fn print(text: impl AsRef<[u8]>) -> Outcome {
+    StandardStreams.write(Stream::Output, text.as_ref()).map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Stop(0),
         _ => stop(FAILURE, format_args!("cannot write the output: {}", describe_io_error(&error))),
     })

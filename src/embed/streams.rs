@@ -22,7 +22,9 @@ impl Default for Streams<'_> {
 
 impl Streams<'_> {
     pub fn resume_panic(self) {
-        if let Some(payload) = self.panic { panic::resume_unwind(payload); }
+        if let Some(payload) = self.panic {
+            panic::resume_unwind(payload);
+        }
     }
 
     fn guarded<T>(&mut self, act: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {

@@ -1,6 +1,6 @@
 //! From bytes as people save them to text with one kind of line end.
 
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{self, Read};
 
 pub const LARGEST_SOURCE: u64 = 64 << 20;
@@ -46,4 +46,21 @@ pub fn decode(bytes: &[u8]) -> Decoded {
     let first_odd = || text.find('\u{fffd}').or_else(|| text.find(|letter: char| !letter.is_ascii()));
     let doubt = doubt.map(|message| (first_odd().unwrap_or(0), message));
     Decoded { text, doubt }
+}
+
+/// Saves `text` with the encoding, the mark and the first line end that `model` has. Gives nothing
+/// if `model` has invalid bytes, since decoding has lost them.
+pub fn encode_like(model: &[u8], text: &str) -> Option<Vec<u8>> {
+    let unmarked = || (if std::str::from_utf8(model).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0);
+    let (encoding, mark) = Encoding::for_bom(model).unwrap_or_else(unmarked);
+    let old = encoding.decode_without_bom_handling_and_without_replacement(&model[mark..])?;
+    let first_end = &old[old.find(['\r', '\n']).unwrap_or(0)..];
+    let line_end = ["\r\n", "\r"].into_iter().find(|end| first_end.starts_with(end)).unwrap_or("\n");
+    let text = text.replace('\n', line_end);
+    let body = match encoding {
+        _ if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        _ if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        _ => encoding.encode(&text).0,
+    };
+    Some([&model[..mark], &body].concat())
 }

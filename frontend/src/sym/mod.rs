@@ -1,16 +1,19 @@
 //! Sym, the main language.
 
 pub mod ast;
+mod format;
 mod includes;
 mod lexer;
 pub mod library;
 mod lower;
 mod parser;
 mod resolve;
+pub mod testing;
 
 use crate::common::unit::Unit;
 use symjit_ir::{Program, SourceFile};
 
+pub(crate) use format::format;
 pub(crate) use lexer::lex;
 
 fn parse(unit: &mut Unit, file: &SourceFile) -> parser::Tree {

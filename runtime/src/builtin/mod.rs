@@ -253,6 +253,7 @@ builtins! {
     }
     system {
         Writes Arguments "args" arguments(list);
+        World ChosenTest "test" chosen_test();
         World Environment "env" environment(name);
         World Exit "exit" exit(status);
         World Clock "clock" clock();

@@ -13,6 +13,10 @@ pub fn arguments(rt: &mut Runtime, list: List) -> Outcome<List> {
     Ok(list)
 }
 
+pub fn chosen_test(rt: &mut Runtime) -> i64 {
+    rt.settings.chosen_test.into()
+}
+
 pub fn environment(rt: &mut Runtime, name: Str) -> Outcome<Option<Str>> {
     let is_name = !name.text().is_empty() && !name.text().contains(['=', '\0']);
     let value = is_name.then(|| std::env::var_os(name.text())).flatten();

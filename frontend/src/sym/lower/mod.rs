@@ -11,7 +11,7 @@ mod statements;
 mod variables;
 
 use super::ast::Stmt;
-use super::resolve::{ClassId, Resolution, RoutineId, TOP_LEVEL, VarId};
+use super::resolve::{ClassId, Resolution, RoutineId, VarId};
 use crate::common::emit::{Emitter, Lower};
 use rustc_hash::FxHashMap;
 use symjit_ir::{FuncId, Program, SecondaryMap, Shape, ShapeId, Slot, Val};
@@ -59,22 +59,43 @@ impl Lower for Lowerer<'_, '_> {
 
 /// `body` is the part of the top level that is to run.
 pub fn lower(found: &Resolution, body: &[Stmt], e: Emitter, continuity: &mut Continuity) -> Program {
-    let mut lowerer = Lowerer { e, found, functions: SecondaryMap::new(), continuity, frame: Frame::default() };
-    lowerer.e.program.tables.wording.overflow_advice = "; use a Long, as in `long(x)`, for larger numbers".into();
-    let routines = || found.routines.keys().filter(|&routine| routine != TOP_LEVEL);
-    routines().for_each(|routine| lowerer.declare_function(routine));
-    found.classes.keys().for_each(|class| lowerer.define_class(class));
-    lowerer.start_depth();
-    for statement in body {
-        lowerer.e.allow_cut();
-        lowerer.statement(statement);
-    }
-    routines().for_each(|routine| lowerer.define_function(routine));
-    lowerer.define_builtin_values();
-    lowerer.e.finish()
+    let mut lowerer = Lowerer::new(found, e, continuity);
+    lowerer.top_level(body);
+    lowerer.finish()
 }
 
-impl Lowerer<'_, '_> {
+/// After its top level, the program calls the one of `tests` that the runtime chooses.
+pub fn with_tests(found: &Resolution, body: &[Stmt], tests: &[RoutineId], e: Emitter) -> Program {
+    let mut continuity = Continuity::default();
+    let mut lowerer = Lowerer::new(found, e, &mut continuity);
+    lowerer.top_level(body);
+    (0..).zip(tests).for_each(|(number, &test)| lowerer.call_if_chosen(number, test));
+    lowerer.finish()
+}
+
+impl<'r, 't> Lowerer<'r, 't> {
+    fn new(found: &'r Resolution<'t>, mut e: Emitter, continuity: &'r mut Continuity) -> Self {
+        e.program.tables.wording.overflow_advice = "; use a Long, as in `long(x)`, for larger numbers".into();
+        let mut lowerer = Lowerer { e, found, functions: SecondaryMap::new(), continuity, frame: Frame::default() };
+        found.functions().for_each(|routine| lowerer.declare_function(routine));
+        found.classes.keys().for_each(|class| lowerer.define_class(class));
+        lowerer
+    }
+
+    fn top_level(&mut self, body: &[Stmt]) {
+        self.start_depth();
+        for statement in body {
+            self.e.allow_cut();
+            self.statement(statement);
+        }
+    }
+
+    fn finish(mut self) -> Program {
+        self.found.functions().for_each(|routine| self.define_function(routine));
+        self.define_builtin_values();
+        self.e.finish()
+    }
+
     fn shape(&mut self, key: ShapeKey, make: impl FnOnce() -> Shape) -> ShapeId {
         *self.continuity.shapes.entry(key).or_insert_with(|| self.e.program.tables.shapes.push(make()))
     }

@@ -150,6 +150,11 @@ impl Resolution<'_> {
         self.bindings.get(&name.span.start).copied()
     }
 
+    /// Every routine but the top level.
+    pub fn functions(&self) -> impl Iterator<Item = RoutineId> + use<> {
+        self.routines.keys().skip(1)
+    }
+
     fn owner(&self, variable: VarId) -> RoutineId {
         self.scopes[self.variables[variable].scope].owner
     }
