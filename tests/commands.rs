@@ -192,3 +192,34 @@ fn a_wrong_guess_about_input_repeats_nothing() {
         assert_eq!(sandbox.read("log"), "x");
     }
 }
+
+#[test]
+fn every_command_has_help_with_an_example() {
+    let (sandbox, help) = (Sandbox::new(), Sandbox::new().symjit(&["--help"]).output());
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands: Vec<_> = listed.map_while(|line| line.split_whitespace().next()).filter(|&it| it != "help").collect();
+    assert_eq!(commands.len(), 11);
+    for command in commands {
+        assert!(sandbox.symjit(&[command, "--help"]).output().contains("\nExample"), "{command}");
+        assert!(include_str!("../docs/commands.md").contains(&format!("| `{command}")), "{command}");
+    }
+}
+
+#[test]
+fn completions_work_in_bash() {
+    let sandbox = Sandbox::new();
+    sandbox.write("script", sandbox.symjit(&["completions", "bash"]).output());
+    let complete = |line: &str| {
+        let script = format!(
+            "source ./script; COMP_WORDS=({line}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
+            _symjit symjit ${{COMP_WORDS[-1]}} ${{COMP_WORDS[-2]}}; echo ${{COMPREPLY[*]}}"
+        );
+        sandbox.finish(sandbox.command("bash").args(["-c", &script]))
+    };
+    complete("symjit re").prints("repl\n");
+    complete("symjit run --lang g").prints("gameparser\n");
+    for shell in ["zsh", "fish"] {
+        assert!(sandbox.symjit(&["completions", shell]).output().contains("gameparser"));
+    }
+    sandbox.symjit(&["completions", "dos"]).fails(2, "possible values");
+}

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use support::grammar::Grammar;
 use support::random::Random;
 use support::setting;
-use symjit_frontend::{ACTIONS, EVAL6, GAMEPARSER, IFJ21, Input, Language, SYM};
+use symjit_frontend::{ACTIONS, Dialogue, EVAL6, GAMEPARSER, IFJ21, Input, Language, Progress, SYM};
 use symjit_ir::pipeline;
 
 const TRIES: u64 = 400;
@@ -84,6 +84,25 @@ fn compile(input: &Input) {
     }
 }
 
+/// The editor and the prompt lower programs that the compiler would refuse.
+fn use_tools(input: &Input) {
+    if *input.language() == SYM {
+        let survey = input.survey();
+        survey.mentions.keys().step_by(97).for_each(|&offset| assert!(survey.choices(offset).is_some()));
+        assert!(input.format().value.is_some() || input.compile_tests().value.is_none());
+    }
+    let Some(mut dialogue) = Dialogue::new(input.language()) else { return };
+    let mut entry = String::new();
+    // The second time, everything is defined again.
+    for line in String::from_utf8_lossy(&input.bytes).repeat(2).split_inclusive('\n') {
+        entry += line;
+        if dialogue.progress(&entry) != Progress::Unfinished {
+            let program = dialogue.compile(&std::mem::take(&mut entry)).value;
+            program.iter().flat_map(|it| it.functions.values()).for_each(|it| symjit_ir::verify(it).unwrap());
+        }
+    }
+}
+
 fn fuzz(make: impl Fn(u64, &mut Random) -> Input) {
     let ((to_worker, inputs), (report, reports)) = (channel::<Input>(), channel());
     let worker = std::thread::Builder::new().stack_size(1 << 28);
@@ -91,6 +110,7 @@ fn fuzz(make: impl Fn(u64, &mut Random) -> Input) {
         .spawn(move || {
             inputs.iter().for_each(|input| {
                 compile(&input);
+                use_tools(&input);
                 report.send(()).unwrap();
             })
         })

@@ -4,7 +4,7 @@ mod support;
 
 use std::fmt::Write;
 use std::fs;
-use support::{Sandbox, files_in, project};
+use support::{SYMJIT, Sandbox, files_in, project};
 use symjit_frontend::{Language, sym::library};
 
 fn pages() -> impl Iterator<Item = (std::path::PathBuf, String)> {
@@ -14,22 +14,61 @@ fn pages() -> impl Iterator<Item = (std::path::PathBuf, String)> {
         .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
 }
 
-/// A block in one of the languages is followed by its `input`, if it has any, and its `output`.
+/// A block in one of the languages is followed by its `input`, if it has any, and its `output`. Or
+/// its label names a file, for the `console` blocks after it.
 #[test]
 fn examples_print_what_is_shown() {
     let mut count = 0;
     for (path, page) in pages() {
+        let mut sandbox = Sandbox::new();
         let mut blocks = page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()).peekable();
-        while let Some((label, source)) = blocks.next() {
-            let Some(language) = Language::named(label) else { continue };
-            let mut take = |wanted| blocks.next_if(|block| block.0 == wanted).map(|block| block.1);
-            let (file, input) = (format!("example.{}", language.extensions[0]), take("input").unwrap_or_default());
-            let output = take("output").unwrap_or_else(|| panic!("no output in {} for:\n{source}", path.display()));
-            Sandbox::with(&file, source).given(input).run_everywhere(&file).prints(output);
+        while let Some((label, text)) = blocks.next() {
+            let (label, file) = label.split_once(' ').map_or((label, None), |(label, file)| (label, Some(file)));
+            match (label, Language::named(label)) {
+                ("console", _) => run_commands(&sandbox, text),
+                ("repl", _) => run_dialogue(text),
+                (_, Some(language)) => {
+                    let mut take = |wanted| blocks.next_if(|block| block.0 == wanted).map(|block| block.1);
+                    let name = file.map_or(format!("example.{}", language.extensions[0]), str::to_owned);
+                    sandbox = sandbox.given(take("input").unwrap_or_default());
+                    sandbox.write(&name, text);
+                    match take("output") {
+                        Some(output) => sandbox.run_everywhere(&name).prints(output),
+                        None => assert!(file.is_some(), "no output in {} for:\n{text}", path.display()),
+                    }
+                }
+                // Rust is run as a doc test.
+                ("sh" | "text" | "rust", _) => continue,
+                _ => panic!("a block in {} has the unknown label `{label}`", path.display()),
+            }
             count += 1;
         }
     }
-    assert!(count > 10);
+    assert!(count > 15);
+}
+
+/// A command follows `$ `, and the other lines are output.
+fn run_commands(sandbox: &Sandbox, transcript: &str) {
+    let folder = std::path::Path::new(SYMJIT).parent().unwrap().display();
+    for step in format!("\n{}", transcript.trim_end()).split("\n$ ").skip(1) {
+        let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
+        let script = format!("PATH=\"{folder}:$PATH\"; exec 2>&1; {command}");
+        assert_eq!(sandbox.finish(sandbox.command("bash").args(["-c", &script])).stdout.trim_end(), shown);
+    }
+}
+
+/// The first prompt names the language.
+fn run_dialogue(transcript: &str) {
+    let language = transcript.split_once("> ").unwrap().0;
+    let (prompt, mut typed, mut shown) = (format!("{language}> "), String::new(), String::new());
+    for line in transcript.split_inclusive('\n') {
+        match line.strip_prefix(&prompt).or_else(|| line.strip_prefix(" ... ")) {
+            Some(entry) => typed += entry,
+            None => shown += line,
+        }
+    }
+    let ran = Sandbox::new().given(typed).symjit(&["repl", "--lang", language]);
+    assert_eq!((ran.stdout.replace(" \n", "\n"), &*ran.stderr), (shown, ""));
 }
 
 #[test]

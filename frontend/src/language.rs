@@ -39,6 +39,11 @@ languages! {
 }
 
 impl Language {
+    /// With the comments, and whatever the errors.
+    pub fn tokens<'a>(&self, file: &'a SourceFile) -> Vec<Token<'a>> {
+        (self.lex)(file, &mut Diagnostics::default())
+    }
+
     pub fn named(name: &str) -> Option<&'static Language> {
         LANGUAGES.iter().copied().find(|language| language.name.eq_ignore_ascii_case(name))
     }

@@ -6,16 +6,24 @@
 
 mod actions;
 mod common;
+mod dialogue;
 mod eval6;
 mod gameparser;
 mod ifj21;
 mod language;
 pub mod sym;
 
-pub use common::decode::{decode, encode_like, read_file, read_source};
+pub use common::decode::{LARGEST_SOURCE, decode, encode_like, read_file, read_source};
 pub use common::diagnostic::{Diagnostic, counted};
+pub use common::scanner::continues_name;
+pub use common::tokens::{Kind, Token};
+pub use common::unit::Unsaved;
+pub use dialogue::{Dialogue, Progress};
 pub use language::*;
+use std::sync::Arc;
+use sym::survey::Survey;
 use sym::testing::Suite;
+use symjit_ir::Span;
 
 use common::unit::Unit;
 use std::path::PathBuf;
@@ -31,6 +39,7 @@ pub struct Input {
     pub language: Option<&'static Language>,
     /// A table that respells Actions.
     pub actions: Option<Box<Input>>,
+    pub unsaved: Unsaved,
 }
 
 /// What a stage gave, unless there were errors, and the messages either way.
@@ -38,9 +47,18 @@ pub struct Checked<T> {
     pub value: Option<T>,
     pub diagnostics: Vec<Diagnostic>,
     pub sources: Sources,
+    requests: Vec<(u32, Span)>,
 }
 
 impl<T> Checked<T> {
+    /// The text in the main file that led to the file which `span` is in, or `span` if it is there.
+    pub fn blame(&self, mut span: Span) -> Span {
+        while let Some(request) = self.requests.iter().find(|it| it.0 == self.sources.file_at(span.start).base) {
+            span = request.1;
+        }
+        span
+    }
+
     /// The exit status for the first error, or zero.
     pub fn status(&self) -> u8 {
         self.diagnostics.iter().find(|found| found.level == Level::Error).map_or(0, |error| error.status)
@@ -49,24 +67,31 @@ impl<T> Checked<T> {
 
 impl Input {
     pub fn new(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Input {
-        Input { path: path.into(), bytes: bytes.into(), language: None, actions: None }
+        Input { path: path.into(), bytes: bytes.into(), language: None, actions: None, unsaved: Unsaved::new() }
     }
 
     pub fn language(&self) -> &'static Language {
         self.language.or_else(|| Language::of(&self.path)).unwrap_or(&SYM)
     }
 
+    fn begin(&self) -> (Unit, Arc<SourceFile>) {
+        let Input { path, actions, unsaved, .. } = self;
+        let mut unit =
+            Unit { path: path.clone(), actions: actions.clone(), unsaved: unsaved.clone(), ..Unit::default() };
+        let file = unit.add(path, &self.bytes);
+        (unit, file)
+    }
+
     fn stage<T>(&self, run: impl FnOnce(&mut Unit, &SourceFile) -> Option<T>) -> Checked<T> {
-        let mut unit = Unit { path: self.path.clone(), actions: self.actions.clone(), ..Unit::default() };
-        let file = unit.add(&self.path, &self.bytes);
-        let value = run(&mut unit, &file).filter(|_| !unit.diagnostics.has_errors());
-        let mut diagnostics = unit.diagnostics.finish();
-        let is_guessed = self.language.or_else(|| Language::of(&self.path)).is_none();
-        if let Some(first) = diagnostics.first_mut().filter(|_| is_guessed && unit.has_syntax_errors) {
+        let (mut unit, file) = self.begin();
+        let value = run(&mut unit, &file);
+        let is_doubtful = unit.has_syntax_errors && self.language.or_else(|| Language::of(&self.path)).is_none();
+        let mut checked = unit.finish(value);
+        if let Some(first) = checked.diagnostics.first_mut().filter(|_| is_doubtful) {
             let advice = "this file was read as Sym; name another language with `--lang`";
             first.hint = Some(first.hint.take().map_or(advice.into(), |hint| format!("{hint}; {advice}")));
         }
-        Checked { value, diagnostics, sources: unit.sources }
+        checked
     }
 
     /// The program in SSA form.
@@ -77,8 +102,7 @@ impl Input {
     /// The program with a probe at each name, ready for inference. It is not for running.
     pub fn probed(&self) -> Checked<Program> {
         let mut checked = self.lower(true);
-        checked.value = checked.value.map(|program| passes::guess_inputs(&program).unwrap_or(program));
-        checked.value.iter_mut().for_each(pipeline::prepare);
+        checked.value = checked.value.map(for_inference);
         checked
     }
 
@@ -93,7 +117,7 @@ impl Input {
 
     /// Whether it is Sym that seems to define a test.
     pub fn has_tests(&self) -> bool {
-        self.stage(|_, file| Some(sym::testing::has_tests(file))).value == Some(true)
+        sym::testing::has_tests(&self.begin().1)
     }
 
     pub fn compile_tests(&self) -> Checked<Suite> {
@@ -114,6 +138,12 @@ impl Input {
             checked.diagnostics.sort_by_key(|found| found.span.start);
         }
         checked
+    }
+
+    /// The names of a Sym program, whatever its errors.
+    pub fn survey(&self) -> Survey {
+        let (mut unit, file) = self.begin();
+        Survey::of(&mut unit, &file)
     }
 
     /// The text in Sym's one style.
@@ -144,4 +174,11 @@ impl Input {
 fn into_ssa(program: &mut Program) {
     passes::localise_globals(program);
     program.functions.values_mut().for_each(passes::into_ssa);
+}
+
+/// The version of a program that runs first, as inference wants it.
+fn for_inference(program: Program) -> Program {
+    let mut program = passes::guess_inputs(&program).unwrap_or(program);
+    pipeline::prepare(&mut program);
+    program
 }

@@ -35,6 +35,8 @@ impl<'host> Interpreter<'host> {
         self.machine.load(program.image());
         self.globals.resize(program.tables.globals.len(), Value::UNSET);
         let code = translate::translate(program, self.machine.constants());
+        // What the last run left there would look alive to the collector.
+        self.registers.clear();
         let room = self.registers.range();
         let executor = execute::Executor {
             code: &code,

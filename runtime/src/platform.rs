@@ -31,6 +31,12 @@ impl Mapping {
             .find_map(|size| Mapping::new(size / PAGE * PAGE))
     }
 
+    /// Makes it all zeroes again, and gives its pages back.
+    pub fn clear(&mut self) {
+        // SAFETY: the range is this private map, and its owner has no use for the contents.
+        unsafe { libc::madvise(self.0.start as *mut _, self.0.len(), libc::MADV_DONTNEED) };
+    }
+
     pub fn range(&self) -> Range<usize> {
         self.0.clone()
     }

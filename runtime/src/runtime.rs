@@ -141,6 +141,8 @@ impl<'host> Machine<'host> {
         let rt = unsafe { &mut *(self.memory.range().start as *mut Runtime) };
         let has_finished = platform::on_stack(&mut self.stack, || body(rt));
         self.heap.stack_base = 0;
+        // Stale words would keep this run's garbage alive in the next.
+        self.stack.clear();
         let (fault, trace) = (self.fault.take(), std::mem::take(&mut self.trace));
         debug_assert_eq!(has_finished, fault.is_none());
         match (self.console.flush(), fault) {

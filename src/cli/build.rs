@@ -80,7 +80,7 @@ impl Build {
         save(&output, &object, 0o666)?;
         let executable = output.with_extension(if output.extension().is_some() { "" } else { "out" });
         let [output, library, executable] = [&output, &library, &executable].map(|path| quoted(path));
-        shell::print(&format!("Link it with:\n  cc {output} {library} {} -o {executable}\n", LINK_FLAGS.join(" ")))
+        shell::print(format!("Link it with:\n  cc {output} {library} {} -o {executable}\n", LINK_FLAGS.join(" ")))
     }
 
     fn output(&self) -> Outcome<PathBuf> {

@@ -21,7 +21,7 @@ pub struct Explain {
 
 impl Explain {
     pub fn perform(self) -> Outcome {
-        shell::print(&explain(&shell::report(self.source.read(&self.file)?.probed())?))
+        shell::print(explain(&shell::report(self.source.read(&self.file)?.probed())?))
     }
 }
 

@@ -36,7 +36,7 @@ impl Fmt {
         let formatted = encode_like(&input.bytes, &text).ok_or_else(refusal)?;
         let is_stream = source::is_standard_input(path) || !path.is_file();
         if is_stream && !self.check {
-            shell::print(&formatted)
+            shell::print(formatted)
         } else if formatted == input.bytes {
             Ok(())
         } else if self.check {

@@ -8,6 +8,8 @@ mod completions;
 mod dump;
 mod explain;
 mod fmt;
+mod lsp;
+mod repl;
 mod run;
 mod search;
 mod shell;
@@ -17,12 +19,15 @@ mod test;
 use clap::{CommandFactory, Parser, Subcommand};
 use shell::{Outcome, Stop};
 use std::ffi::OsString;
+use std::io::IsTerminal;
 
 const EXAMPLES: &str = "\
 Examples:
   symjit prog.sym                 compile in memory and run
   symjit build prog.sym -o prog   make a stand-alone executable
   symjit bench prog.sym           compare the three engines
+  symjit                          try things at a prompt
+  symjit test                     run the tests under this folder
   symjit help build               more about one command";
 
 /// A native compiler for Sym, IFJ21, Gameparser, eval6 and Actions
@@ -41,8 +46,10 @@ enum Command {
     Bench(bench::Bench),
     Dump(dump::Dump),
     Explain(explain::Explain),
+    Repl(repl::Repl),
     Fmt(fmt::Fmt),
     Test(test::Test),
+    Lsp(lsp::Lsp),
     Completions(completions::Completions),
 }
 
@@ -67,15 +74,20 @@ impl Command {
             Command::Bench(bench) => bench.perform(),
             Command::Dump(dump) => dump.perform(),
             Command::Explain(explain) => explain.perform(),
+            Command::Repl(repl) => repl.perform(),
             Command::Fmt(fmt) => fmt.perform(),
             Command::Test(test) => test.perform(),
+            Command::Lsp(lsp) => lsp.perform(),
             Command::Completions(completions) => completions.perform(),
         }
     }
 }
 
-/// `symjit FILE` means `symjit run FILE`.
+/// `symjit FILE` means `symjit run FILE`, and `symjit` on a terminal means `symjit repl`.
 fn with_command(mut words: Vec<OsString>) -> Vec<OsString> {
+    if words.len() == 1 && std::io::stdin().is_terminal() {
+        words.push("repl".into());
+    }
     let Some(first) = words.get(1).map(|word| word.to_string_lossy()) else { return words };
     let is_own = Command::has_subcommand(&first) || ["help", "-h", "--help", "-V", "--version"].contains(&&*first);
     // Clap suggests a command for a misspelled one, so let it see what cannot be a file.

@@ -10,15 +10,15 @@ use symjit_ir::Program;
 #[derive(clap::Args)]
 pub struct SourceOptions {
     /// The language, if not the one that the extension stands for
-    #[arg(long, value_parser = language_parser(), ignore_case = true)]
+    #[arg(long, value_parser = language_parser(LANGUAGES), ignore_case = true)]
     pub lang: Option<&'static Language>,
     /// A table that respells Actions [default: actions.cfg beside the program]
     #[arg(long, value_name = "FILE")]
     actions: Option<PathBuf>,
 }
 
-pub fn language_parser() -> impl TypedValueParser<Value = &'static Language> {
-    let names = PossibleValuesParser::new(LANGUAGES.iter().map(|language| language.name));
+pub fn language_parser(choices: &[&Language]) -> impl TypedValueParser<Value = &'static Language> + use<> {
+    let names = PossibleValuesParser::new(choices.iter().map(|language| language.name));
     names.try_map(|name| Language::named(&name).ok_or("there is no such language"))
 }
 

@@ -3,8 +3,10 @@
 #![allow(dead_code, reason = "each test binary uses a part")]
 
 pub mod case;
+pub mod client;
 pub mod grammar;
 pub mod random;
+pub mod terminal;
 
 use std::ffi::OsStr;
 use std::fs::{self, File};

@@ -14,6 +14,10 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { level: Level::Error, span, message: message.into(), hint: None, status: 1 }
+    }
+
     pub fn hint(&mut self, hint: impl Into<String>) -> &mut Diagnostic {
         self.hint = Some(hint.into());
         self
@@ -40,7 +44,7 @@ impl Diagnostic {
 }
 
 /// Past this many errors, more would help nobody.
-const MOST_ERRORS: usize = 100;
+pub const MOST_ERRORS: usize = 100;
 
 #[derive(Default)]
 pub struct Diagnostics {
@@ -48,20 +52,28 @@ pub struct Diagnostics {
     errors: usize,
     /// The exit status of the errors from here on, if it is not 1.
     pub status: Option<u8>,
+    /// Whether the text ended where more was needed, which further lines may mend.
+    pub has_run_out: bool,
 }
 
 impl Diagnostics {
     pub fn error(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
-        self.errors += 1;
-        self.add(Level::Error, span, message.into())
+        self.add(Diagnostic::error(span, message))
     }
 
     pub fn warning(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
-        self.add(Level::Warning, span, message.into())
+        self.add(Diagnostic { level: Level::Warning, ..Diagnostic::error(span, message) })
     }
 
-    fn add(&mut self, level: Level, span: Span, message: String) -> &mut Diagnostic {
-        self.all.push_mut(Diagnostic { level, span, message, hint: None, status: self.status.unwrap_or(1) })
+    pub fn add(&mut self, found: Diagnostic) -> &mut Diagnostic {
+        self.errors += usize::from(found.level == Level::Error);
+        self.all.push_mut(Diagnostic { status: self.status.unwrap_or(1), ..found })
+    }
+
+    /// Drops the messages about text before `offset`.
+    pub fn forget_before(&mut self, offset: u32) {
+        self.all.retain(|found| found.span.start >= offset);
+        self.errors = self.all.iter().filter(|found| found.level == Level::Error).count();
     }
 
     pub fn has_errors(&self) -> bool {

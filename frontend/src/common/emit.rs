@@ -15,7 +15,7 @@ const LONGEST_LITERAL: usize = 16;
 pub struct Emitter {
     pub program: Program,
     current: Draft,
-    wants_probes: bool,
+    pub wants_probes: bool,
     globals: FxHashMap<Arc<str>, Global>,
     helpers: FxHashMap<Box<str>, FuncId>,
 }

@@ -101,7 +101,8 @@ impl<'a, 'd> Scanner<'a, 'd> {
         match self.eat_through(closer) {
             true => self.push(Kind::Comment),
             false => {
-                _ = self.reject_start(width, "this comment is never closed").hint(format!("close it with `{closer}`"))
+                self.diagnostics.has_run_out = true;
+                self.reject_start(width, "this comment is never closed").hint(format!("close it with `{closer}`"));
             }
         }
     }
@@ -142,6 +143,7 @@ impl<'a, 'd> Scanner<'a, 'd> {
             }
             is_escaped = letter == '\\' && !is_escaped;
         }
+        self.diagnostics.has_run_out |= may_span_lines;
         self.reject_start(1, "this string is never closed");
     }
 

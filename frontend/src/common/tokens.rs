@@ -180,6 +180,7 @@ impl<'a, 'd> Tokens<'a, 'd> {
     pub fn unexpected(&mut self, wanted: &str) -> &mut Diagnostic {
         let found = self.peek();
         let message = format!("expected {wanted}, found {}", found.describe());
+        self.note_if_run_out();
         match found.kind {
             Kind::Invalid => self.unreported.error(found.span, message),
             _ => self.error(found.span, message),
@@ -199,6 +200,11 @@ impl<'a, 'd> Tokens<'a, 'd> {
         sink.error(span, message)
     }
 
+    /// Call it where a token is missing.
+    pub fn note_if_run_out(&mut self) {
+        self.diagnostics.has_run_out |= self.is_done() && !self.has_given_up;
+    }
+
     fn give_up(&mut self) {
         (self.position, self.has_given_up) = (self.tokens.len() - 1, true);
     }
@@ -207,6 +213,7 @@ impl<'a, 'd> Tokens<'a, 'd> {
     pub fn close_block(&mut self, opener: Token, closer: &str) -> bool {
         let is_closed = self.eat(closer);
         if !is_closed {
+            self.note_if_run_out();
             self.error(opener.span, format!("this `{}` is never closed", opener.text))
                 .hint(format!("close it with `{closer}`"));
         }

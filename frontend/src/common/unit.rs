@@ -3,9 +3,14 @@
 use super::decode::{Decoded, decode, read_file};
 use super::diagnostic::Diagnostics;
 use super::emit::Emitter;
+use crate::Checked;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use symjit_ir::{Program, SourceFile, Sources, Span};
+use symjit_ir::{Program, SourceFile, Sources, Span, Tables};
+
+/// By canonical path.
+pub type Unsaved = HashMap<PathBuf, Arc<SourceFile>>;
 
 #[derive(Default)]
 pub struct Unit {
@@ -18,6 +23,12 @@ pub struct Unit {
     pub has_syntax_errors: bool,
     /// Whether the program is compiled to show its types, not to run.
     pub wants_probes: bool,
+    /// If the main file was typed at a prompt: the tables of the entries before it.
+    pub earlier: Option<Tables>,
+    /// Text that an editor holds in place of these files.
+    pub unsaved: Unsaved,
+    /// For each file that was asked for, its base and the text that asked.
+    pub requests: Vec<(u32, Span)>,
 }
 
 impl Unit {
@@ -33,9 +44,14 @@ impl Unit {
 
     /// Reads a file that the text at `blame` asks for.
     pub fn read(&mut self, path: &Path, blame: Span) -> Option<Arc<SourceFile>> {
+        let unsaved = path.canonicalize().ok().and_then(|real| self.unsaved.get(&real));
         // A byte of Windows-1252 may take three in UTF-8.
-        let why = match read_file(path) {
-            Ok(bytes) if self.sources.has_room_for(3 * bytes.len()) => return Some(self.add(path, &bytes)),
+        let why = match unsaved.map_or_else(|| read_file(path), |file| Ok(file.text.as_bytes().into())) {
+            Ok(bytes) if self.sources.has_room_for(3 * bytes.len()) => {
+                let file = self.add(path, &bytes);
+                self.requests.push((file.base, blame));
+                return Some(file);
+            }
             Ok(_) => "the program is too large".to_owned(),
             Err(error) => symjit_ir::describe_io_error(&error),
         };
@@ -43,10 +59,29 @@ impl Unit {
         None
     }
 
+    pub fn is_at_prompt(&self) -> bool {
+        self.earlier.is_some()
+    }
+
     /// Starts a program over these sources, unless they have errors.
     pub fn start_program(&self) -> Option<Emitter> {
+        (!self.diagnostics.has_errors()).then(|| self.start_regardless())
+    }
+
+    pub fn start_regardless(&self) -> Emitter {
         let mut program = Program::default();
+        if let Some(earlier) = &self.earlier {
+            // All code is lowered anew, so its sites and methods are too.
+            program.tables = Tables { sites: program.tables.sites, ..earlier.clone() };
+            program.tables.shapes.values_mut().for_each(|shape| shape.methods.clear());
+        }
         program.tables.sources = self.sources.clone();
-        (!self.diagnostics.has_errors()).then(|| Emitter::new(program, self.wants_probes))
+        Emitter::new(program, self.wants_probes)
+    }
+
+    /// Gives `value` only if there are no errors.
+    pub fn finish<T>(self, value: Option<T>) -> Checked<T> {
+        let value = value.filter(|_| !self.diagnostics.has_errors());
+        Checked { value, diagnostics: self.diagnostics.finish(), sources: self.sources, requests: self.requests }
     }
 }

@@ -31,6 +31,8 @@ pub struct Run {
 #[derive(Debug)]
 pub enum Stmt {
     Print(Formula),
+    /// A bare formula at a prompt. It prints, but is no part of a later `run`.
+    Echo(Formula),
     Assign {
         name: Name,
         update: Option<Builtin>,

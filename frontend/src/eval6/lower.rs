@@ -2,7 +2,7 @@
 
 use super::ast::{Proglet, Run, Stmt, TIME, Variables, function};
 use crate::common::emit::{Emitter, Lower};
-use crate::common::formula::{Calculate, Formula};
+use crate::common::formula::Calculate;
 use crate::common::logic::Logic;
 use crate::common::tokens::Name;
 use symjit_ir::{Block, Builtin, Kinds, Program, Val};
@@ -175,9 +175,9 @@ impl Lowerer {
 
     fn statement(&mut self, statement: &Stmt) {
         match statement {
-            Stmt::Print(formula @ Formula { span, .. }) => {
+            Stmt::Print(formula) | Stmt::Echo(formula) => {
                 let number = self.number(formula);
-                self.e.at(*span).helper("print", [number], print);
+                self.e.at(formula.span).helper("print", [number], print);
             }
             Stmt::Assign { name, update, value } => {
                 let mut value = self.number(value);

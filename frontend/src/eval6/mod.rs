@@ -4,11 +4,13 @@ mod ast;
 mod lexer;
 mod lower;
 mod parser;
+mod session;
 
 use crate::common::unit::Unit;
 use symjit_ir::{Program, SourceFile};
 
 pub(crate) use lexer::lex;
+pub(crate) use session::Session;
 
 pub(crate) fn show_tree(unit: &mut Unit, file: &SourceFile) -> String {
     format!("{:#?}\n", parser::parse(unit, file, &mut Default::default()))

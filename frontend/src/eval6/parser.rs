@@ -21,6 +21,7 @@ struct Parser<'a, 'd> {
     /// The words that end the blocks around this point.
     closers: Vec<&'static str>,
     has_exit: bool,
+    is_at_prompt: bool,
 }
 
 fn is_assignment(token: Token) -> bool {
@@ -29,10 +30,12 @@ fn is_assignment(token: Token) -> bool {
 
 /// Adds the names that `file` assigns to `variables`.
 pub fn parse(unit: &mut Unit, file: &SourceFile, variables: &mut Variables) -> Vec<Proglet> {
+    let is_at_prompt = unit.is_at_prompt();
     let tokens = Tokens::new(lex(file, &mut unit.diagnostics), &mut unit.diagnostics);
     let assigned = tokens.rest().windows(2).filter(|pair| pair[0].kind == Kind::Name && is_assignment(pair[1]));
     variables.extend(assigned.map(|pair| pair[0].text).chain([TIME]).map(Box::from));
-    let mut parser = Parser { tokens, file, variables, labels: Vec::new(), closers: Vec::new(), has_exit: false };
+    let mut parser =
+        Parser { tokens, file, variables, labels: Vec::new(), closers: Vec::new(), has_exit: false, is_at_prompt };
     let mut proglets = Vec::new();
     while !parser.tokens.is_done() {
         let (body, mut runs) = (parser.statements(), Vec::new());
@@ -82,6 +85,7 @@ impl<'a> Parser<'a, '_> {
         let token = self.tokens.peek();
         match token.fixed() {
             _ if token.kind == Kind::Name && self.tokens.ahead(1).fixed() == ":" => self.labelled_loop(),
+            _ if self.is_at_bare_formula() => self.formula(Wanted::Number).map(Stmt::Echo),
             _ if token.kind == Kind::Name || is_assignment(self.tokens.ahead(1)) => self.assignment(),
             "print" => self.tokens.expect("print").and_then(|_| self.formula(Wanted::Number)).map(Stmt::Print),
             "if" => self.choice(),
@@ -93,6 +97,12 @@ impl<'a> Parser<'a, '_> {
             }
             _ => self.tokens.expected("a statement"),
         }
+    }
+
+    /// At a prompt, an entry may start with a formula to print.
+    fn is_at_bare_formula(&self) -> bool {
+        let is_keyword = super::lexer::KEYWORDS.contains(&self.tokens.peek().fixed());
+        self.is_at_prompt && self.tokens.position == 0 && !is_keyword && !is_assignment(self.tokens.ahead(1))
     }
 
     fn assignment(&mut self) -> Parsed<Stmt> {

@@ -5,7 +5,7 @@ use crate::common::scanner::{Scanner, continues_name, starts_name};
 use crate::common::tokens::{Kind, Token};
 use symjit_ir::SourceFile;
 
-const KEYWORDS: &[&str] = &[
+pub const KEYWORDS: &[&str] = &[
     "and", "break", "case", "def", "else", "event", "false", "for", "if", "in", "not", "or", "prop", "switch", "true",
     "while",
 ];

@@ -5,8 +5,10 @@ mod lexer;
 mod lower;
 mod parser;
 mod pictures;
+mod session;
 
 pub(crate) use lexer::lex;
+pub(crate) use session::Session;
 
 use crate::common::unit::Unit;
 use symjit_ir::{Program, SourceFile};
@@ -21,5 +23,5 @@ pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
     let mut definitions = ast::Definitions::default();
     let statements = parser::parse(unit, file, &mut definitions);
     let pictures = pictures::load_all(unit, &definitions.pictures);
-    Some(lower::lower(unit.start_program()?, &definitions, &pictures, &statements))
+    Some(lower::lower(unit.start_program()?, &definitions, &pictures, &statements, None))
 }

@@ -13,19 +13,54 @@ pub type Expr = crate::common::Spanned<ExprKind>;
 
 #[derive(Debug)]
 pub enum StmtKind {
-    Print { values: Vec<Expr>, ends_line: bool },
+    Print {
+        values: Vec<Expr>,
+        ends_line: bool,
+    },
     Input(Expr),
-    Assign { targets: Vec<Expr>, values: Vec<Expr> },
-    Update { target: Expr, operator: Builtin, at: Span, value: Expr },
-    Declare { variable: Typed, value: Expr },
+    Assign {
+        targets: Vec<Expr>,
+        values: Vec<Expr>,
+    },
+    Update {
+        target: Expr,
+        operator: Builtin,
+        at: Span,
+        value: Expr,
+    },
+    Declare {
+        variable: Typed,
+        value: Expr,
+    },
     Call(Expr),
-    If { arms: Vec<(Expr, Body)>, otherwise: Body },
-    While { condition: Expr, body: Body },
-    Count { bounds: Box<[Expr; 2]>, counter: Option<Name>, skip: Option<Expr>, body: Body },
-    Each { names: Vec<Name>, collection: Expr, body: Body },
+    /// An expression at a prompt, whose value is shown.
+    Echo(Expr),
+    If {
+        arms: Vec<(Expr, Body)>,
+        otherwise: Body,
+    },
+    While {
+        condition: Expr,
+        body: Body,
+    },
+    Count {
+        bounds: Box<[Expr; 2]>,
+        counter: Option<Name>,
+        skip: Option<Expr>,
+        body: Body,
+    },
+    Each {
+        names: Vec<Name>,
+        collection: Expr,
+        body: Body,
+    },
     Break,
     Continue,
-    Try { body: Body, message: Option<Name>, handler: Body },
+    Try {
+        body: Body,
+        message: Option<Name>,
+        handler: Body,
+    },
     Return(Option<Expr>),
     Include(String),
     Function(Function),

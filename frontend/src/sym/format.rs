@@ -12,7 +12,7 @@ const INDENT: &str = "    ";
 /// Gives nothing if there is a syntax error.
 pub fn format(file: &SourceFile, diagnostics: &mut Diagnostics) -> Option<String> {
     let tokens = super::lex(file, diagnostics);
-    let layout = parser::parse(tokens.clone(), diagnostics).layout;
+    let layout = parser::parse(tokens.clone(), false, diagnostics).layout;
     if diagnostics.has_errors() {
         return None;
     }

@@ -11,13 +11,14 @@ use symjit_ir::SourceFile;
 /// Adds the statements of `file` to `tree`, with each included file in its place.
 pub fn parse_into(tree: &mut Tree, unit: &mut Unit, file: &SourceFile, included: &mut FxHashSet<PathBuf>) {
     included.extend(unit.path.canonicalize());
-    let parse = |tree: &mut Tree, unit: &mut Unit, file: &SourceFile| {
-        let parsed = parser::parse(lexer::lex(file, &mut unit.diagnostics), &mut unit.diagnostics);
+    let parse = |tree: &mut Tree, unit: &mut Unit, file: &SourceFile, is_at_prompt| {
+        let parsed = parser::parse(lexer::lex(file, &mut unit.diagnostics), is_at_prompt, &mut unit.diagnostics);
         tree.lost_names.extend(parsed.lost_names);
         tree.is_cut_short |= parsed.is_cut_short;
         parsed.body.into_iter()
     };
-    let mut open = vec![(unit.path.clone(), parse(tree, unit, file))];
+    let is_at_prompt = unit.is_at_prompt();
+    let mut open = vec![(unit.path.clone(), parse(tree, unit, file, is_at_prompt))];
     while let Some((includer, rest)) = open.last_mut() {
         let Some(statement) = rest.next() else {
             open.pop();
@@ -32,7 +33,7 @@ pub fn parse_into(tree: &mut Tree, unit: &mut Unit, file: &SourceFile, included:
             continue;
         }
         match unit.read(&path, statement.span) {
-            Some(file) => open.push((path, parse(tree, unit, &file))),
+            Some(file) => open.push((path, parse(tree, unit, &file, false))),
             None => tree.is_cut_short = true,
         }
     }

@@ -38,6 +38,7 @@ pub fn lex<'a>(file: &'a SourceFile, diagnostics: &mut Diagnostics) -> Vec<Token
     let mut unclosed = FxHashSet::default();
     let mut trial = Diagnostics::default();
     let tokens = Lexer::run(file, &mut trial, &mut unclosed);
+    diagnostics.has_run_out |= trial.has_run_out;
     if unclosed.is_empty() && !trial.has_errors() {
         return tokens;
     }
@@ -65,6 +66,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
                 _ => lexer.token(first),
             }
         }
+        lexer.scanner.diagnostics.has_run_out |= !lexer.open_brackets.is_empty();
         lexer.abandon_brackets(0);
         lexer.scanner.finish()
     }

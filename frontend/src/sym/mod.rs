@@ -8,13 +8,18 @@ pub mod library;
 mod lower;
 mod parser;
 mod resolve;
+mod session;
+pub mod survey;
 pub mod testing;
 
 use crate::common::unit::Unit;
 use symjit_ir::{Program, SourceFile};
 
 pub(crate) use format::format;
+pub use lexer::KEYWORDS;
 pub(crate) use lexer::lex;
+pub use resolve::TYPE_NAMES;
+pub(crate) use session::Session;
 
 fn parse(unit: &mut Unit, file: &SourceFile) -> parser::Tree {
     let mut tree = parser::Tree::default();

@@ -1,7 +1,6 @@
 //! Finds the `test_*` functions of a file.
 
 use super::resolve::{self, Resolution, RoutineId};
-use crate::common::diagnostic::Diagnostics;
 use crate::common::tokens::{Kind, Name, Token};
 use crate::common::unit::Unit;
 use symjit_ir::{Program, SourceFile};
@@ -16,7 +15,7 @@ pub struct Suite {
 
 /// Judges by the tokens, so that a file which does not compile is not overlooked.
 pub(crate) fn has_tests(file: &SourceFile) -> bool {
-    let tokens = super::lex(file, &mut Diagnostics::default());
+    let tokens = crate::SYM.tokens(file);
     let is_head = |line: &&[Token]| line.iter().any(|token| token.text == "$/");
     let names_test = |line: &[Token]| line.iter().take_while(|it| it.text != "(").any(|it| it.text.starts_with(PREFIX));
     tokens.split(|token| token.kind == Kind::LineEnd).filter(is_head).any(names_test)
@@ -36,7 +35,7 @@ pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Suite> {
     Some(Suite { program, tests: tests.into_iter().cloned().collect() })
 }
 
-fn tests<'t>(found: &Resolution<'t>) -> impl Iterator<Item = (RoutineId, &'t Name)> {
+pub(super) fn tests<'t>(found: &Resolution<'t>) -> impl Iterator<Item = (RoutineId, &'t Name)> {
     found.routines.iter().filter_map(|(id, routine)| {
         let name = &routine.syntax?.head.name;
         let is_top_level = matches!(found.binding(name), Some(resolve::Binding::Function(_)));

@@ -9,8 +9,9 @@ use super::pictures::Pictures;
 use crate::common::diagnostic::counted;
 use crate::common::emit::{Emitter, Lower};
 use crate::common::tokens::Name;
+use props::Shapes;
 use rustc_hash::FxHashMap;
-use symjit_ir::{Block, Builtin, Constant, Exit, FuncId, Place, Program, Role, ShapeId, Slot, Val};
+use symjit_ir::{Block, Builtin, Constant, Exit, FuncId, Place, Program, Role, Slot, Val};
 
 /// Where variables without a `$` live.
 enum Scope<'t> {
@@ -25,40 +26,60 @@ struct Lowerer<'t> {
     pictures: &'t Pictures,
     /// By where each is written.
     routines: FxHashMap<u32, FuncId>,
-    shapes: Vec<ShapeId>,
+    shapes: Shapes,
     scope: Scope<'t>,
     /// Where `break` leads outside any loop.
     escape: Block,
 }
 
-pub fn lower(mut e: Emitter, definitions: &Definitions, pictures: &Pictures, statements: &[Expr]) -> Program {
+/// At a prompt, `entry` is the offset where the new text starts.
+pub fn lower(
+    mut e: Emitter,
+    definitions: &Definitions,
+    pictures: &Pictures,
+    statements: &[Expr],
+    entry: Option<u32>,
+) -> Program {
     e.program.tables.wording.null = "nil".into();
     let Definitions { functions, props, events, .. } = definitions;
     let parts = events.values().flat_map(|event| [&event.init, &event.run]);
     let routines = functions.values().chain(props.values().map(|prop| &prop.init)).chain(parts);
     let routines =
         routines.map(|it| (it.name.span.start, e.declare(&it.name.text, Role::User, it.name.span))).collect();
-    let shapes = props::declare_shapes(&mut e, definitions);
+    let shapes = Shapes::declare(&mut e, definitions, entry.is_some());
     let mut lowerer =
         Lowerer { e, definitions, pictures, routines, shapes, scope: Scope::TopLevel, escape: Block::ENTRY };
     for function in functions.values() {
         lowerer.routine(function, Scope::Function(FxHashMap::default()), |_, last| last);
     }
-    for (prop, shape) in props.values().zip(lowerer.shapes.clone()) {
+    for (prop, shape) in props.values().zip(lowerer.shapes.of_props.clone()) {
         lowerer.routine(&prop.init, Scope::Function(FxHashMap::default()), |it, _| it.instance(prop, shape));
     }
     for (name, event) in events {
         lowerer.e.allow_cut();
-        lowerer.note_loaded(name, false);
+        if entry.is_none_or(|start| event.init.name.span.start >= start) {
+            lowerer.note_loaded(name, false);
+        }
         for part in [&event.init, &event.run] {
             lowerer.routine(part, Scope::Event(name), |it, _| it.e.null());
         }
     }
+    let mut last = None;
     for statement in statements {
         lowerer.e.allow_cut();
-        lowerer.escapable(std::slice::from_ref(statement));
+        last = Some(lowerer.escapable(std::slice::from_ref(statement)));
+    }
+    if entry.is_some() {
+        answer(&mut lowerer.e, last);
     }
     lowerer.e.finish()
+}
+
+fn answer(e: &mut Emitter, value: Option<Val>) {
+    let (arrow, value) = (e.text("=>"), value.unwrap_or_else(|| e.null()));
+    let text = e.builtin(Builtin::Inspect, &[value]);
+    e.print(arrow, b' ');
+    e.print(text, b'\n');
 }
 
 impl Lower for Lowerer<'_> {

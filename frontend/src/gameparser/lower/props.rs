@@ -1,36 +1,73 @@
 //! Props. An instance has room for every field that the program could give it.
+//!
+//! At a prompt, later entries may bring more fields, so there an instance keeps them in a dict.
 
 use super::Lowerer;
 use crate::common::emit::Emitter;
 use crate::common::tokens::Name;
 use crate::gameparser::ast::{Definitions, Prop};
-use symjit_ir::{Builtin, Exit, Kinds, Place, Shape, ShapeId, Test, Val};
+use symjit_ir::{Builtin, Exit, Kinds, Place, Shape, ShapeId, Test, Val, Variable};
 
-pub fn declare_shapes(e: &mut Emitter, Definitions { props, written_fields, .. }: &Definitions) -> Vec<ShapeId> {
-    let shapes =
-        props.iter().map(|(name, prop)| Shape::new(name, false, prop.fields.union(written_fields).map(|it| &**it)));
-    shapes.map(|shape| e.program.tables.shapes.push(shape)).collect()
+pub struct Shapes {
+    pub of_props: Vec<ShapeId>,
+    /// Whether each has the dict as its only field.
+    are_open: bool,
 }
 
-/// Returns what `reach` gives for the field of `object`, and fails if that is nothing or unset.
-fn dispatch(
-    e: &mut Emitter,
-    shapes: &[ShapeId],
-    object: Val,
-    name: &Name,
-    reach: impl Fn(&mut Emitter, Place, Val) -> Val,
-) -> Val {
+impl Shapes {
+    pub fn declare(e: &mut Emitter, Definitions { props, written_fields, .. }: &Definitions, are_open: bool) -> Shapes {
+        let shapes = &mut e.program.tables.shapes;
+        let of_props = props.iter().map(|(name, prop)| {
+            if !are_open {
+                return shapes.push(Shape::new(name, false, prop.fields.union(written_fields).map(|it| &**it)));
+            }
+            let known = shapes.keys().find(|&shape| *shapes[shape].name == **name);
+            known.unwrap_or_else(|| shapes.push(Shape::new(name, false, [""])))
+        });
+        Shapes { of_props: of_props.collect(), are_open }
+    }
+}
+
+/// Reads or writes an entry of an instance's dict. An absent one reads as unset.
+fn reach_entry(e: &mut Emitter, dict: Val, name: &str, value: Option<Val>) -> Val {
+    let key = e.text(name);
+    let Some(value) = value else {
+        let is_there = e.builtin(Builtin::Contains, &[dict, key]);
+        let (found, absent) = (e.join(Kinds::ANY), e.branch(is_there));
+        let value = e.builtin(Builtin::Index, &[dict, key]);
+        e.give(found, value, absent);
+        let unset = e.unset();
+        return e.meet(found, unset);
+    };
+    let is_set = e.is(value, Test::IS_SET);
+    e.when(is_set, |e| {
+        let value = e.refine(value, Test::IS_SET);
+        e.builtin(Builtin::SetIndex, &[dict, key, value]);
+    });
+    value
+}
+
+/// Returns the field of `object`, after storing any `stored` there. Fails if it is absent or unset.
+fn dispatch(e: &mut Emitter, shapes: &Shapes, object: Val, name: &Name, stored: Option<Val>) -> Val {
     let missing = e.new_block();
-    for &shape in shapes {
-        let Some(index) = e.program.tables.shapes[shape].fields.iter().position(|field| *field.name == *name.text)
-        else {
-            continue;
-        };
+    for &shape in &shapes.of_props {
+        let holds = |field: &Variable| shapes.are_open || *field.name == *name.text;
+        let Some(index) = e.program.tables.shapes[shape].fields.iter().position(holds) else { continue };
         let test = Test::of_shape(Kinds::OBJECT, shape);
         let has_shape = e.is(object, test);
         let other = e.branch(has_shape);
-        let instance = e.refine(object, test);
-        let value = reach(e, Place::Field(shape, index as u32), instance);
+        let (instance, field) = (e.refine(object, test), Place::Field(shape, index as u32));
+        let value = match stored {
+            _ if shapes.are_open => {
+                let dict = e.load_set(field, &[instance]);
+                reach_entry(e, dict, &name.text, stored)
+            }
+            Some(value) => {
+                e.store(field, &[instance, value]);
+                e.null()
+            }
+            None => e.load(field, &[instance]),
+        };
         let is_set = e.is(value, Test::IS_SET);
         e.jump_unless(is_set, true, missing);
         let value = e.refine(value, Test::IS_SET);
@@ -53,24 +90,27 @@ impl Lowerer<'_> {
             }
             false => self.e.unset(),
         };
-        let values: Vec<Val> = prop.fields.union(written_fields).map(|name| &**name).map(field).collect();
+        let names = || prop.fields.union(written_fields).map(|name| &**name);
+        let mut values: Vec<Val> = names().map(field).collect();
+        if self.shapes.are_open {
+            let dict = self.e.builtin(Builtin::NewDict, &[]);
+            names().zip(values).for_each(|(name, value)| _ = reach_entry(&mut self.e, dict, name, Some(value)));
+            values = vec![dict];
+        }
         let instance = self.e.new_record(shape);
         (0..).zip(values).for_each(|(index, value)| self.e.store(Place::Field(shape, index), &[instance, value]));
         instance
     }
 
     pub fn read_field(&mut self, object: Val, name: &Name) -> Val {
-        self.e.at(name.span).helper(&format!(".{name}"), [object], |e, [object]| {
-            dispatch(e, &self.shapes, object, name, |e, field, instance| e.load(field, &[instance]))
-        })
+        self.e
+            .at(name.span)
+            .helper(&format!(".{name}"), [object], |e, [object]| dispatch(e, &self.shapes, object, name, None))
     }
 
     pub fn write_field(&mut self, object: Val, name: &Name, value: Val) {
         self.e.at(name.span).helper(&format!(".{name}="), [object, value], |e, [object, value]| {
-            dispatch(e, &self.shapes, object, name, |e, field, instance| {
-                e.store(field, &[instance, value]);
-                e.null()
-            })
+            dispatch(e, &self.shapes, object, name, Some(value))
         });
     }
 }

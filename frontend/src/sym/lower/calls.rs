@@ -41,7 +41,7 @@ impl Lowerer<'_, '_> {
 
     fn callee(&mut self, name: &Name) -> Callee {
         self.e.at(name.span);
-        let binding = self.binding(name);
+        let Some(binding) = self.binding(name) else { return Callee::Value(self.read_name(name)) };
         match (binding, library::find(&name.text)) {
             (Binding::Function(routine), _) => Callee::Known(routine, None),
             (Binding::Method(method), _) => Callee::Known(method, Some(self.this())),
@@ -87,7 +87,7 @@ impl Lowerer<'_, '_> {
 
     pub fn method_call(&mut self, receiver: &Expr, name: &Name, args: &[Expr]) -> Val {
         if let ExprKind::Name(class_name) = &receiver.kind
-            && let Binding::Class(class) = self.binding(class_name)
+            && let Some(Binding::Class(class)) = self.binding(class_name)
         {
             let args = self.expressions(args);
             self.e.at(receiver.span.to(name.span));

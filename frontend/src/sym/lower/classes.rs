@@ -9,7 +9,7 @@ impl Lowerer<'_, '_> {
     pub fn class_shape(&mut self, class: ClassId) -> ShapeId {
         let syntax = self.found.classes[class].syntax;
         let fields = syntax.fields.iter().map(|field| &*field.name.text);
-        self.shape(ShapeKey::Named(syntax.name.span.start), || Shape::new(&syntax.name.text, false, fields))
+        self.shape(ShapeKey::Class(syntax.name.span.start), || Shape::new(&syntax.name.text, false, fields))
     }
 
     pub fn define_class(&mut self, class: ClassId) {

@@ -17,9 +17,14 @@ impl<'t> Lowerer<'_, 't> {
             None => name.to_string(),
         };
         self.functions[id] = self.e.declare(&full_name, Role::User, name.span);
-        if self.continuity.shapes.contains_key(&ShapeKey::Named(name.span.start)) && !routine.is_method {
+        if self.continuity.shapes.contains_key(&self.shape_key(id)) && !routine.is_method {
             self.function_shape(id);
         }
+    }
+
+    fn shape_key(&self, id: RoutineId) -> ShapeKey {
+        let captures = self.found.routines[id].captures.iter().map(|&variable| &self.found.variables[variable]);
+        ShapeKey::Function(self.syntax(id).head.name.span.start, captures.map(|it| (it.span.start, it.home)).collect())
     }
 
     /// The shape of the function's values; for a method, of those that are bound to an object.
@@ -28,7 +33,7 @@ impl<'t> Lowerer<'_, 't> {
         let routine = &found.routines[id];
         let captures = routine.captures.iter().map(|&variable| found.variables[variable].name);
         let fields = captures.chain(routine.is_method.then_some("self"));
-        let shape = self.shape(ShapeKey::Named(name.span.start), || Shape::new(&name.text, true, fields));
+        let shape = self.shape(self.shape_key(id), || Shape::new(&name.text, true, fields));
         if !routine.is_method {
             self.answer(shape, "", routine.params.len(), self.functions[id], !routine.captures.is_empty());
         }

@@ -11,17 +11,19 @@ mod statements;
 mod variables;
 
 use super::ast::Stmt;
-use super::resolve::{ClassId, Resolution, RoutineId, VarId};
+use super::resolve::{ClassId, Home, Resolution, RoutineId, VarId};
 use crate::common::emit::{Emitter, Lower};
 use rustc_hash::FxHashMap;
 use symjit_ir::{FuncId, Program, SecondaryMap, Shape, ShapeId, Slot, Val};
 
 /// Identifies a shape in a way that outlasts one compilation.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 enum ShapeKey {
-    /// The function, class or captured variable that is named at this offset.
-    Named(u32),
+    /// Each of these has the offset of its name.
+    Class(u32),
     Cell(u32),
+    /// Also each captured variable and its home, which a later definition may change.
+    Function(u32, Vec<(u32, Home)>),
     Builtin(&'static str),
 }
 

@@ -20,7 +20,7 @@ impl Lowerer<'_, '_> {
         let ExprKind::Call(callee, args) = &collection.kind else { return None };
         let ExprKind::Name(name) = &callee.kind else { return None };
         let step = match &args[..] {
-            _ if !matches!(self.binding(name), Binding::Builtin(entry) if entry.name == "range") => return None,
+            _ if !matches!(self.binding(name), Some(Binding::Builtin(entry)) if entry.name == "range") => return None,
             [_, _] => 1,
             [_, _, step] => literal(step).filter(|&step| step != 0)?,
             _ => return None,

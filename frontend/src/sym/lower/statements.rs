@@ -24,6 +24,7 @@ impl Lowerer<'_, '_> {
             self.make_closures(routines);
         }
         match &statement.kind {
+            _ if self.e.wants_probes && self.is_half_typed(statement) => {}
             StmtKind::Print { values, ends_line } => self.print(values, *ends_line, statement.span),
             StmtKind::Input(target) => self.input(target, statement.span),
             StmtKind::Assign { targets, values } => self.assign(targets, values),
@@ -38,6 +39,7 @@ impl Lowerer<'_, '_> {
                 self.write_name(&variable.name, value);
             }
             StmtKind::Call(call) => _ = self.expression(call),
+            StmtKind::Echo(expr) => self.echo(expr),
             StmtKind::If { arms, otherwise } => self.choice(arms, otherwise, |this, body| this.statements(body)),
             StmtKind::While { condition, body } => {
                 let (open, exits) = self.e.begin_loop();
@@ -84,7 +86,7 @@ impl Lowerer<'_, '_> {
 
     fn pass(&mut self, names: &[Name], values: &[Val], body: &[Stmt]) {
         for (name, &value) in names.iter().zip(values) {
-            if let Binding::Variable(variable) = self.binding(name) {
+            if let Some(Binding::Variable(variable)) = self.binding(name) {
                 self.begin_variable(variable, value);
                 self.e.probe(name.span, value);
             }
@@ -103,6 +105,21 @@ impl Lowerer<'_, '_> {
         message.inspect(|name| self.write_name(name, text));
         self.statements(recovery);
         self.e.enter(after);
+    }
+
+    /// Such a statement would fail, and so leave all the code after it without types.
+    fn is_half_typed(&self, Stmt { kind, span }: &Stmt) -> bool {
+        use StmtKind::*;
+        let is_simple = matches!(kind, Print { .. } | Assign { .. } | Update { .. } | Declare { .. } | Call(_));
+        is_simple && self.found.faults.range(span.start..span.end).next().is_some()
+    }
+
+    /// A call that gives NULL was made for its effect, so it shows nothing.
+    fn echo(&mut self, expr: &Expr) {
+        let is_call = matches!(expr.kind, ExprKind::Call(..) | ExprKind::MethodCall(..));
+        let value = self.expression(expr);
+        let is_shown = self.e.at(expr.span).is(value, Kinds::VALUE - Kinds::NULL.when(is_call));
+        self.e.when(is_shown, |e| e.print(value, b'\n'));
     }
 
     fn print(&mut self, exprs: &[Expr], ends_line: bool, span: Span) {
@@ -153,7 +170,9 @@ impl Lowerer<'_, '_> {
             Some(class.fields[class.syntax.fields.iter().position(|it| it.name.text == name.text)?])
         };
         match target {
-            Target::Name(name) if let Binding::Variable(id) = self.binding(name) => self.found.variables[id].declared,
+            Target::Name(name) if let Some(Binding::Variable(id)) = self.binding(name) => {
+                self.found.variables[id].declared
+            }
             Target::Name(name) | Target::Field(_, name) => field(name).unwrap_or_default(),
             Target::Item(..) => Declared::Anything,
         }

@@ -83,13 +83,20 @@ impl Lowerer<'_, '_> {
         self.e.push(Op::Refine(Test::of_shape(Kinds::OBJECT, shape)), &[this], ty)
     }
 
-    pub fn binding(&self, name: &Name) -> Binding {
-        self.found.binding(name).expect("every name is resolved")
+    /// Nothing, if the name is at fault.
+    pub fn binding(&self, name: &Name) -> Option<Binding> {
+        self.found.binding(name).filter(|_| !self.found.faults.contains_key(&name.span.start))
+    }
+
+    /// Only tools run a program with faults. Each is an error once it is reached.
+    fn fault(&mut self, name: &Name) -> Val {
+        self.e.fail(&self.found.faults[&name.span.start].error.message)
     }
 
     pub fn read_name(&mut self, name: &Name) -> Val {
         self.e.at(name.span);
-        let value = match self.binding(name) {
+        let Some(binding) = self.binding(name) else { return self.fault(name) };
+        let value = match binding {
             Binding::Variable(variable) => self.read(variable),
             Binding::Function(routine) => self.function_value(routine),
             Binding::Field(class, index) => {
@@ -106,7 +113,11 @@ impl Lowerer<'_, '_> {
 
     pub fn write_name(&mut self, name: &Name, value: Val) {
         self.e.at(name.span);
-        let stored = match self.binding(name) {
+        let Some(binding) = self.binding(name) else {
+            self.fault(name);
+            return;
+        };
+        let stored = match binding {
             Binding::Variable(variable) => self.write(variable, value),
             Binding::Field(class, index) => {
                 let this = self.this();

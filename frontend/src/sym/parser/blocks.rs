@@ -54,6 +54,7 @@ impl<'a> Parser<'a, '_> {
         if self.eat_mark(marks[0]).is_some() {
             self.line(|_| Ok(()));
         } else {
+            self.tokens.note_if_run_out();
             let message = format!("this `{}` block is never closed", opener.text);
             self.tokens.error(opener.span, message).hint(format!("close it with `{}`", marks[0]));
         }
@@ -155,6 +156,7 @@ impl<'a> Parser<'a, '_> {
     fn class(&mut self) -> Option<Class> {
         let start = self.tokens.peek().span;
         if !self.open_blocks.is_empty() {
+            self.tree.is_cut_short = true;
             self.tokens.error(start, "a class can be defined only at top level");
         }
         let class = self.block(&["\\@"], |parser| {

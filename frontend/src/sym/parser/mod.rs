@@ -18,6 +18,8 @@ pub struct Tree {
     pub lost_names: FxHashSet<Box<str>>,
     pub is_cut_short: bool,
     pub layout: Layout,
+    /// The offsets of the top-level names that a later entry at a prompt has defined again.
+    pub replaced: FxHashSet<u32>,
 }
 
 /// What a formatter cannot see in the tokens alone, by their offsets.
@@ -34,6 +36,8 @@ struct Parser<'a, 'd> {
     open_blocks: Vec<&'static [&'static str]>,
     /// In a counting header, and outside brackets, blanks separate operands.
     is_in_header: bool,
+    /// There, an expression outside any block is a statement.
+    is_at_prompt: bool,
     tree: Tree,
 }
 
@@ -43,9 +47,10 @@ impl<'a, 'd> Descent<'a, 'd> for Parser<'a, 'd> {
     }
 }
 
-pub fn parse(tokens: Vec<Token>, diagnostics: &mut Diagnostics) -> Tree {
+pub fn parse(tokens: Vec<Token>, is_at_prompt: bool, diagnostics: &mut Diagnostics) -> Tree {
     let tokens = Tokens::new(tokens, diagnostics);
-    let mut parser = Parser { tokens, open_blocks: Vec::new(), is_in_header: false, tree: Tree::default() };
+    let mut parser =
+        Parser { tokens, open_blocks: Vec::new(), is_in_header: false, is_at_prompt, tree: Tree::default() };
     let body = parser.statements();
     parser.tree.is_cut_short |= parser.tokens.has_given_up();
     Tree { body, ..parser.tree }

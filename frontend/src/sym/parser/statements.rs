@@ -117,6 +117,7 @@ impl Parser<'_, '_> {
         }
         match first.kind {
             _ if matches!(next.fixed(), "=" | ",") => self.assignment(first),
+            _ if self.is_at_prompt && self.open_blocks.is_empty() => Ok(StmtKind::Echo(first)),
             ExprKind::Call(..) | ExprKind::MethodCall(..) => Ok(StmtKind::Call(first)),
             _ if !self.is_at_line_end() => self.tokens.expected("`=` or the end of the statement"),
             _ => {

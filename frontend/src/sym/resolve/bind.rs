@@ -77,7 +77,12 @@ impl<'t> Resolver<'t, '_> {
             .or(unfitting)
             .or_else(|| library::constant(&name.text).map(Binding::Predefined));
         drop(candidates);
-        let Some(binding) = binding else { return self.report_unknown(used) };
+        let Some(binding) = binding else {
+            if access != Access::Method {
+                self.fault(self.unknown(used), self.may_be_lost(name));
+            }
+            return;
+        };
         self.found.bindings.insert(name.span.start, binding);
         let function = match binding {
             Binding::Variable(id) => self.found.variables[id].function,
@@ -86,14 +91,13 @@ impl<'t> Resolver<'t, '_> {
         };
         match (access, binding, function) {
             (Access::Write, _, Some(_)) => {
-                let message = format!("`{name}` is a function, so it cannot be assigned");
-                self.diagnostics.error(name.span, message);
+                self.misuse(name, format!("`{name}` is a function, so it cannot be assigned"));
             }
             (Access::Construct(count), Binding::Class(class), _) => {
                 self.found.classes[class].init.inspect(|&init| self.call(name, init, count));
             }
             (_, Binding::Class(_), _) => {
-                let error = self.diagnostics.error(name.span, format!("`{name}` is a class, not a value"));
+                let error = self.misuse(name, format!("`{name}` is a class, not a value"));
                 error.hint(format!("make an object with `{name}.init(…)`"));
             }
             (Access::Call(count), Binding::Builtin(entry), _) if !self.may_be_lost(name) => {
@@ -125,7 +129,7 @@ impl<'t> Resolver<'t, '_> {
             (least, most) if least == most => counted(most, "argument"),
             (least, most) => format!("{least} or {most} arguments"),
         };
-        let error = self.diagnostics.error(name.span, format!("`{name}` takes {wanted}, but got {count}"));
+        let error = self.misuse(name, format!("`{name}` takes {wanted}, but got {count}"));
         if !parameters.is_empty() {
             error.hint(format!("the parameters are ({parameters})"));
         }
@@ -147,7 +151,7 @@ impl<'t> Resolver<'t, '_> {
             (variable.first_write, variable.last_write) = (variable.first_write.min(time), time);
         }
         variable.is_written_by_closure |= user != owner;
-        if lints::is_constant(variable.name) {
+        if lints::is_constant(variable.name) && !self.tree.replaced.contains(&used.name.span.start) {
             variable.writes.push((used.name.span, self.found.scopes[used.scope].kind == ScopeKind::Loop));
         }
     }
@@ -158,12 +162,10 @@ impl<'t> Resolver<'t, '_> {
         }
     }
 
-    fn report_unknown(&mut self, Use { name, access, scope, .. }: Use) {
-        if access == Access::Method || self.may_be_lost(name) {
-            return;
-        }
-        let error = self.diagnostics.error(name.span, format!("unknown name `{name}`"));
+    fn unknown(&self, Use { name, scope, .. }: Use) -> Diagnostic {
+        let mut error = Diagnostic::error(name.span, format!("unknown name `{name}`"));
         let hint = match &*name.text {
+            _ if !self.wants_hints() => return error,
             "nil" | "None" | "null" => "the missing value is `NULL`",
             "True" | "False" => "the Bools are `true` and `false`",
             "print" | "println" | "puts" => "print with `<< value`",
@@ -175,9 +177,11 @@ impl<'t> Resolver<'t, '_> {
             text => {
                 let scopes = self.found.outwards(scope).map(|scope| &self.found.scopes[scope]);
                 let visible = scopes.flat_map(|scope| scope.names.keys().copied());
-                return error.suggest(text, visible.chain(LIBRARY.iter().map(|entry| entry.name)));
+                error.suggest(text, visible.chain(LIBRARY.iter().map(|entry| entry.name)));
+                return error;
             }
         };
         error.hint(hint);
+        error
     }
 }

@@ -9,11 +9,14 @@ mod captures;
 mod lints;
 mod walk;
 
+pub use lints::is_constant;
+
 use super::ast::{self, Name, Stmt};
 use super::library::Entry;
 use super::parser::Tree;
-use crate::common::diagnostic::Diagnostics;
+use crate::common::diagnostic::{Diagnostic, Diagnostics, MOST_ERRORS};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use symjit_ir::{Kinds, PrimaryMap, Span, entity_impl};
 
 macro_rules! ids {
@@ -47,6 +50,13 @@ pub enum Binding {
     Predefined(f64),
 }
 
+/// A name that is unknown or misused. The rest of the program is sound without it.
+pub struct Fault {
+    pub error: Diagnostic,
+    /// A syntax error may be the cause, so there is nothing more to report.
+    pub is_excused: bool,
+}
+
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Declared {
     #[default]
@@ -55,7 +65,7 @@ pub enum Declared {
     Class(ClassId),
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Home {
     /// In its function; a closure gets a copy, since it does not change afterwards.
     #[default]
@@ -83,7 +93,7 @@ pub struct Variable<'t> {
     writes: Vec<(Span, bool)>,
     is_written_by_closure: bool,
     /// It is a parameter, a loop variable or declared, so it hides outer variables on purpose.
-    is_explicit: bool,
+    pub is_explicit: bool,
 }
 
 /// A function, a method or the top level.
@@ -124,6 +134,8 @@ enum ScopeKind {
 #[derive(Default)]
 pub struct Scope<'t> {
     pub names: FxHashMap<&'t str, Binding>,
+    /// The text in which they are visible. Nothing at top level.
+    pub span: Option<Span>,
     kind: ScopeKind,
     parent: Option<ScopeId>,
     owner: RoutineId,
@@ -140,6 +152,8 @@ pub struct Resolution<'t> {
     pub scopes: PrimaryMap<ScopeId, Scope<'t>>,
     /// For each name in the text, by its offset.
     pub bindings: FxHashMap<u32, Binding>,
+    /// By the offset of the name.
+    pub faults: BTreeMap<u32, Fault>,
     /// The closures to make before the statement at an offset.
     pub creations: FxHashMap<u32, Vec<RoutineId>>,
     pub tracks_depth: bool,
@@ -148,6 +162,21 @@ pub struct Resolution<'t> {
 impl Resolution<'_> {
     pub fn binding(&self, name: &Name) -> Option<Binding> {
         self.bindings.get(&name.span.start).copied()
+    }
+
+    /// The name in its definition, if the program has one.
+    pub fn definition(&self, binding: Binding) -> Option<Span> {
+        match binding {
+            Binding::Variable(id) => Some(self.variables[id].span).filter(|_| id != DEPTH_LIMIT),
+            Binding::Function(id) | Binding::Method(id) => Some(self.routines[id].syntax?.head.name.span),
+            Binding::Class(id) => Some(self.classes[id].syntax.name.span),
+            Binding::Field(id, index) => Some(self.classes[id].syntax.fields[index as usize].name.span),
+            Binding::Builtin(_) | Binding::Predefined(_) => None,
+        }
+    }
+
+    pub fn top_level_names(&self) -> &FxHashMap<&str, Binding> {
+        &self.scopes[ScopeId(0)].names
     }
 
     /// Every routine but the top level.
@@ -219,6 +248,13 @@ struct Resolver<'t, 'd> {
 }
 
 pub fn resolve<'t>(tree: &'t Tree, diagnostics: &mut Diagnostics) -> Resolution<'t> {
+    let found = resolve_leniently(tree, diagnostics);
+    found.faults.values().filter(|fault| !fault.is_excused).for_each(|fault| _ = diagnostics.add(fault.error.clone()));
+    found
+}
+
+/// Leaves the faults unreported, for tools that work on unfinished programs.
+pub fn resolve_leniently<'t>(tree: &'t Tree, diagnostics: &mut Diagnostics) -> Resolution<'t> {
     let mut resolver = Resolver {
         found: Resolution::default(),
         tree,
@@ -260,7 +296,7 @@ impl<'t> Resolver<'t, '_> {
             return;
         };
         self.scope = outer;
-        self.open_scope(ScopeKind::Function);
+        self.open_scope(ScopeKind::Function, syntax.span);
         if is_method {
             let this = self.found.variables.push(Variable { name: "self", scope: self.scope, ..Variable::default() });
             let class = &mut self.found.routines[self.routine].class;
@@ -283,9 +319,9 @@ impl<'t> Resolver<'t, '_> {
         self.now
     }
 
-    fn open_scope(&mut self, kind: ScopeKind) {
+    fn open_scope(&mut self, kind: ScopeKind, span: Span) {
         let (parent, owner, start) = (Some(self.scope), self.routine, self.tick());
-        let scope = Scope { kind, parent, owner, start, ..Scope::default() };
+        let scope = Scope { kind, span: Some(span), parent, owner, start, ..Scope::default() };
         self.scope = self.found.scopes.push(scope);
     }
 
@@ -298,6 +334,9 @@ impl<'t> Resolver<'t, '_> {
         self.found.bindings.insert(name.span.start, binding);
         if TYPE_NAMES.contains(&&*name.text) {
             self.diagnostics.error(name.span, format!("`{name}` is a type, so it cannot be a name"));
+        }
+        if scope == ScopeId(0) && self.is_replaced(name) {
+            return;
         }
         let names = &mut self.found.scopes[scope].names;
         if names.contains_key(&*name.text) {
@@ -334,28 +373,49 @@ impl<'t> Resolver<'t, '_> {
 
     fn declared(&mut self, ty: Option<&'t Name>) -> Declared {
         let Some(name) = ty else { return Declared::Anything };
-        let top = &self.found.scopes[ScopeId(0)].names;
-        match (&*name.text, top.get(&*name.text)) {
+        let mut visible = self.found.outwards(self.scope).filter_map(|it| self.found.scopes[it].names.get(&*name.text));
+        let class = visible.find(|binding| matches!(binding, Binding::Class(_))).copied();
+        drop(visible);
+        match (&*name.text, class) {
             ("Void", _) => Declared::Anything,
             ("int", _) => Declared::Kinds(Kinds::INT),
             ("float", _) => Declared::Kinds(Kinds::FLOAT),
             (text, _) if TYPE_NAMES.contains(&text) => Kinds::named(text).map_or(Declared::Anything, Declared::Kinds),
-            (_, Some(&Binding::Class(class))) => {
+            (_, Some(Binding::Class(class))) => {
                 self.found.bindings.insert(name.span.start, Binding::Class(class));
                 Declared::Class(class)
             }
-            _ if self.may_be_lost(name) => Declared::Anything,
             (text, _) => {
-                let classes = self.found.classes.values().map(|class| &*class.syntax.name.text);
-                let error = self.diagnostics.error(name.span, format!("unknown type `{name}`"));
-                error.suggest(text, classes.chain(TYPE_NAMES));
+                let mut error = Diagnostic::error(name.span, format!("unknown type `{name}`"));
+                if self.wants_hints() {
+                    let classes = self.found.classes.values().map(|class| &*class.syntax.name.text);
+                    error.suggest(text, classes.chain(TYPE_NAMES));
+                }
+                self.fault(error, self.may_be_lost(name));
                 Declared::Anything
             }
         }
     }
 
+    fn fault(&mut self, error: Diagnostic, is_excused: bool) -> &mut Diagnostic {
+        &mut self.found.faults.entry(error.span.start).or_insert(Fault { error, is_excused }).error
+    }
+
+    fn misuse(&mut self, name: &Name, message: String) -> &mut Diagnostic {
+        self.fault(Diagnostic::error(name.span, message), false)
+    }
+
+    /// A hint takes a search through all names, which is wasted on errors that nobody will see.
+    fn wants_hints(&self) -> bool {
+        self.found.faults.len() < MOST_ERRORS
+    }
+
+    fn is_replaced(&self, name: &Name) -> bool {
+        self.tree.replaced.contains(&name.span.start)
+    }
+
     /// Whether a syntax error may have hidden the definition of `name`.
     fn may_be_lost(&self, name: &Name) -> bool {
-        self.tree.is_cut_short || self.tree.lost_names.contains(&name.text) || self.diagnostics.is_full()
+        self.tree.is_cut_short || self.tree.lost_names.contains(&name.text)
     }
 }

@@ -31,9 +31,9 @@ impl<'t> Resolver<'t, '_> {
         body.iter().for_each(|statement| self.statement(statement));
     }
 
-    fn loop_body(&mut self, names: &'t [Name], test: Option<&'t Expr>, body: &'t [Stmt]) {
+    fn loop_body(&mut self, span: Span, names: &'t [Name], test: Option<&'t Expr>, body: &'t [Stmt]) {
         let outer = self.scope;
-        self.open_scope(ScopeKind::Loop);
+        self.open_scope(ScopeKind::Loop, span);
         names.iter().for_each(|name| _ = self.define_given(name));
         // The test is outside the scope: the functions of a pass do not exist yet.
         let inner = std::mem::replace(&mut self.scope, outer);
@@ -58,7 +58,7 @@ impl<'t> Resolver<'t, '_> {
                 self.expression(value);
                 self.declaration(variable);
             }
-            StmtKind::Call(call) => self.expression(call),
+            StmtKind::Call(expr) | StmtKind::Echo(expr) => self.expression(expr),
             StmtKind::If { arms, otherwise } => {
                 for (condition, body) in arms {
                     self.expression(condition);
@@ -66,15 +66,15 @@ impl<'t> Resolver<'t, '_> {
                 }
                 self.statements(otherwise);
             }
-            StmtKind::While { condition, body } => self.loop_body(&[], Some(condition), body),
+            StmtKind::While { condition, body } => self.loop_body(span, &[], Some(condition), body),
             StmtKind::Count { bounds, counter, skip, body } => {
                 self.check_bounds(bounds);
                 self.expressions(bounds.iter().chain(skip));
-                self.loop_body(counter.as_slice(), None, body);
+                self.loop_body(span, counter.as_slice(), None, body);
             }
             StmtKind::Each { names, collection, body } => {
                 self.expression(collection);
-                self.loop_body(names, None, body);
+                self.loop_body(span, names, None, body);
             }
             StmtKind::Break | StmtKind::Continue if self.found.scopes[self.scope].kind != ScopeKind::Loop => {
                 let mark = if matches!(statement.kind, StmtKind::Break) { "<--" } else { "-->" };
@@ -168,7 +168,11 @@ impl<'t> Resolver<'t, '_> {
             _ => self.declare_class(syntax),
         };
         let outer = self.scope;
-        self.open_scope(ScopeKind::Class);
+        self.open_scope(ScopeKind::Class, syntax.span);
+        if self.is_replaced(&syntax.name) {
+            // Its objects live on, and their methods still mean their own class.
+            self.define(self.scope, &syntax.name, Binding::Class(class));
+        }
         for (index, field) in syntax.fields.iter().enumerate() {
             let declared = self.declared(field.ty.as_ref());
             self.found.classes[class].fields.push(declared);

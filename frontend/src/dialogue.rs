@@ -1,0 +1,93 @@
+//! Compiles the entries typed at a prompt.
+//!
+//! Each entry becomes a program of its own, together with all the definitions so far, so old code
+//! calls new definitions. Its tables extend the last one's, so it can run on the same heap.
+
+use crate::common::tokens::Token;
+use crate::common::unit::Unit;
+use crate::{Checked, EVAL6, GAMEPARSER, Language, SYM, eval6, gameparser, sym};
+use std::collections::BTreeSet;
+use symjit_ir::{Program, SourceFile, Tables, passes};
+
+/// What one language remembers between entries.
+pub(crate) trait Memory {
+    /// Only reports syntax errors.
+    fn parse(&self, unit: &mut Unit, file: &SourceFile);
+
+    /// An entry with errors leaves no trace.
+    fn compile(&mut self, unit: &mut Unit, file: &SourceFile) -> Option<Program>;
+
+    /// The words that are worth completing.
+    fn names(&self) -> Vec<&str>;
+
+    /// The word that may carry on a statement which is whole already.
+    fn sequel(&self, _: &[Token]) -> Option<&'static str> {
+        None
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Progress {
+    Whole,
+    Unfinished,
+    /// It is whole unless the next line starts with this word.
+    Unless(&'static str),
+}
+
+pub struct Dialogue {
+    memory: Box<dyn Memory>,
+    language: &'static Language,
+    tables: Tables,
+    entries: usize,
+}
+
+impl Dialogue {
+    pub const LANGUAGES: [&Language; 3] = [&SYM, &GAMEPARSER, &EVAL6];
+
+    pub fn new(language: &'static Language) -> Option<Dialogue> {
+        let memory: Box<dyn Memory> = match language {
+            _ if *language == SYM => Box::<sym::Session>::default(),
+            _ if *language == GAMEPARSER => Box::<gameparser::Session>::default(),
+            _ if *language == EVAL6 => Box::<eval6::Session>::default(),
+            _ => return None,
+        };
+        Some(Dialogue { memory, language, tables: Program::default().tables, entries: 0 })
+    }
+
+    /// `lines` each have their end.
+    pub fn progress(&self, lines: &str) -> Progress {
+        let mut unit = Unit { earlier: Some(Program::default().tables), ..Unit::default() };
+        let file = unit.add("".as_ref(), lines.as_bytes());
+        self.memory.parse(&mut unit, &file);
+        if unit.diagnostics.has_run_out {
+            return Progress::Unfinished;
+        }
+        // An entry of one line is answered at once.
+        let sequel = (file.lines().len() > 1).then(|| self.memory.sequel(&self.language.tokens(&file)));
+        sequel.flatten().map_or(Progress::Whole, Progress::Unless)
+    }
+
+    /// The program is for the interpreter, and prints the entry's value if it has one.
+    pub fn compile(&mut self, lines: &str) -> Checked<Program> {
+        self.entries += 1;
+        let sources = std::mem::take(&mut self.tables.sources);
+        let mut unit = Unit { sources, earlier: Some(self.tables.clone()), ..Unit::default() };
+        let file = unit.add(format!("<entry {}>", self.entries).as_ref(), lines.as_bytes());
+        let mut program = self.memory.compile(&mut unit, &file);
+        match &mut program {
+            Some(program) => {
+                program.functions.values_mut().for_each(passes::into_ssa);
+                self.tables = program.tables.clone();
+            }
+            None => self.tables.sources = unit.sources.clone(),
+        }
+        unit.finish(program)
+    }
+
+    pub fn names(&self) -> BTreeSet<String> {
+        let globals = self.tables.globals.values().map(|global| &*global.name);
+        // The compiler's own globals have names that cannot be typed.
+        let names = self.memory.names().into_iter().chain(globals.filter(|name| !name.contains(['.', ' '])));
+        names.map(str::to_owned).collect()
+    }
+}

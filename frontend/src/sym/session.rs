@@ -1,0 +1,113 @@
+//! Sym at a prompt. The statements that define something are kept, and resolved again with each
+//! entry as if all stood in one file, less the definitions that later ones replace.
+
+use super::ast::{Stmt, StmtKind};
+use super::library::{CONSTANTS, LIBRARY};
+use super::lower::{self, Continuity};
+use super::parser::{self, Tree};
+use super::resolve::{Binding, Resolution, TYPE_NAMES, is_constant, resolve_leniently};
+use crate::common::diagnostic::{Diagnostic, Diagnostics};
+use crate::common::unit::Unit;
+use crate::dialogue::Memory;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+use symjit_ir::report::Level;
+use symjit_ir::{Program, SourceFile, Span};
+
+#[derive(Default)]
+pub struct Session {
+    tree: Tree,
+    definitions: FxHashMap<Box<str>, Definition>,
+    continuity: Continuity,
+    tracks_depth: bool,
+}
+
+/// Of a top-level name.
+#[derive(Clone, Copy)]
+struct Definition {
+    offset: u32,
+    is_variable: bool,
+    /// An assignment that would leave an existing variable as it is declared.
+    is_plain: bool,
+}
+
+fn definitions(found: &Resolution) -> FxHashMap<Box<str>, Definition> {
+    let describe = |(&name, &binding): (&&str, &Binding)| {
+        let is_plain =
+            matches!(binding, Binding::Variable(id) if !found.variables[id].is_explicit && !is_constant(name));
+        let (offset, is_variable) = (found.definition(binding)?.start, matches!(binding, Binding::Variable(_)));
+        Some((name.into(), Definition { offset, is_variable, is_plain }))
+    };
+    found.top_level_names().iter().filter_map(describe).collect()
+}
+
+fn bodies<'a>(found: &'a Resolution) -> impl Iterator<Item = Span> + 'a {
+    let functions = found.routines.values().filter_map(|routine| Some(routine.syntax?.span));
+    functions.chain(found.classes.values().map(|class| class.syntax.span))
+}
+
+/// A fault in a function is only a warning, since a later entry may define what it lacks.
+fn report_faults(found: &Resolution, start: u32, diagnostics: &mut Diagnostics) {
+    for (&offset, fault) in found.faults.range(start..) {
+        let mut error = fault.error.clone();
+        if bodies(found).any(|body| body.touches(offset)) {
+            let hint = error.hint.or(Some("a later entry can define it, or this one again".into()));
+            error = Diagnostic { level: Level::Warning, hint, ..error };
+        }
+        diagnostics.add(error);
+    }
+}
+
+impl Session {
+    /// The offsets of the definitions that `entry` replaces.
+    fn replaced_by(&self, entry: &Tree) -> Vec<u32> {
+        let replaced = |(name, new): (Box<str>, Definition)| {
+            self.definitions.get(&name).filter(|old| !(old.is_variable && new.is_plain)).map(|old| old.offset)
+        };
+        definitions(&resolve_leniently(entry, &mut Diagnostics::default())).into_iter().filter_map(replaced).collect()
+    }
+
+    /// Runs the statements from `first` on. Also gives the offsets of all that is defined.
+    fn lower(&mut self, unit: &mut Unit, start: u32, first: usize) -> Option<(Program, BTreeSet<u32>)> {
+        let mut found = resolve_leniently(&self.tree, &mut unit.diagnostics);
+        unit.diagnostics.forget_before(start);
+        report_faults(&found, start, &mut unit.diagnostics);
+        let e = unit.start_program()?;
+        found.tracks_depth |= self.tracks_depth;
+        (self.tracks_depth, self.definitions) = (found.tracks_depth, definitions(&found));
+        let defined = self.definitions.values().map(|it| it.offset).chain(bodies(&found).map(|body| body.start));
+        Some((lower::lower(&found, &self.tree.body[first..], e, &mut self.continuity), defined.collect()))
+    }
+}
+
+impl Memory for Session {
+    fn parse(&self, unit: &mut Unit, file: &SourceFile) {
+        parser::parse(super::lex(file, &mut unit.diagnostics), true, &mut unit.diagnostics);
+    }
+
+    fn compile(&mut self, unit: &mut Unit, file: &SourceFile) -> Option<Program> {
+        let entry = Some(super::parse(unit, file)).filter(|_| !unit.diagnostics.has_errors())?;
+        let (kept, replaced) = (self.tree.body.len(), self.replaced_by(&entry));
+        self.tree.replaced.extend(&replaced);
+        self.tree.body.extend(entry.body);
+        let lowered = self.lower(unit, file.base, kept);
+        let entered = self.tree.body.split_off(kept);
+        let Some((program, defined)) = lowered else {
+            replaced.iter().for_each(|offset| _ = self.tree.replaced.remove(offset));
+            return None;
+        };
+        let defines = |statement: &Stmt| defined.range(statement.span.start..statement.span.end).next().is_some();
+        self.tree.body.extend(entered.into_iter().filter(defines));
+        Some(program)
+    }
+
+    fn names(&self) -> Vec<&str> {
+        let methods = self.tree.body.iter().flat_map(|statement| match &statement.kind {
+            StmtKind::Class(class) => &class.methods[..],
+            _ => &[],
+        });
+        let defined = self.definitions.keys().chain(methods.map(|method| &method.head.name.text)).map(|name| &**name);
+        let given = LIBRARY.iter().map(|entry| entry.name).chain(CONSTANTS.map(|constant| constant.0));
+        defined.chain(given).chain(TYPE_NAMES).chain(super::KEYWORDS.iter().copied()).collect()
+    }
+}

@@ -1,0 +1,150 @@
+//! Finds the symbols that a name may mean. It goes by tokens, since the tree lacks broken lines.
+
+use super::types::{self, Types};
+use super::{Mention, Survey, Symbol, SymbolId, SymbolKind};
+use crate::SYM;
+use crate::common::tokens::{Kind, Token};
+use crate::sym::resolve::Resolution;
+use symjit_ir::{SourceFile, Span};
+
+/// What comes before a name.
+enum Context {
+    Plain,
+    /// The name of this class, and a dot.
+    Class(Span),
+    /// A value and a dot. The value is an object of one of the classes, or perhaps no object.
+    Value {
+        classes: Vec<Span>,
+        may_be_other: bool,
+    },
+    /// A dot, after a value of unknown type.
+    Anything,
+}
+
+fn code(file: &SourceFile) -> Vec<Token<'_>> {
+    SYM.tokens(file).into_iter().filter(|token| token.kind != Kind::Comment).collect()
+}
+
+fn follows_dot(before: &[Token]) -> bool {
+    before.last().is_some_and(|token| token.fixed() == ".")
+}
+
+impl Symbol {
+    fn is_visible_at(&self, offset: u32) -> bool {
+        self.scope.is_none_or(|scope| scope.touches(offset))
+    }
+
+    /// The least of the visible ones hides the others.
+    fn distance(&self) -> (bool, u32) {
+        (self.definition.is_none(), self.scope.map_or(u32::MAX, |scope| scope.end - scope.start))
+    }
+
+    fn fits(&self, context: &Context, offset: u32) -> bool {
+        let is_in = |class: &Span| self.scope == Some(*class);
+        match (context, self.kind) {
+            (Context::Plain, _) => self.is_visible_at(offset),
+            (Context::Class(class), _) => is_in(class) && &*self.name == "init",
+            (Context::Anything, SymbolKind::Method) => true,
+            (Context::Value { classes, .. }, SymbolKind::Method) => classes.iter().any(is_in),
+            (Context::Anything, SymbolKind::Field) => self.is_visible_at(offset),
+            (Context::Value { classes, .. }, SymbolKind::Field) => {
+                classes.iter().any(is_in) && self.is_visible_at(offset)
+            }
+            (Context::Anything | Context::Value { may_be_other: true, .. }, SymbolKind::Function) => {
+                self.is_visible_at(offset)
+            }
+            _ => false,
+        }
+    }
+}
+
+impl Survey {
+    /// Names after a dot come last, since they depend on the types of the others.
+    pub(super) fn add_mentions(&mut self, found: &Resolution, types: &Types) {
+        let sources = self.sources.clone();
+        let files: Vec<Vec<Token>> = sources.files().map(code).collect();
+        for are_members in [false, true] {
+            for tokens in &files {
+                for (index, token) in tokens.iter().enumerate().filter(|it| it.1.kind == Kind::Name) {
+                    if follows_dot(&tokens[..index]) == are_members {
+                        let symbols = self.meanings(found, &tokens[..index], *token, tokens[index + 1]);
+                        self.add_mention(Mention {
+                            span: token.span,
+                            symbols,
+                            types: types::at(&types.values, token.span),
+                        });
+                    }
+                }
+            }
+        }
+    }
+
+    fn add_mention(&mut self, mention: Mention) {
+        for &id in &mention.symbols {
+            if !matches!(self.symbols[id].kind, SymbolKind::Function | SymbolKind::Method) {
+                self.symbols[id].types.extend(mention.types.iter().cloned());
+            }
+        }
+        self.mentions.insert(mention.span.start, mention);
+    }
+
+    fn meanings(&self, found: &Resolution, before: &[Token], name: Token, next: Token) -> Vec<SymbolId> {
+        let (offset, context) = (name.span.start, self.context(before));
+        let binding = found.bindings.get(&offset).map(|&binding| found.definition(binding));
+        if let (Context::Plain, Some(Some(definition))) = (&context, binding) {
+            return self.defined_at.get(&definition.start).copied().into_iter().collect();
+        }
+        let suits = |symbol: &Symbol| match context {
+            Context::Plain => binding.is_none() || symbol.definition.is_none(),
+            _ => (symbol.kind == SymbolKind::Field) != (next.fixed() == "("),
+        };
+        let candidates = self.named.get(name.text).into_iter().flatten().copied();
+        self.unhidden(candidates.filter(|&id| suits(&self.symbols[id])), &context, offset)
+    }
+
+    /// Of the symbols of one name, those that fit. After a dot, methods hide nothing.
+    fn unhidden(&self, namesakes: impl Iterator<Item = SymbolId>, context: &Context, offset: u32) -> Vec<SymbolId> {
+        let fitting = namesakes.filter(|&id| self.symbols[id].fits(context, offset));
+        let is_apart =
+            |&id: &SymbolId| !matches!(context, Context::Plain) && self.symbols[id].kind == SymbolKind::Method;
+        let (mut methods, others): (Vec<_>, Vec<_>) = fitting.partition(is_apart);
+        methods.extend(others.into_iter().min_by_key(|&id| self.symbols[id].distance()));
+        methods
+    }
+
+    fn context(&self, before: &[Token]) -> Context {
+        let Some(receiver) = before.iter().nth_back(1).filter(|_| follows_dot(before)) else { return Context::Plain };
+        let whole = |symbol: &Symbol| Some(symbol.definition.filter(|_| symbol.kind == SymbolKind::Class)?.whole);
+        if receiver.fixed() == "self" {
+            let around = self.symbols.values().filter_map(whole).filter(|class| class.touches(receiver.span.start));
+            return Context::Value { classes: around.collect(), may_be_other: false };
+        }
+        let mention = self.mentions.get(&receiver.span.start);
+        let Some((mention, symbol)) = mention.and_then(|it| Some((it, &self.symbols[*it.symbols.first()?]))) else {
+            return Context::Anything;
+        };
+        if let Some(class) = whole(symbol) {
+            return Context::Class(class);
+        }
+        let known = if mention.types.is_empty() { &symbol.types } else { &mention.types };
+        let names: Vec<&str> = known.iter().flat_map(|ty| types::alternatives(ty)).filter(|&it| it != "Null").collect();
+        if names.is_empty() || names.contains(&"Object") {
+            return Context::Anything;
+        }
+        let class_named = |name: &&str| self.named.get(*name)?.iter().find_map(|&id| whole(&self.symbols[id]));
+        let classes: Vec<Span> = names.iter().filter_map(class_named).collect();
+        Context::Value { may_be_other: classes.len() < names.len(), classes }
+    }
+
+    /// The symbols that could stand in place of the name at `offset`, and whether keywords could.
+    pub fn choices(&self, offset: u32) -> Option<(Vec<&Symbol>, bool)> {
+        let name = self.mention_at(offset)?.span;
+        let tokens = code(self.sources.file_at(name.start));
+        let context = self.context(&tokens[..tokens.partition_point(|token| token.span.start < name.start)]);
+        let ids = self.named.values().flat_map(|ids| self.unhidden(ids.iter().copied(), &context, name.start));
+        let mut choices: Vec<&Symbol> = ids.map(|id| &self.symbols[id]).collect();
+        choices.retain(|symbol| symbol.definition.is_none_or(|definition| definition.name != name));
+        choices.sort_by_key(|symbol| (symbol.distance(), &symbol.name));
+        Some((choices, matches!(context, Context::Plain)))
+    }
+}

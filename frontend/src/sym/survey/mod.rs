@@ -1,0 +1,88 @@
+//! What an editor asks about a program: its symbols, where each is mentioned, and their types.
+//!
+//! It uses the compiler's own resolver and inference, and works on text with errors.
+
+mod mentions;
+mod symbols;
+mod types;
+
+use super::resolve::resolve_leniently;
+use crate::common::diagnostic::Diagnostics;
+use crate::common::unit::Unit;
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
+use symjit_ir::{PrimaryMap, SourceFile, Sources, Span, entity_impl};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct SymbolId(u32);
+entity_impl!(SymbolId);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SymbolKind {
+    Variable,
+    Constant,
+    Function,
+    Class,
+    Field,
+    Method,
+}
+
+pub struct Symbol {
+    pub name: Box<str>,
+    pub kind: SymbolKind,
+    /// How it is declared, such as `$/Int area(w, h)`.
+    pub heading: String,
+    /// The library's description, or the comment above the definition.
+    pub summary: String,
+    /// The library's symbols have none.
+    pub definition: Option<Definition>,
+    /// The class, function or loop that it is visible in, unless that is the whole program.
+    pub scope: Option<Span>,
+    /// Each type that inference finds for it; for a function, each signature.
+    pub types: BTreeSet<String>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Definition {
+    pub name: Span,
+    pub whole: Span,
+}
+
+/// A name in the text.
+pub struct Mention {
+    pub span: Span,
+    /// More than one if it follows a dot, and the receiver's class is not certain.
+    pub symbols: Vec<SymbolId>,
+    /// The types of its value here, if the program gets here.
+    pub types: BTreeSet<String>,
+}
+
+#[derive(Default)]
+pub struct Survey {
+    pub sources: Sources,
+    pub symbols: PrimaryMap<SymbolId, Symbol>,
+    /// By offset.
+    pub mentions: BTreeMap<u32, Mention>,
+    named: FxHashMap<Box<str>, Vec<SymbolId>>,
+    /// By the offset of the name.
+    defined_at: FxHashMap<u32, SymbolId>,
+}
+
+impl Survey {
+    pub(crate) fn of(unit: &mut Unit, file: &SourceFile) -> Survey {
+        let (tree, mut other_errors) = (super::parse(unit, file), Diagnostics::default());
+        let found = resolve_leniently(&tree, &mut other_errors);
+        // The parser drops what it cannot read, and faults are lowered; no other error is.
+        let can_lower = !other_errors.has_errors() && !tree.is_cut_short;
+        let types = if can_lower { types::infer(unit, &tree, &found) } else { Default::default() };
+        let mut survey = Survey { sources: unit.sources.clone(), ..Survey::default() };
+        survey.add_symbols(&found, &types);
+        survey.add_mentions(&found, &types);
+        survey
+    }
+
+    /// The name that a cursor is in, or at either end of.
+    pub fn mention_at(&self, offset: u32) -> Option<&Mention> {
+        self.mentions.range(..=offset).next_back().map(|entry| entry.1).filter(|it| it.span.touches(offset))
+    }
+}

@@ -1,0 +1,87 @@
+//! Lists what a program and the library define.
+
+use super::types::{self, Types};
+use super::{Definition, Survey, Symbol, SymbolKind};
+use crate::sym::ast::Typed;
+use crate::sym::library::{CONSTANTS, LIBRARY};
+use crate::sym::resolve::{Binding, Declared, Resolution, RoutineId, is_constant};
+use symjit_ir::{SourceFile, Span};
+
+impl Survey {
+    pub(super) fn add_symbols(&mut self, found: &Resolution, types: &Types) {
+        // Outer scopes come first, and a function in a loop is in two.
+        for scope in found.scopes.values() {
+            for (&name, &binding) in &scope.names {
+                let Some(span) = found.definition(binding) else { continue };
+                if self.defined_at.contains_key(&span.start) {
+                    continue;
+                }
+                let (kind, heading, whole) = describe(found, binding, name);
+                let definition = Some(Definition { name: span, whole: whole.unwrap_or(span) });
+                let summary = comment_above(self.sources.file_at(span.start), whole.unwrap_or(span), scope.span);
+                let types = types::at(&types.signatures, span);
+                self.add(Symbol { name: name.into(), kind, heading, summary, definition, scope: scope.span, types });
+            }
+        }
+        for entry in LIBRARY {
+            let heading = format!("{}({})", entry.name, entry.parameters);
+            self.add(given(entry.name, SymbolKind::Function, heading, entry.summary));
+        }
+        for (name, value) in CONSTANTS {
+            self.add(given(name, SymbolKind::Constant, format!("{name} = {value}"), ""));
+        }
+    }
+
+    fn add(&mut self, symbol: Symbol) {
+        let id = self.symbols.next_key();
+        self.defined_at.extend(symbol.definition.map(|definition| (definition.name.start, id)));
+        self.named.entry(symbol.name.clone()).or_default().push(id);
+        self.symbols.push(symbol);
+    }
+}
+
+fn given(name: &str, kind: SymbolKind, heading: String, summary: &str) -> Symbol {
+    let (name, summary) = (name.into(), summary.into());
+    Symbol { name, kind, heading, summary, definition: None, scope: None, types: Default::default() }
+}
+
+fn written(Typed { ty, name }: &Typed) -> String {
+    ty.as_ref().map_or(name.to_string(), |ty| format!("{ty} {name}"))
+}
+
+/// The kind, the heading, and the text of the definition if that is a block.
+fn describe(found: &Resolution, binding: Binding, name: &str) -> (SymbolKind, String, Option<Span>) {
+    let function = |kind, id: RoutineId| {
+        let syntax = found.routines[id].syntax.expect("only the top level has no definition");
+        let params: Vec<String> = syntax.params.iter().map(written).collect();
+        (kind, format!("$/{}({})", written(&syntax.head), params.join(", ")), Some(syntax.span))
+    };
+    match binding {
+        Binding::Function(id) => function(SymbolKind::Function, id),
+        Binding::Method(id) => function(SymbolKind::Method, id),
+        Binding::Class(id) => (SymbolKind::Class, format!("@/{name}"), Some(found.classes[id].syntax.span)),
+        Binding::Field(id, at) => (SymbolKind::Field, written(&found.classes[id].syntax.fields[at as usize]), None),
+        Binding::Variable(id) if let Some(routine) = found.variables[id].function => {
+            function(SymbolKind::Function, routine)
+        }
+        Binding::Variable(id) => {
+            let heading = match found.variables[id].declared {
+                Declared::Anything => name.to_owned(),
+                Declared::Kinds(kinds) => format!("{kinds} {name}"),
+                Declared::Class(class) => format!("{} {name}", found.classes[class].syntax.name),
+            };
+            (if is_constant(name) { SymbolKind::Constant } else { SymbolKind::Variable }, heading, None)
+        }
+        Binding::Builtin(_) | Binding::Predefined(_) => unreachable!("no scope holds the library"),
+    }
+}
+
+/// The lines of comment just above a definition. Those above a parameter are about its function.
+fn comment_above(file: &SourceFile, definition: Span, scope: Option<Span>) -> String {
+    let line = file.line_of(definition.start);
+    let first = scope.map_or(0, |scope| file.line_of(scope.start));
+    let comment = |line| file.text_of(file.line_span(line)).trim().strip_prefix('#').filter(|it| !it.starts_with('!'));
+    let mut lines: Vec<&str> = (first..line).rev().map_while(comment).map(str::trim).collect();
+    lines.reverse();
+    lines.join("\n")
+}

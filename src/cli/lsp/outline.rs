@@ -1,0 +1,53 @@
+//! A document's classes, functions and top-level variables, as a tree.
+
+use super::documents::Documents;
+use super::places;
+use lsp_types::{DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse};
+use std::iter::Peekable;
+use symjit_frontend::sym::survey::{Definition, Symbol, SymbolKind};
+use symjit_ir::SourceFile;
+
+pub fn symbols(documents: &Documents, params: DocumentSymbolParams) -> Option<DocumentSymbolResponse> {
+    let document = documents.sym(&params.text_document.uri)?;
+    let survey = documents.input(document).survey();
+    let is_local = |it: &Symbol| it.scope.is_some() && matches!(it.kind, SymbolKind::Variable | SymbolKind::Constant);
+    let listed = survey.symbols.values().filter(|symbol| !is_local(symbol));
+    let mut listed: Vec<_> = listed.filter_map(|symbol| Some((symbol.definition?, symbol))).collect();
+    listed.sort_by_key(|(definition, _)| definition.whole.start);
+    Some(nest(&document.file, &mut listed.into_iter().peekable(), document.file.text.len() as u32).into())
+}
+
+/// Takes the symbols that start before `end`.
+fn nest<'s>(
+    file: &SourceFile,
+    rest: &mut Peekable<impl Iterator<Item = (Definition, &'s Symbol)>>,
+    end: u32,
+) -> Vec<DocumentSymbol> {
+    let mut nested = Vec::new();
+    while let Some((definition, symbol)) = rest.next_if(|next| next.0.whole.start < end) {
+        #[expect(deprecated, reason = "the struct has no default, so its old field must be named")]
+        nested.push(DocumentSymbol {
+            name: symbol.name.to_string(),
+            detail: Some(symbol.heading.clone()),
+            kind: protocol_kind(symbol.kind),
+            tags: None,
+            deprecated: None,
+            range: places::range(file, definition.whole),
+            selection_range: places::range(file, definition.name),
+            children: Some(nest(file, rest, definition.whole.end)),
+        });
+    }
+    nested
+}
+
+fn protocol_kind(kind: SymbolKind) -> lsp_types::SymbolKind {
+    use lsp_types::SymbolKind as Protocol;
+    match kind {
+        SymbolKind::Variable => Protocol::VARIABLE,
+        SymbolKind::Constant => Protocol::CONSTANT,
+        SymbolKind::Function => Protocol::FUNCTION,
+        SymbolKind::Class => Protocol::CLASS,
+        SymbolKind::Field => Protocol::FIELD,
+        SymbolKind::Method => Protocol::METHOD,
+    }
+}

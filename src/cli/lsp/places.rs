@@ -1,0 +1,44 @@
+//! Between the compiler's offsets and paths, and the protocol's positions and URIs.
+
+use lsp_types::{Position, Range, Uri};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
+use std::ffi::OsString;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::{Path, PathBuf};
+use symjit_ir::{SourceFile, Span};
+
+/// The protocol counts columns in UTF-16 units.
+pub fn position(file: &SourceFile, offset: u32) -> Position {
+    let line = file.line_of(offset);
+    let before = file.text_of(Span { end: offset, ..file.line_span(line) });
+    Position::new(line as u32, before.encode_utf16().count() as u32)
+}
+
+pub fn range(file: &SourceFile, span: Span) -> Range {
+    Range::new(position(file, span.start), position(file, span.end))
+}
+
+/// A position past the end of a line or of the file means that end.
+pub fn offset(file: &SourceFile, position: Position) -> u32 {
+    let (line, mut units) = (file.line_span(position.line as usize), 0);
+    let is_reached = |letter: char| {
+        units += letter.len_utf16();
+        units > position.character as usize
+    };
+    file.text_of(line).find(is_reached).map_or(line.end, |at| line.start + at as u32)
+}
+
+/// For a URI that is not a file's, this only serves as a name.
+pub fn path_of(uri: &Uri) -> PathBuf {
+    OsString::from_vec(percent_decode_str(uri.path().as_str()).collect()).into()
+}
+
+pub fn uri_of(path: &Path) -> Option<Uri> {
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+    format!("file://{}", percent_encode(path.as_os_str().as_bytes(), ESCAPED)).parse().ok()
+}
+
+/// The one name of a file, if the file exists.
+pub fn real(path: impl AsRef<Path>) -> PathBuf {
+    path.as_ref().canonicalize().unwrap_or_else(|_| path.as_ref().into())
+}

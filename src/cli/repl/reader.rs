@@ -1,0 +1,71 @@
+//! Gathers lines into entries.
+
+use super::editor::Editor;
+use crate::cli::shell::{self, Outcome};
+use std::io::{self, BufRead, IsTerminal, Read};
+use symjit_frontend::{Dialogue, LARGEST_SOURCE, Language, Progress, continues_name, decode};
+
+pub enum Line {
+    /// With its end.
+    Text(String),
+    Cancelled,
+    End,
+}
+
+pub struct Reader {
+    /// Piped input has none, and gets no prompts.
+    editor: Option<Editor>,
+    /// Read to see whether it continued the last entry, which it did not.
+    held: Option<String>,
+}
+
+impl Reader {
+    pub fn new(language: &'static Language) -> Reader {
+        Reader { editor: io::stdin().is_terminal().then(|| Editor::new(language)).flatten(), held: None }
+    }
+
+    /// Gives nothing at the end of input.
+    pub fn entry(&mut self, dialogue: &Dialogue) -> Outcome<Option<String>> {
+        let (mut entry, mut progress) = (String::new(), Progress::Unfinished);
+        while progress != Progress::Whole {
+            match (self.line(dialogue, entry.is_empty())?, progress) {
+                (Line::Cancelled, _) => (entry, progress) = (String::new(), Progress::Unfinished),
+                (Line::End, _) if entry.is_empty() => return Ok(None),
+                (Line::Text(text), _) if entry.is_empty() && text.trim().is_empty() => {}
+                (Line::Text(text), Progress::Unless(word)) if first_word(&text) != word => {
+                    (self.held, progress) = (Some(text), Progress::Whole);
+                }
+                (Line::Text(text), _) => {
+                    entry += &text;
+                    progress = dialogue.progress(&entry);
+                }
+                (Line::End, _) => progress = Progress::Whole,
+            }
+        }
+        self.editor.iter_mut().for_each(|editor| editor.remember(entry.trim_end()));
+        Ok(Some(entry))
+    }
+
+    fn line(&mut self, dialogue: &Dialogue, is_first: bool) -> Outcome<Line> {
+        let line = match (self.held.take(), &mut self.editor) {
+            (Some(text), _) => Ok(Line::Text(text)),
+            (None, Some(editor)) => editor.line(is_first, dialogue.names()),
+            (None, None) => piped_line(),
+        };
+        line.map_err(|error| shell::cannot("read", "<stdin>".as_ref(), &error))
+    }
+}
+
+fn first_word(text: &str) -> &str {
+    text.trim_start().split(|letter| !continues_name(letter)).next().unwrap_or_default()
+}
+
+fn piped_line() -> io::Result<Line> {
+    let mut bytes = Vec::new();
+    io::stdin().lock().take(LARGEST_SOURCE).read_until(b'\n', &mut bytes)?;
+    if bytes.len() as u64 == LARGEST_SOURCE {
+        return Err(io::Error::other("a line is too long"));
+    }
+    let text = decode(&bytes).text;
+    Ok(if bytes.is_empty() { Line::End } else { Line::Text(format!("{}\n", text.trim_end_matches('\n'))) })
+}
