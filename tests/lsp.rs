@@ -77,6 +77,16 @@ fn the_life_of_the_server() {
 }
 
 #[test]
+fn a_broken_stream_ends_the_server() {
+    let serve = |stream: &str| support::Sandbox::new().given(stream).symjit(&["lsp", "--stdio"]);
+    serve("Content-Length: many\r\n\r\n{}").fails(1, "`Content-Length` header");
+    for stream in ["", "Content-Length: 18446744073709551615\r\n\r\n{}"] {
+        let ran = serve(stream);
+        assert_eq!((ran.status, ran.stdout + &ran.stderr), (Some(1), String::new()));
+    }
+}
+
+#[test]
 fn every_language_gets_diagnostics() {
     let mut client = Client::start();
     let cases = [

@@ -1,6 +1,7 @@
 //! Source text, and places in it.
 
 use std::ops::Range;
+use std::sync::Arc;
 use symjit_runtime::report::Snippet;
 
 /// A range of bytes in [`Sources`], where the files lie one after another.
@@ -59,7 +60,8 @@ impl SourceFile {
 
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
-    files: Vec<std::sync::Arc<SourceFile>>,
+    /// Shared, because a prompt copies the list with each entry, and each adds a file.
+    files: Arc<Vec<Arc<SourceFile>>>,
 }
 
 impl Sources {
@@ -72,11 +74,11 @@ impl Sources {
         self.files.last().map_or(0, |last| last.base + last.text.len() as u32 + 1)
     }
 
-    pub fn add(&mut self, name: String, text: String) -> std::sync::Arc<SourceFile> {
+    pub fn add(&mut self, name: String, text: String) -> Arc<SourceFile> {
         let base = self.next_base();
         let later_starts = text.match_indices('\n').map(|(at, _)| base + at as u32 + 1);
         let line_starts = std::iter::once(base).chain(later_starts).collect();
-        self.files.push_mut(SourceFile { name, text, base, line_starts }.into()).clone()
+        Arc::make_mut(&mut self.files).push_mut(SourceFile { name, text, base, line_starts }.into()).clone()
     }
 
     pub fn files(&self) -> impl Iterator<Item = &SourceFile> {

@@ -35,5 +35,5 @@ pub(crate) fn show_tree(unit: &mut Unit, file: &SourceFile) -> String {
 pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
     let tree = parse(unit, file);
     let found = resolve::resolve(&tree, &mut unit.diagnostics);
-    Some(lower::lower(&found, &tree.body, unit.start_program()?, &mut Default::default()))
+    Some(lower::lower(&found, &tree.body, &[], unit.start_program()?))
 }

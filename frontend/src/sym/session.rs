@@ -76,7 +76,7 @@ impl Session {
         found.tracks_depth |= self.tracks_depth;
         (self.tracks_depth, self.definitions) = (found.tracks_depth, definitions(&found));
         let defined = self.definitions.values().map(|it| it.offset).chain(bodies(&found).map(|body| body.start));
-        Some((lower::lower(&found, &self.tree.body[first..], e, &mut self.continuity), defined.collect()))
+        Some((lower::lower_entry(&found, &self.tree.body[first..], e, &mut self.continuity), defined.collect()))
     }
 }
 

@@ -31,7 +31,7 @@ pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Suite> {
         let error = unit.diagnostics.error(param.name.span, "a test takes no parameters");
         error.hint(format!("if this function is a helper, give it a name that does not start with `{PREFIX}`"));
     }
-    let program = super::lower::with_tests(&found, &tree.body, &routines, unit.start_program()?);
+    let program = super::lower::lower(&found, &tree.body, &routines, unit.start_program()?);
     Some(Suite { program, tests: tests.into_iter().cloned().collect() })
 }
 

@@ -1,4 +1,4 @@
-//! `symjit lsp`: the life of the server, and its traffic.
+//! `symjit lsp`: the life of the server.
 
 mod diagnostics;
 mod documents;
@@ -6,13 +6,14 @@ mod names;
 mod outline;
 mod places;
 mod server;
+mod transport;
 
-use super::shell::{self, FAILURE, Outcome, Stop};
-use lsp_server::{ErrorCode, Message};
+use super::shell::{FAILURE, Outcome, Stop};
+use lsp_server::Message;
 use server::Server;
-use std::io;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
+use transport::{listen, refuse, send};
 
 const EXAMPLES: &str = "\
 Example, in Neovim:
@@ -55,30 +56,4 @@ impl Lsp {
         }
         if server.has_shut_down() { Ok(()) } else { Err(Stop(FAILURE)) }
     }
-}
-
-/// Reads on another thread, so that a pause in the messages can be seen.
-fn listen() -> Outcome<Receiver<io::Result<Message>>> {
-    let (sender, inbox) = mpsc::sync_channel(0);
-    let read = move || {
-        while let Some(message) = Message::read(&mut io::stdin().lock()).transpose() {
-            let is_last = message.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::InvalidData);
-            if is_last || sender.send(message).is_err() {
-                break;
-            }
-        }
-    };
-    let started = std::thread::Builder::new().spawn(read);
-    started.map(|_| inbox).map_err(|error| shell::stop(FAILURE, format_args!("cannot start the server: {error}")))
-}
-
-fn send(message: impl Into<Message>) -> Outcome {
-    message.into().write(&mut io::stdout().lock()).map_err(|_| Stop(FAILURE))
-}
-
-/// The answer to a message that cannot be read has a null id, which `Message` cannot hold.
-fn refuse(error: &io::Error) -> Outcome {
-    let error = serde_json::json!({ "code": ErrorCode::ParseError as i32, "message": error.to_string() });
-    let body = serde_json::json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string();
-    shell::print(format!("Content-Length: {}\r\n\r\n{body}", body.len()))
 }

@@ -63,7 +63,8 @@ impl Lowerer<'_, '_> {
             Callee::Known(routine, first) => {
                 let syntax = self.syntax(routine);
                 if syntax.params.len() == args.len() {
-                    return self.e.call(self.functions[routine], &[first.as_slice(), args].concat());
+                    let function = self.function(routine);
+                    return self.e.call(function, &[first.as_slice(), args].concat());
                 }
                 let wanted = counted(syntax.params.len(), "argument");
                 self.e.fail(&format!("`{}` takes {wanted}, but got {}", syntax.head.name, args.len()))

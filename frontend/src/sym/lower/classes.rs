@@ -15,8 +15,8 @@ impl Lowerer<'_, '_> {
     pub fn define_class(&mut self, class: ClassId) {
         let shape = self.class_shape(class);
         for &method in &self.found.classes[class].methods {
-            let syntax = self.syntax(method);
-            self.answer(shape, &syntax.head.name.text, syntax.params.len(), self.functions[method], true);
+            let (syntax, function) = (self.syntax(method), self.function(method));
+            self.answer(shape, &syntax.head.name.text, syntax.params.len(), function, true);
         }
     }
 
@@ -32,8 +32,8 @@ impl Lowerer<'_, '_> {
             let zero = self.zero(declared);
             self.e.store(Place::Field(shape, index as u32), &[object, zero]);
         }
-        let init = class.init.expect("every class has `init`");
-        self.e.call(self.functions[init], &[&[object], args].concat());
+        let init = self.function(class.init.expect("every class has `init`"));
+        self.e.call(init, &[&[object], args].concat());
         self.e.meet(join, object)
     }
 
@@ -94,7 +94,8 @@ impl Lowerer<'_, '_> {
             let outer = self.e.begin_function(relay);
             let mut args: Vec<Val> = (0..=syntax.params.len()).map(|_| self.e.param()).collect();
             args[0] = self.e.load_set(Place::Field(shape, 0), &args[..1]);
-            let result = self.e.call(self.functions[method], &args);
+            let function = self.function(method);
+            let result = self.e.call(function, &args);
             self.e.exit(Exit::Return(result));
             self.e.end_function(outer);
             self.answer(shape, "", syntax.params.len(), relay, true);

@@ -10,14 +10,23 @@ impl<'t> Lowerer<'_, 't> {
         self.found.routines[routine].syntax.expect("only the top level has no definition")
     }
 
-    pub fn declare_function(&mut self, id: RoutineId) {
+    /// Declares it the first time.
+    pub fn function(&mut self, id: RoutineId) -> FuncId {
+        if let Some(function) = self.functions[id] {
+            return function;
+        }
         let (routine, name) = (&self.found.routines[id], &self.syntax(id).head.name);
         let full_name = match routine.class.filter(|_| routine.is_method) {
             Some((class, _)) => format!("{}.{name}", self.found.classes[class].syntax.name),
             None => name.to_string(),
         };
-        self.functions[id] = self.e.declare(&full_name, Role::User, name.span);
-        if self.continuity.shapes.contains_key(&self.shape_key(id)) && !routine.is_method {
+        self.pending.push_back(id);
+        *self.functions[id].insert(self.e.declare(&full_name, Role::User, name.span))
+    }
+
+    /// Lets the values that an earlier compilation made of this function be called.
+    pub fn revive_function(&mut self, id: RoutineId) {
+        if self.continuity.shapes.contains_key(&self.shape_key(id)) {
             self.function_shape(id);
         }
     }
@@ -35,7 +44,8 @@ impl<'t> Lowerer<'_, 't> {
         let fields = captures.chain(routine.is_method.then_some("self"));
         let shape = self.shape(self.shape_key(id), || Shape::new(&name.text, true, fields));
         if !routine.is_method {
-            self.answer(shape, "", routine.params.len(), self.functions[id], !routine.captures.is_empty());
+            let function = self.function(id);
+            self.answer(shape, "", routine.params.len(), function, !routine.captures.is_empty());
         }
         shape
     }
@@ -75,7 +85,8 @@ impl<'t> Lowerer<'_, 't> {
     pub fn define_function(&mut self, id: RoutineId) {
         let (found, syntax) = (self.found, self.syntax(id));
         let routine = &found.routines[id];
-        let outer = self.e.begin_function(self.functions[id]);
+        let function = self.function(id);
+        let outer = self.e.begin_function(function);
         self.frame = Frame {
             routine: id,
             closure: (!routine.captures.is_empty()).then(|| self.e.param()),

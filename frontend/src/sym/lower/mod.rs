@@ -14,6 +14,7 @@ use super::ast::Stmt;
 use super::resolve::{ClassId, Home, Resolution, RoutineId, VarId};
 use crate::common::emit::{Emitter, Lower};
 use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
 use symjit_ir::{FuncId, Program, SecondaryMap, Shape, ShapeId, Slot, Val};
 
 /// Identifies a shape in a way that outlasts one compilation.
@@ -48,7 +49,9 @@ struct Frame {
 struct Lowerer<'r, 't> {
     e: Emitter,
     found: &'r Resolution<'t>,
-    functions: SecondaryMap<RoutineId, FuncId>,
+    functions: SecondaryMap<RoutineId, Option<FuncId>>,
+    /// Declared, and still to be defined.
+    pending: VecDeque<RoutineId>,
     continuity: &'r mut Continuity,
     frame: Frame,
 }
@@ -59,32 +62,34 @@ impl Lower for Lowerer<'_, '_> {
     }
 }
 
-/// `body` is the part of the top level that is to run.
-pub fn lower(found: &Resolution, body: &[Stmt], e: Emitter, continuity: &mut Continuity) -> Program {
-    let mut lowerer = Lowerer::new(found, e, continuity);
+/// After its top level, the program calls the one of `tests` that the runtime chooses.
+pub fn lower(found: &Resolution, body: &[Stmt], tests: &[RoutineId], e: Emitter) -> Program {
+    let mut continuity = Continuity::default();
+    let mut lowerer = Lowerer::new(found, e, &mut continuity);
+    found.functions().for_each(|routine| _ = lowerer.function(routine));
     lowerer.top_level(body);
+    (0..).zip(tests).for_each(|(number, &test)| lowerer.call_if_chosen(number, test));
     lowerer.finish()
 }
 
-/// After its top level, the program calls the one of `tests` that the runtime chooses.
-pub fn with_tests(found: &Resolution, body: &[Stmt], tests: &[RoutineId], e: Emitter) -> Program {
-    let mut continuity = Continuity::default();
-    let mut lowerer = Lowerer::new(found, e, &mut continuity);
+/// `body` is the entry at a prompt. Only the functions that it can reach are lowered, and those
+/// that earlier entries may have left on the heap.
+pub fn lower_entry(found: &Resolution, body: &[Stmt], e: Emitter, continuity: &mut Continuity) -> Program {
+    let mut lowerer = Lowerer::new(found, e, continuity);
+    found.functions().for_each(|routine| lowerer.revive_function(routine));
     lowerer.top_level(body);
-    (0..).zip(tests).for_each(|(number, &test)| lowerer.call_if_chosen(number, test));
     lowerer.finish()
 }
 
 impl<'r, 't> Lowerer<'r, 't> {
     fn new(found: &'r Resolution<'t>, mut e: Emitter, continuity: &'r mut Continuity) -> Self {
         e.program.tables.wording.overflow_advice = "; use a Long, as in `long(x)`, for larger numbers".into();
-        let mut lowerer = Lowerer { e, found, functions: SecondaryMap::new(), continuity, frame: Frame::default() };
-        found.functions().for_each(|routine| lowerer.declare_function(routine));
-        found.classes.keys().for_each(|class| lowerer.define_class(class));
-        lowerer
+        let (functions, pending, frame) = Default::default();
+        Lowerer { e, found, functions, pending, continuity, frame }
     }
 
     fn top_level(&mut self, body: &[Stmt]) {
+        self.found.classes.keys().for_each(|class| self.define_class(class));
         self.start_depth();
         for statement in body {
             self.e.allow_cut();
@@ -93,7 +98,9 @@ impl<'r, 't> Lowerer<'r, 't> {
     }
 
     fn finish(mut self) -> Program {
-        self.found.functions().for_each(|routine| self.define_function(routine));
+        while let Some(routine) = self.pending.pop_front() {
+            self.define_function(routine);
+        }
         self.define_builtin_values();
         self.e.finish()
     }

@@ -23,7 +23,7 @@ pub fn at(findings: &Findings, name: Span) -> BTreeSet<String> {
 pub fn infer(unit: &mut Unit, tree: &Tree, found: &Resolution) -> Types {
     unit.wants_probes = true;
     let tests: Vec<RoutineId> = testing::tests(found).map(|test| test.0).collect();
-    let mut program = lower::with_tests(found, &tree.body, &tests, unit.start_regardless());
+    let mut program = lower::lower(found, &tree.body, &tests, unit.start_regardless());
     crate::into_ssa(&mut program);
     let program = crate::for_inference(program);
     let inference = infer::infer(&program);
