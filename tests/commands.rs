@@ -223,3 +223,20 @@ fn completions_work_in_bash() {
     }
     sandbox.symjit(&["completions", "dos"]).fails(2, "possible values");
 }
+
+#[test]
+fn check_searches_folders_and_warns_of_a_library_that_takes_a_variable() {
+    let sandbox = Sandbox::with("app/main.sym", "total = 1\n+/ \"sum.sym\"\n<< total");
+    sandbox.write("app/sum.sym", "$/add()\n total = 0\n return total\n\\$");
+    sandbox
+        .symjit(&["check", "."])
+        .fails(0, "app/sum.sym:2:2: warning: this assigns the top-level `total` of the file");
+    sandbox.write("app/game.gp", "write(");
+    sandbox.symjit(&["check", "app"]).fails(1, "app/game.gp:1:");
+}
+
+#[test]
+fn a_misspelled_method_gets_a_suggestion() {
+    let ran = Sandbox::with("a.sym", "[].append(1)").run_everywhere("a.sym");
+    ran.fails(1, "List has no method `append`; did you mean `push`?");
+}

@@ -38,6 +38,8 @@ fn ways_to_end() {
         enter("gameparser", &format!("1\n{word}\n2\n")).prints("=> 1\n");
     }
     enter("sym", "?/ true\n<< 1\n").fails(0, "this `?/` block is never closed");
+    assert!(enter("sym", "help\nquit()\n1\n").output().ends_with("`quit`\n"));
+    enter("sym", "help = 3\nhelp\n").prints("3\n");
     enter("ifj21", "").fails(2, "possible values: sym, gameparser, eval6");
 }
 
@@ -95,6 +97,20 @@ fn ctrl_c_keeps_the_state() {
     answers(&mut terminal, "x + 1\r", "42");
     answers(&mut terminal, "<< 5; >> name; name + name\r", "5");
     terminal.press("ab\r").until("abab\r\n");
+}
+
+#[test]
+fn a_long_operation_can_be_abandoned() {
+    let mut terminal = Terminal::open(&Sandbox::new(), &["repl"]);
+    answers(&mut terminal, "<< 5; q = long(7) ** 1000000000\r", "5");
+    terminal.press("\x03").until("press Ctrl-C again");
+    assert_eq!(terminal.press("\x03").status(), Some(130));
+}
+
+#[test]
+fn the_prompt_erases_no_output() {
+    let mut terminal = Terminal::open(&Sandbox::new(), &["repl"]);
+    answers(&mut terminal, "<<< 6 * 7\r", "42");
 }
 
 #[test]

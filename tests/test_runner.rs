@@ -48,6 +48,7 @@ fn each_test_is_reported() {
     assert_eq!((ran.status, &*ran.stderr), (Some(1), ""));
     insta::assert_snapshot!(ran.stdout);
     sandbox.symjit(&["test", "parts"]).prints("parts/helpers.sym: test_double ... ok\n1 passed, 0 failed\n");
+    sandbox.symjit(&["test", "--only", "pass"]).prints("main.sym: test_passes ... ok\n1 passed, 0 failed\n");
     sandbox.symjit(&["run", "main.sym"]).prints("");
 }
 
@@ -64,6 +65,7 @@ fn tests_that_cannot_start_do_not_pass() {
     let cases = [
         ("$/f(\n$/test_a(); \\$", "a.sym:1:1: error", "1 passed, 0 failed, 1 file could not run\n"),
         ("$/test_a(x); \\$", "a test takes no parameters", "1 passed, 0 failed, 1 file could not run\n"),
+        ("$/test_a(); return 1 == 2; \\$", "a.sym:1:3: error: the test returned false", "1 passed, 1 failed\n"),
         ("$/test_a(); \\$; exit(0)", "`exit(0)` came before", "1 passed, 1 failed\n"),
         ("$/test_a(); \\$; << [][0]", "a.sym:1:", "1 passed, 1 failed\n"),
     ];

@@ -96,19 +96,19 @@ impl Input {
 
     /// The program in SSA form.
     pub fn compile(&self) -> Checked<Program> {
-        self.lower(false)
+        self.lower(|_| {})
     }
 
     /// The program with a probe at each name, ready for inference. It is not for running.
     pub fn probed(&self) -> Checked<Program> {
-        let mut checked = self.lower(true);
+        let mut checked = self.lower(|unit| unit.wants_probes = true);
         checked.value = checked.value.map(for_inference);
         checked
     }
 
-    fn lower(&self, wants_probes: bool) -> Checked<Program> {
+    fn lower(&self, prepare: fn(&mut Unit)) -> Checked<Program> {
         self.stage(|unit, file| {
-            unit.wants_probes = wants_probes;
+            prepare(unit);
             let mut program = (self.language().compile)(unit, file)?;
             into_ssa(&mut program);
             Some(program)
@@ -128,7 +128,7 @@ impl Input {
 
     /// Also warns of the operations that must fail if they are reached.
     pub fn check(&self) -> Checked<Program> {
-        let mut checked = self.compile();
+        let mut checked = self.lower(|unit| unit.wants_advice = true);
         if let Some(program) = &mut checked.value {
             pipeline::prepare(program);
             for (span, why) in infer::infer(program).doomed_operations() {
@@ -136,6 +136,7 @@ impl Input {
                 checked.diagnostics.push(Diagnostic { level: Level::Warning, span, message, hint: None, status: 0 });
             }
             checked.diagnostics.sort_by_key(|found| found.span.start);
+            checked.diagnostics.dedup_by_key(|found| found.span.start);
         }
         checked
     }

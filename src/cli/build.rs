@@ -65,6 +65,12 @@ impl Build {
                 return Err(shell::stop(MISUSE, message));
             }
         }
+        if output.is_dir() {
+            return Err(shell::stop(
+                MISUSE,
+                format_args!("cannot write `{}`: it is a folder; name another output with -o", output.display()),
+            ));
+        }
         let cpu = match self.cpu {
             Cpu::Baseline => symjit_jit::Cpu::Baseline,
             Cpu::Native => symjit_jit::Cpu::Native,

@@ -1,15 +1,17 @@
 //! `symjit check`.
 
+use super::search;
 use super::shell::{self, Outcome};
 use super::source::SourceOptions;
 use std::path::PathBuf;
+use symjit_frontend::LANGUAGES;
 
 /// Report errors and warnings without running anything
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  symjit check src/*.sym")]
 pub struct Check {
-    /// The programs
-    #[arg(required = true, value_name = "FILE")]
+    /// Programs, or folders to search
+    #[arg(required = true, value_name = "PATH")]
     files: Vec<PathBuf>,
     #[command(flatten)]
     source: SourceOptions,
@@ -17,6 +19,7 @@ pub struct Check {
 
 impl Check {
     pub fn perform(self) -> Outcome {
-        shell::all(self.files.iter().map(|path| shell::report(self.source.read(path)?.check()).map(drop)))
+        let check = |path: Outcome<PathBuf>| shell::report(self.source.read(&path?)?.check()).map(drop);
+        shell::all(search::files(&self.files, LANGUAGES).map(check))
     }
 }

@@ -12,7 +12,7 @@ use symjit_runtime::{Cause, Failure, Host, Settings, StandardStreams, Stream};
 const EXAMPLES: &str = "\
 Examples:
   symjit test              every test under this folder
-  symjit test stack.sym";
+  symjit test stack.sym --only push";
 
 /// Of a test's output, only the last bytes are kept.
 const MOST_OUTPUT: usize = 64 << 10;
@@ -21,6 +21,9 @@ const MOST_OUTPUT: usize = 64 << 10;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Test {
+    /// Run only the tests with this in their name
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+    only: String,
     /// Files, or folders to search
     #[arg(value_name = "PATH", default_value = ".")]
     paths: Vec<PathBuf>,
@@ -42,7 +45,12 @@ impl Test {
         }));
         let Tally { passed, failed, broken } = tally;
         if passed + failed + broken == 0 {
-            return Err(shell::stop(FAILURE, "no tests found; a test is a function whose name starts with `test_`"));
+            let wanted =
+                if self.only.is_empty() { String::new() } else { format!(" with `{}` in the name", self.only) };
+            return Err(shell::stop(
+                FAILURE,
+                format_args!("no tests found{wanted}; a test is a function whose name starts with `test_`"),
+            ));
         }
         let also = if broken > 0 { format!(", {} could not run", counted(broken, "file")) } else { String::new() };
         say(&format!("{passed} passed, {failed} failed{also}\n"))?;
@@ -56,7 +64,7 @@ impl Test {
         }
         let suite = shell::report(input.compile_tests())?;
         let native = Native::new(suite.program)?;
-        for (chosen_test, name) in (0..).zip(suite.tests) {
+        for (chosen_test, name) in (0..).zip(suite.tests).filter(|(_, name)| name.text.contains(&self.only)) {
             // The name comes first, so that a test which hangs can be told.
             say(&format!("{}: {name} ... ", input.path.display()))?;
             let mut output = Captured::default();

@@ -23,24 +23,26 @@ impl Diagnostic {
         self
     }
 
-    /// Hints at the candidate that is spelled most like `name`, if one is close.
     pub fn suggest<'a>(&mut self, name: &str, candidates: impl IntoIterator<Item = &'a str>) {
-        /// Longer names are not typed by hand, and comparing them is slow.
-        const LONGEST: usize = 64;
-        let (folded, allowed) = (name.to_lowercase(), name.chars().count().div_ceil(4).min(3));
-        let close = (candidates.into_iter())
-            .filter(|&other| other != name && name.len().max(other.len()) <= LONGEST)
-            .map(|other| (strsim::osa_distance(&folded, &other.to_lowercase()), other))
-            .filter(|&(distance, _)| distance <= allowed && distance < name.len());
-        if let Some((_, best)) = close.min() {
-            self.hint(format!("did you mean `{best}`?"));
-        }
+        self.hint = closest(name, candidates).map(|best| format!("did you mean `{best}`?")).or(self.hint.take());
     }
 
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
         let place = sources.snippet(self.span);
         report::render(self.level, &self.message, Some(&place), self.hint.as_deref(), colour)
     }
+}
+
+/// The candidate that is spelled most like `name`, if one is close.
+pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    /// Longer names are not typed by hand, and comparing them is slow.
+    const LONGEST: usize = 64;
+    let (folded, allowed) = (name.to_lowercase(), name.chars().count().div_ceil(4).min(3));
+    let close = (candidates.into_iter())
+        .filter(|&other| other != name && name.len().max(other.len()) <= LONGEST)
+        .map(|other| (strsim::osa_distance(&folded, &other.to_lowercase()), other))
+        .filter(|&(distance, _)| distance <= allowed && distance < name.len());
+    close.min().map(|best| best.1)
 }
 
 /// Past this many errors, more would help nobody.
@@ -68,6 +70,14 @@ impl Diagnostics {
     pub fn add(&mut self, found: Diagnostic) -> &mut Diagnostic {
         self.errors += usize::from(found.level == Level::Error);
         self.all.push_mut(Diagnostic { status: self.status.unwrap_or(1), ..found })
+    }
+
+    /// Gives the first error in `span` a hint that accounts for the others there, which are dropped.
+    pub fn explain(&mut self, span: Span, hint: &str) {
+        let is_inside = |found: &Diagnostic| found.level == Level::Error && span.touches(found.span.start);
+        let Some(first) = self.all.iter().filter(|it| is_inside(it)).map(|it| it.span.start).min() else { return };
+        self.all.retain(|found| found.span.start == first || !is_inside(found));
+        self.all.iter_mut().filter(|found| found.span.start == first).for_each(|found| _ = found.hint(hint));
     }
 
     /// Drops the messages about text before `offset`.

@@ -200,6 +200,10 @@ impl<'a, 'd> Tokens<'a, 'd> {
         sink.error(span, message)
     }
 
+    pub fn explain(&mut self, span: Span, hint: &str) {
+        self.diagnostics.explain(span, hint);
+    }
+
     /// Call it where a token is missing.
     pub fn note_if_run_out(&mut self) {
         self.diagnostics.has_run_out |= self.is_done() && !self.has_given_up;

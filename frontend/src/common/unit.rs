@@ -23,6 +23,8 @@ pub struct Unit {
     pub has_syntax_errors: bool,
     /// Whether the program is compiled to show its types, not to run.
     pub wants_probes: bool,
+    /// Whether it is compiled to be checked.
+    pub wants_advice: bool,
     /// If the main file was typed at a prompt: the tables of the entries before it.
     pub earlier: Option<Tables>,
     /// Text that an editor holds in place of these files.

@@ -6,7 +6,7 @@ use super::parser::{self, Tree};
 use crate::common::unit::Unit;
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
-use symjit_ir::SourceFile;
+use symjit_ir::{SourceFile, Span};
 
 /// Adds the statements of `file` to `tree`, with each included file in its place.
 pub fn parse_into(tree: &mut Tree, unit: &mut Unit, file: &SourceFile, included: &mut FxHashSet<PathBuf>) {
@@ -33,7 +33,10 @@ pub fn parse_into(tree: &mut Tree, unit: &mut Unit, file: &SourceFile, included:
             continue;
         }
         match unit.read(&path, statement.span) {
-            Some(file) => open.push((path, parse(tree, unit, &file, false))),
+            Some(file) => {
+                tree.included.push(Span { start: file.base, end: file.base + file.text.len() as u32 });
+                open.push((path, parse(tree, unit, &file, false)));
+            }
             None => tree.is_cut_short = true,
         }
     }

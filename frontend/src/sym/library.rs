@@ -42,6 +42,24 @@ pub fn find(name: &str) -> Option<&'static Entry> {
     LIBRARY.iter().find(|entry| entry.name == name)
 }
 
+/// The builtin that does the job of another language's function.
+pub fn counterpart(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "append" => "push",
+        "length" | "size" => "len",
+        "strip" => "trim",
+        "includes" | "has" | "has_key" => "contains",
+        "index" | "indexOf" => "find",
+        "toUpperCase" => "upper",
+        "toLowerCase" => "lower",
+        "toString" | "tostring" => "str",
+        "substring" | "substr" => "slice",
+        "sorted" => "sort",
+        "reversed" => "reverse",
+        _ => return None,
+    })
+}
+
 pub const CONSTANTS: [(&str, f64); 2] = [("PI", std::f64::consts::PI), ("E", std::f64::consts::E)];
 
 pub fn constant(name: &str) -> Option<f64> {
@@ -67,7 +85,7 @@ library! {
         float "x" Direct(ToFloat) "`x` as a Float. Parses decimal text.";
         str "x" Direct(ToStr) "The text that `x` prints as. An object gives `<ClassName>`.";
         type "x" Direct(TypeOf) "The name of the type of `x`, such as `\"Int\"`, `\"Function\"`, `\"Null\"` or a class name.";
-        format "template, values…" Format "Fills each `{}` with a value. Takes `{:.2}`, `{:>8}`, `{:<8}`, `{:05}`, `{:x}` and `{:8.3}`, as in Rust; `{{` is a brace.";
+        format "template, values…" Format "Fills each `{}` with a value. A hole is `{[index][:[[fill]align][+][#][0][width][.precision][style]]}`, as in `{:.2}`, `{:>8}` or `{:05x}`. `align` is `<`, `^` or `>`, and `style` one of `xXboe`. `{{` is a brace.";
     }
     "Numbers" {
         abs "x" Direct(Abs) "`x` without its sign.";
@@ -106,7 +124,7 @@ library! {
     "Strings" {
         starts_with "s, prefix" Direct(StartsWith) "Whether `s` starts with `prefix`.";
         ends_with "s, suffix" Direct(EndsWith) "Whether `s` ends with `suffix`.";
-        split "s, separator?" Split "The pieces between separators, empty ones too; with no separator, the words between blanks.";
+        split "s, separator?" Split "The pieces between separators, empty ones too; with no separator, the words between blanks. A separator cannot be empty.";
         lines "s" Fills(Lines) "The lines of `s`, without their ends.";
         join "xs, separator" Direct(Join) "The items as text, with `separator` between them.";
         replace "s, old, new" Direct(Replace) "`s` with every `old` replaced by `new`.";
@@ -145,7 +163,7 @@ library! {
         write_file "path, text" Direct(WriteFile) "Replaces a file by `text`, whole or not at all.";
         file_exists "path" Direct(FileExists) "Whether there is a file or folder at `path`.";
         eprint "x" Direct(PrintError) "Prints a line on standard error.";
-        error "message" Direct(Raise) "Raises a run-time error.";
+        error "message" Direct(Raise) "Raises a run-time error. A handler gets `str(message)`.";
         assert "condition, message?" Assert "Raises a run-time error unless `condition` is true.";
     }
 }

@@ -35,5 +35,8 @@ pub(crate) fn show_tree(unit: &mut Unit, file: &SourceFile) -> String {
 pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
     let tree = parse(unit, file);
     let found = resolve::resolve(&tree, &mut unit.diagnostics);
+    if unit.wants_advice {
+        found.advice.iter().for_each(|advice| _ = unit.diagnostics.add(advice.clone()));
+    }
     Some(lower::lower(&found, &tree.body, &[], unit.start_program()?))
 }

@@ -70,6 +70,7 @@ impl Session {
     /// Runs the statements from `first` on. Also gives the offsets of all that is defined.
     fn lower(&mut self, unit: &mut Unit, start: u32, first: usize) -> Option<(Program, BTreeSet<u32>)> {
         let mut found = resolve_leniently(&self.tree, &mut unit.diagnostics);
+        found.advice.drain(..).for_each(|advice| _ = unit.diagnostics.add(advice));
         unit.diagnostics.forget_before(start);
         report_faults(&found, start, &mut unit.diagnostics);
         let e = unit.start_program()?;
@@ -90,6 +91,7 @@ impl Memory for Session {
         let (kept, replaced) = (self.tree.body.len(), self.replaced_by(&entry));
         self.tree.replaced.extend(&replaced);
         self.tree.body.extend(entry.body);
+        self.tree.included.extend(entry.included);
         let lowered = self.lower(unit, file.base, kept);
         let entered = self.tree.body.split_off(kept);
         let Some((program, defined)) = lowered else {

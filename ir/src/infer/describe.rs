@@ -5,12 +5,14 @@ use symjit_runtime::{Kinds, Tag};
 
 /// Past these, a type would be too long to read.
 const DEEPEST: usize = 3;
+const LONGEST: usize = 72;
 const MOST_CLASSES: usize = 4;
 
 impl Inference<'_> {
     /// Such as `Int | List<Float> | Dict<String, Node | Null>`.
     pub fn describe(&self, fact: Fact) -> String {
-        self.describe_within(fact, DEEPEST)
+        let mut ever_plainer = (1..=DEEPEST).rev().map(|depth| self.describe_within(fact, depth));
+        ever_plainer.find(|text| text.len() <= LONGEST).unwrap_or_else(|| self.describe_within(fact, 0))
     }
 
     fn describe_within(&self, fact: Fact, depth: usize) -> String {

@@ -59,11 +59,11 @@ impl Inference<'_> {
                 _ => None,
             },
             Op::Invoke(selector) if !instance.links.keys().any(|link| link.0 == value) => {
-                Some(match &tables.selectors[selector] {
-                    (name, count) if name.is_empty() => {
-                        format!("{} cannot be called with {count} arguments", describe(0))
-                    }
-                    (name, count) => format!("{} has no method `{name}` that takes {count} arguments", describe(0)),
+                let (name, count) = &tables.selectors[selector];
+                let arguments = format!("{count} argument{}", if *count == 1 { "" } else { "s" });
+                Some(match &**name {
+                    "" => format!("{} cannot be called with {arguments}", describe(0)),
+                    _ => format!("{} has no method `{name}` that takes {arguments}", describe(0)),
                 })
             }
             // A callee checks its arguments at no place of its own.

@@ -165,7 +165,12 @@ pub fn format(rt: &mut Runtime, template: Str, values: List) -> Outcome<Str> {
             let Some(end @ 1..) = hole.bytes().position(|byte| byte == b'}') else {
                 fail!("`format` found an unmatched `{}`; double it for a brace", &hole[..1]);
             };
-            let bad = || Fault::error(format_args!("`format` does not know `{}`", &hole[..=end]));
+            let bad = || {
+                Fault::error(format_args!(
+                    "`format` does not know `{}`; it takes forms such as `{{:.2}}` and `{{:>8}}`",
+                    &hole[..=end]
+                ))
+            };
             let inside = &hole[1..end];
             let colon = inside.bytes().position(|byte| byte == b':');
             let index = match &inside[..colon.unwrap_or(inside.len())] {

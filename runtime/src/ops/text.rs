@@ -90,7 +90,7 @@ pub fn split_blanks(rt: &mut Runtime, pieces: List, text: Str) -> Outcome<List> 
 
 pub fn split(rt: &mut Runtime, pieces: List, text: Str, separator: Str) -> Outcome<List> {
     match *separator.bytes() {
-        [] => fail!("`split` needs a separator that is not empty"),
+        [] => fail!("`split` needs a separator that is not empty; `../ c : text` visits each character"),
         [byte] => collect(rt, pieces, text, text.text().split(char::from(byte))),
         _ => collect(rt, pieces, text, text.text().split(separator.text())),
     }

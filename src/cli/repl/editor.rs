@@ -36,7 +36,7 @@ impl Editor {
         shell::tell(concat!(
             "symjit ",
             env!("CARGO_PKG_VERSION"),
-            ". Tab completes a name; `quit` or Ctrl-D leaves.\n"
+            ". Enter `help` for the keys, or `quit` to leave.\n"
         ));
         Some(Editor { lines, prompt: format!("{}> ", language.name), history })
     }

@@ -8,10 +8,11 @@ use super::allocator::while_running;
 use super::shell::{self, MISUSE, Outcome, Stop};
 use super::{run, source};
 use reader::Reader;
+use std::cell::Cell;
 use std::io::{self, BufRead};
 use symjit_frontend::{Dialogue, Language, SYM};
 use symjit_interp::Interpreter;
-use symjit_runtime::{Cause, Host, StandardStreams, Stream, native};
+use symjit_runtime::{Cause, Failure, Host, StandardStreams, Stream, native};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,7 +20,13 @@ Examples:
   symjit repl --lang gameparser
   echo '2 ** 10' | symjit repl";
 
-const FAREWELLS: [&str; 3] = ["quit", "exit", "bye"];
+const HELP: &str = "\
+Enter a statement to run it, or an expression to see its value.
+  Tab       completes a name; press it twice for the choices
+  Up        recalls an entry, with all its lines
+  Ctrl-C    drops an unfinished entry, or stops a running one
+  Ctrl-D    leaves, as does `quit`
+";
 
 /// Enter statements and see their values, one at a time
 #[derive(clap::Args)]
@@ -34,32 +41,55 @@ impl Repl {
     pub fn perform(self) -> Outcome {
         let language = self.lang.unwrap_or(&SYM);
         let mut dialogue = Dialogue::new(language).ok_or(Stop(MISUSE))?;
-        let interpreter = Interpreter::new(run::settings(&[])?, Box::new(SharedStreams));
-        let mut interpreter = interpreter.map_err(|failure| Stop(native::conclude(Err(failure))))?;
-        let mut reader = Reader::new(language);
-        while let Some(entry) = reader.entry(&dialogue)?.filter(|entry| !FAREWELLS.contains(&entry.trim())) {
-            let Ok(program) = shell::report(dialogue.compile(&entry)) else { continue };
-            match interrupt::catching(|flag| while_running(|| interpreter.run(&program, flag))) {
-                Ok(()) => {}
-                Err(failure) if matches!(failure.cause, Cause::Exit(_) | Cause::Output) => {
-                    return Err(Stop(native::conclude(Err(failure))));
+        let is_mid_line = Cell::new(false);
+        let interpreter = Interpreter::new(run::settings(&[])?, Box::new(SharedStreams { is_mid_line: &is_mid_line }));
+        let (mut interpreter, mut reader) = (interpreter.map_err(conclude)?, Reader::new(language));
+        while let Some(entry) = reader.entry(&dialogue)? {
+            let is_free = |name| !dialogue.names().contains(name);
+            match entry.trim() {
+                "quit" | "exit" | "bye" | "exit()" => break,
+                "quit()" if is_free("quit") => break,
+                "help" | "help()" if is_free("help") => {
+                    shell::print(HELP)?;
+                    continue;
                 }
-                Err(failure) => {
-                    // The terminal has echoed `^C`.
-                    shell::tell(if failure.cause == Cause::Interrupted { "\n" } else { "" });
-                    native::conclude(Err(failure));
-                }
+                _ => {}
             }
+            let Ok(program) = shell::report(dialogue.compile(&entry)) else { continue };
+            let outcome = interrupt::catching(|flag| while_running(|| interpreter.run(&program, flag)));
+            // The next prompt would erase an unfinished line, and the terminal's `^C` is one.
+            let was_interrupted = outcome.as_ref().is_err_and(|failure| failure.cause == Cause::Interrupted);
+            if (is_mid_line.take() || was_interrupted) && StandardStreams.is_terminal(Stream::Output) {
+                shell::print("\n")?;
+            }
+            outcome.or_else(survive)?;
         }
         Ok(())
     }
 }
 
-/// Gives an entry its input a line at a time, since the lines after that are further entries.
-struct SharedStreams;
+fn conclude(failure: Failure) -> Stop {
+    Stop(native::conclude(Err(failure)))
+}
 
-impl Host for SharedStreams {
+/// Reports a failure, and stops only if the session cannot go on.
+fn survive(mut failure: Failure) -> Outcome {
+    if failure.cause == Cause::Interrupted {
+        failure.frames.truncate(1);
+    }
+    let is_final = matches!(failure.cause, Cause::Exit(_) | Cause::Output);
+    let stop = conclude(failure);
+    if is_final { Err(stop) } else { Ok(()) }
+}
+
+/// Gives an entry its input a line at a time, since the lines after that are further entries.
+struct SharedStreams<'a> {
+    is_mid_line: &'a Cell<bool>,
+}
+
+impl Host for SharedStreams<'_> {
     fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+        self.is_mid_line.set(!bytes.ends_with(b"\n"));
         StandardStreams.write(stream, bytes)
     }
 
@@ -69,6 +99,8 @@ impl Host for SharedStreams {
         let count = line.len().min(buffer.len());
         buffer[..count].copy_from_slice(&line[..count]);
         input.consume(count);
+        // The terminal has echoed the end of the line.
+        self.is_mid_line.set(false);
         Ok(count)
     }
 

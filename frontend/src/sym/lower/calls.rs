@@ -35,7 +35,9 @@ impl Lowerer<'_, '_> {
         let is_chosen = self.e.builtin(Builtin::Equal, &args);
         let next = self.e.new_block();
         self.e.jump_unless(is_chosen, true, next);
-        self.apply(Callee::Known(test, None), &[]);
+        let result = self.apply(Callee::Known(test, None), &[]);
+        let (is_false, name) = (self.e.is(result, Kinds::of_bool(false)), &self.syntax(test).head.name);
+        self.e.at(name.span).when(is_false, |e| _ = e.fail("the test returned false"));
         self.e.enter(next);
     }
 
@@ -95,6 +97,10 @@ impl Lowerer<'_, '_> {
             return self.construct(class, &args);
         }
         let args = self.expressions(std::iter::once(receiver).chain(args));
+        if let Some(guess) = self.found.guesses.get(&name.span.start) {
+            let complaint = self.e.at(name.span).text(&format!("{{}} has no method `{name}`; did you mean `{guess}`?"));
+            return self.e.diverge(Builtin::Complain, &[complaint, args[0]]);
+        }
         let Some(binding) = self.found.binding(name) else { return self.e.at(name.span).invoke(&name.text, &args) };
         let join = self.e.at(name.span).join(Kinds::VALUE);
         if !self.found.classes.is_empty() {

@@ -2,6 +2,7 @@
 
 use super::{Lowerer, ShapeKey};
 use crate::sym::ast::Name;
+use crate::sym::library;
 use crate::sym::resolve::{ClassId, Declared, RoutineId};
 use symjit_ir::{Builtin, Exit, Kinds, Place, Role, Shape, ShapeId, Test, Val};
 
@@ -63,14 +64,19 @@ impl Lowerer<'_, '_> {
     pub fn open_field(&mut self, object: Val, name: &Name) -> Option<(ClassId, u32, Val)> {
         self.e.at(name.span);
         let is_object = Test::from(Kinds::OBJECT);
-        let object = self.e.require(object, is_object, &format!("{{}} has no field `{name}`"));
+        let function = library::counterpart(&name.text).or(library::find(&name.text).map(|entry| entry.name));
+        let advice =
+            function.map_or(format!("a dict's entry is `d[\"{name}\"]`"), |it| format!("did you mean `.{it}()`?"));
+        let object = self.e.require(object, is_object, &format!("{{}} has no field `{name}`; {advice}"));
         let private = format!("cannot use `.{name}` here: the fields of {{}} are private to its methods");
         let Some(class) = self.class() else { return self.complain(&private, object) };
         let test = Test::of_shape(Kinds::OBJECT, self.class_shape(class));
         let object = self.e.require(object, test, &private);
         match self.found.classes[class].syntax.fields.iter().position(|it| it.name.text == name.text) {
             Some(index) => Some((class, index as u32, object)),
-            None => self.complain(&format!("{{}} has no field `{name}`"), object),
+            None => {
+                self.complain(&format!("{{}} has no field `{name}`; a class lists its fields, one to a line"), object)
+            }
         }
     }
 

@@ -61,6 +61,16 @@ impl<'a> Parser<'a, '_> {
         parsed.ok()
     }
 
+    /// Otherwise its closing mark would seem to belong to a block around it.
+    pub fn skip_function_body(&mut self) {
+        self.open_blocks.push(&["\\$"]);
+        let _ = self.nested(Nesting::Block, |parser| Ok(parser.statements()));
+        self.open_blocks.pop();
+        if self.eat_mark("\\$").is_some() {
+            self.tokens.skip_until(|token| token.kind == Kind::LineEnd);
+        }
+    }
+
     fn error_node(&self) -> Expr {
         Expr { kind: ExprKind::Error, span: self.tokens.previous().span }
     }
@@ -112,9 +122,7 @@ impl<'a> Parser<'a, '_> {
         self.is_in_header = true;
         let first = self.expression()?;
         if self.is_at_line_end() {
-            let hint = "count with `../ 1 10 i`, or visit each item with `../ x : xs`";
-            self.tokens.unexpected("the last value to count to").hint(hint);
-            return Err(Reported);
+            return self.tokens.expected("the last value to count to");
         }
         let (last, counter) = (self.expression()?, self.optional_name()?);
         let skip = (!self.is_at_line_end()).then(|| self.expression()).transpose()?;

@@ -170,7 +170,7 @@ impl Parser<'_, '_> {
                 let error = self.tokens.unexpected("an expression");
                 match text {
                     "," => error.hint("a slot between commas cannot be empty"),
-                    "/" => error.hint("a comment starts with `#`"),
+
                     "." => error.hint("a number starts with a digit, as in `0.5`"),
                     _ => error,
                 };

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod expressions;
+mod habits;
 mod literals;
 mod statements;
 
@@ -18,6 +19,8 @@ pub struct Tree {
     pub lost_names: FxHashSet<Box<str>>,
     pub is_cut_short: bool,
     pub layout: Layout,
+    /// The text of each included file.
+    pub included: Vec<Span>,
     /// The offsets of the top-level names that a later entry at a prompt has defined again.
     pub replaced: FxHashSet<u32>,
 }
@@ -67,7 +70,7 @@ impl Parser<'_, '_> {
 
     /// Parses the rest of a line, or skips it after an error.
     fn line<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
-        let start = self.tokens.position;
+        let (start, mark) = (self.tokens.position, Some(self.tokens.previous()).filter(|it| it.kind == Kind::Mark));
         let parsed = parse(self).ok();
         if parsed.is_some() && self.is_at_line_end() {
             return parsed;
@@ -76,9 +79,20 @@ impl Parser<'_, '_> {
             self.report_leftover();
         }
         self.is_in_header = false;
+        let stop = self.tokens.position - start;
         self.tokens.skip_until(|token| token.kind == Kind::LineEnd);
-        let names = self.tokens.since(start).iter().filter(|token| token.kind == Kind::Name);
-        self.tree.lost_names.extend(names.map(|token| token.text.into()));
+        let line = self.tokens.since(start).to_vec();
+        self.tree
+            .lost_names
+            .extend(line.iter().filter(|token| token.kind == Kind::Name).map(|token| token.text.into()));
+        if let Some((first, hint)) =
+            line.first().zip(habits::hint(mark.filter(|_| start > 0).map_or("", |it| it.text), &line, stop))
+        {
+            self.tokens.explain(self.span_from(first.span), hint);
+        }
+        if habits::has_nameless_function(&line) {
+            self.skip_function_body();
+        }
         parsed
     }
 

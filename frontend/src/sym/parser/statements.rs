@@ -1,6 +1,7 @@
 //! The statements that fit on one line.
 
 use super::expressions::binary_operator;
+use super::habits::{FUNCTION_WORDS, foreign_word};
 use super::{Parser, literals};
 use crate::common::tokens::{Descent, Kind, Parsed, Reported, Token};
 use crate::sym::ast::{Expr, ExprKind, Operator, StmtKind, Typed};
@@ -20,22 +21,6 @@ pub fn update_operator(text: &str) -> Option<Builtin> {
     }
 }
 
-/// What Sym has in place of another language's keyword.
-fn foreign_word(word: &str) -> Option<&'static str> {
-    Some(match word {
-        "if" | "else" | "elif" | "elsif" => "a choice is `?/ condition` … `\\*` … `\\?`",
-        "while" => "a while loop is `|/ condition` … `\\|`",
-        "for" => "a counting loop is `../ 1 10 i` … `\\..`, and one over a list `../ x : xs` … `\\..`",
-        "def" | "function" | "fn" | "func" => "a function is `$/name(a, b)` … `\\$`",
-        "class" => "a class is `@/Name` … `\\@`",
-        "print" | "puts" | "echo" => "print with `<< value`",
-        "break" => "leave a loop with `<--`",
-        "continue" => "go on to the next pass with `-->`",
-        "let" | "var" | "local" | "const" => "a variable needs no keyword: `x = 1`",
-        _ => return None,
-    })
-}
-
 impl Parser<'_, '_> {
     pub fn simple_statement(&mut self) -> Parsed<StmtKind> {
         let (first, second) = (self.tokens.peek(), self.tokens.ahead(1));
@@ -44,6 +29,7 @@ impl Parser<'_, '_> {
         match (first.kind, foreign_word(first.text)) {
             (Kind::Mark, _) => self.marked_statement(),
             (Kind::Fixed, _) if is_assigned && KEYWORDS.contains(&first.text) => self.tokens.name().and(Err(Reported)),
+            (Kind::Fixed, _) if first.text == "return" && self.is_in_foreign_function() => Err(Reported),
             (Kind::Fixed, _) if self.tokens.eat("return") => {
                 Ok(StmtKind::Return((!self.is_at_line_end()).then(|| self.expression()).transpose()?))
             }
@@ -54,6 +40,12 @@ impl Parser<'_, '_> {
             (Kind::Name, _) if second.kind == Kind::Name => self.declaration(),
             _ => self.assignment_or_call(),
         }
+    }
+
+    /// Its first line has been reported, so a `return` in it is no news.
+    fn is_in_foreign_function(&self) -> bool {
+        let is_in_function = self.open_blocks.iter().any(|marks| marks[0] == "\\$");
+        !is_in_function && FUNCTION_WORDS.iter().any(|&word| self.tree.lost_names.contains(word))
     }
 
     fn marked_statement(&mut self) -> Parsed<StmtKind> {

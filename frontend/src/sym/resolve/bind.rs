@@ -78,8 +78,9 @@ impl<'t> Resolver<'t, '_> {
             .or_else(|| library::constant(&name.text).map(Binding::Predefined));
         drop(candidates);
         let Some(binding) = binding else {
-            if access != Access::Method {
-                self.fault(self.unknown(used), self.may_be_lost(name));
+            match access {
+                Access::Method => self.suspects.methods.push(name),
+                _ => _ = self.fault(self.unknown(used), self.may_be_lost(name)),
             }
             return;
         };
@@ -168,8 +169,9 @@ impl<'t> Resolver<'t, '_> {
             _ if !self.wants_hints() => return error,
             "nil" | "None" | "null" => "the missing value is `NULL`",
             "True" | "False" => "the Bools are `true` and `false`",
-            "print" | "println" | "puts" => "print with `<< value`",
+            "print" | "println" | "puts" | "console" => "print with `<< value`",
             "input" => "read a line with `>> x`, or with `read_line()`",
+            "enumerate" | "pairs" | "ipairs" => "visit each index or key with its value by `../ k, v : collection`",
             "this" => "a method's object is `self`",
             _ if self.found.variables.values().any(|other| other.name == &*name.text) => {
                 "there is a variable of that name, but only inside its own function or loop"
@@ -177,6 +179,7 @@ impl<'t> Resolver<'t, '_> {
             text => {
                 let scopes = self.found.outwards(scope).map(|scope| &self.found.scopes[scope]);
                 let visible = scopes.flat_map(|scope| scope.names.keys().copied());
+                error.hint = library::counterpart(text).map(|ours| format!("did you mean `{ours}`?"));
                 error.suggest(text, visible.chain(LIBRARY.iter().map(|entry| entry.name)));
                 return error;
             }

@@ -1,8 +1,12 @@
-//! Checks that need the whole program: constants, and the two slips that scope rules invite.
+//! Checks that need the whole program: constants, unknown methods, and the slips that scope rules invite.
 
 use super::*;
+use crate::common::diagnostic::closest;
+use crate::sym::ast::{Expr, ExprKind};
+use crate::sym::library::{self, LIBRARY};
 use rustc_hash::FxHashSet;
 use symjit_ir::analysis::components;
+use symjit_ir::report::Level;
 
 pub fn is_constant(name: &str) -> bool {
     name.starts_with(char::is_uppercase)
@@ -14,6 +18,8 @@ pub struct Suspects<'t> {
     pub unshared: Vec<VarId>,
     /// Assignments to a top-level variable before any read, and whether a loop tests it.
     overshared: Vec<(&'t Name, RoutineId, bool)>,
+    /// The `f` of each `x.f()` where no function `f` is visible.
+    pub methods: Vec<&'t Name>,
 }
 
 impl<'t> Resolver<'t, '_> {
@@ -35,6 +41,42 @@ impl<'t> Resolver<'t, '_> {
     pub(super) fn suspect_sharing(&mut self, name: &'t Name, variable: VarId, is_tested: bool) {
         if self.found.variables[variable].home == Home::Global && variable != DEPTH_LIMIT {
             self.suspects.overshared.push((name, self.routine, is_tested));
+            let is_included = |span: Span| self.tree.included.iter().any(|file| file.touches(span.start));
+            if is_included(name.span) && !is_included(self.found.variables[variable].span) {
+                let message = format!("this assigns the top-level `{name}` of the file that includes this one");
+                self.advise(name, message, Some(format!("to make a local, declare it: `Void {name} = …`")));
+            }
+        }
+    }
+
+    fn advise(&mut self, name: &Name, message: String, hint: Option<String>) {
+        self.found.advice.push(Diagnostic { level: Level::Warning, hint, ..Diagnostic::error(name.span, message) });
+    }
+
+    /// In `init(x)`, `x = x` assigns the parameter and not the field.
+    pub(super) fn check_assignment(&mut self, targets: &[Expr], values: &[Expr]) {
+        if let ([Expr { kind: ExprKind::Name(target), .. }], [Expr { kind: ExprKind::Name(value), .. }]) =
+            (targets, values)
+            && target.text == value.text
+            && self.found.routines[self.routine].is_method
+        {
+            let hint = format!("to assign the field, write `self.{target} = {value}`");
+            self.advise(target, format!("this assigns `{target}` to itself"), Some(hint));
+        }
+    }
+
+    pub(super) fn check_methods(&mut self) {
+        let methods = self.found.classes.values().flat_map(|class| &class.syntax.methods);
+        let defined: FxHashSet<&'t str> = methods.map(|method| &*method.head.name.text).collect();
+        let called = std::mem::take(&mut self.suspects.methods);
+        for name in called.into_iter().filter(|name| !defined.contains(&*name.text)).take(MOST_ERRORS) {
+            let known = defined.iter().copied().chain(LIBRARY.iter().map(|entry| entry.name));
+            let guess = library::counterpart(&name.text).or_else(|| closest(&name.text, known));
+            self.found.guesses.extend(guess.map(|guess| (name.span.start, guess)));
+            if !self.may_be_lost(name) {
+                let hint = guess.map(|guess| format!("did you mean `{guess}`?"));
+                self.advise(name, format!("there is no method or function `{name}`"), hint);
+            }
         }
     }
 

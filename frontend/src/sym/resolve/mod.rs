@@ -154,6 +154,10 @@ pub struct Resolution<'t> {
     pub bindings: FxHashMap<u32, Binding>,
     /// By the offset of the name.
     pub faults: BTreeMap<u32, Fault>,
+    /// For the `f` of an `x.f()` that nothing defines, by its offset: the name that was likely meant.
+    pub guesses: FxHashMap<u32, &'t str>,
+    /// Warnings about code that may well be meant, for those who ask for a check.
+    pub advice: Vec<Diagnostic>,
     /// The closures to make before the statement at an offset.
     pub creations: FxHashMap<u32, Vec<RoutineId>>,
     pub tracks_depth: bool,
@@ -275,6 +279,7 @@ pub fn resolve_leniently<'t>(tree: &'t Tree, diagnostics: &mut Diagnostics) -> R
     }
     resolver.check_constants();
     resolver.warn_of_slips();
+    resolver.check_methods();
     captures::settle(&mut resolver.found, resolver.needs);
     resolver.found
 }
@@ -339,8 +344,11 @@ impl<'t> Resolver<'t, '_> {
             return;
         }
         let names = &mut self.found.scopes[scope].names;
-        if names.contains_key(&*name.text) {
-            self.diagnostics.error(name.span, format!("`{name}` is defined twice"));
+        if let Some(&known) = names.get(&*name.text) {
+            let error = self.diagnostics.error(name.span, format!("`{name}` is defined twice"));
+            if let (Binding::Field(..), Binding::Method(_)) = (known, binding) {
+                error.hint(format!("a field has that name; call the method something like `get_{name}`"));
+            }
         }
         names.entry(&name.text).or_insert(binding);
     }

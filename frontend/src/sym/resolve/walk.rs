@@ -113,6 +113,7 @@ impl<'t> Resolver<'t, '_> {
 
     fn assignment(&mut self, targets: &'t [Expr], values: &'t [Expr]) {
         self.expressions(targets.iter().filter(|target| !matches!(target.kind, ExprKind::Name(_))));
+        self.check_assignment(targets, values);
         self.expressions(values);
         targets.iter().for_each(|target| self.write(target));
     }
