@@ -51,12 +51,12 @@ impl Dialogue {
             _ if *language == EVAL6 => Box::<eval6::Session>::default(),
             _ => return None,
         };
-        Some(Dialogue { memory, language, tables: Program::default().tables, entries: 0 })
+        Some(Dialogue { memory, language, tables: Tables::default(), entries: 0 })
     }
 
     /// `lines` each have their end.
     pub fn progress(&self, lines: &str) -> Progress {
-        let mut unit = Unit { earlier: Some(Program::default().tables), ..Unit::default() };
+        let mut unit = Unit { earlier: Some(Tables::default()), ..Unit::default() };
         let file = unit.add("".as_ref(), lines.as_bytes());
         self.memory.parse(&mut unit, &file);
         if unit.diagnostics.has_run_out {

@@ -133,7 +133,7 @@ impl Input {
             pipeline::prepare(program);
             for (span, why) in infer::infer(program).doomed_operations() {
                 let message = format!("this fails whenever it is reached: {why}");
-                checked.diagnostics.push(Diagnostic { level: Level::Warning, span, message, hint: None, status: 0 });
+                checked.diagnostics.push(Diagnostic::warning(span, message));
             }
             checked.diagnostics.sort_by_key(|found| found.span.start);
             checked.diagnostics.dedup_by_key(|found| found.span.start);

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use symjit_runtime::Kinds;
 use symjit_runtime::image::{Constant, Statuses, Wording};
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Program {
     pub functions: PrimaryMap<FuncId, Function>,
     /// Run in order. A long top level is in several parts, to keep compile time linear.
@@ -88,9 +88,9 @@ pub struct SiteData {
     pub caller: Option<Site>,
 }
 
-impl Default for Program {
-    fn default() -> Program {
-        let tables = Tables {
+impl Default for Tables {
+    fn default() -> Tables {
+        Tables {
             globals: PrimaryMap::new(),
             shapes: PrimaryMap::new(),
             selectors: Interner::default(),
@@ -100,8 +100,7 @@ impl Default for Program {
             sources: Sources::default(),
             statuses: Statuses::ALL_ONE,
             wording: Wording::default(),
-        };
-        Program { functions: PrimaryMap::new(), top_level: Vec::new(), tables, is_typed: false }
+        }
     }
 }
 

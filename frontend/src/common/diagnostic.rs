@@ -18,19 +18,27 @@ impl Diagnostic {
         Diagnostic { level: Level::Error, span, message: message.into(), hint: None, status: 1 }
     }
 
+    pub fn warning(span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { level: Level::Warning, ..Diagnostic::error(span, message) }
+    }
+
     pub fn hint(&mut self, hint: impl Into<String>) -> &mut Diagnostic {
         self.hint = Some(hint.into());
         self
     }
 
     pub fn suggest<'a>(&mut self, name: &str, candidates: impl IntoIterator<Item = &'a str>) {
-        self.hint = closest(name, candidates).map(|best| format!("did you mean `{best}`?")).or(self.hint.take());
+        self.hint = closest(name, candidates).map(did_you_mean).or(self.hint.take());
     }
 
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
         let place = sources.snippet(self.span);
         report::render(self.level, &self.message, Some(&place), self.hint.as_deref(), colour)
     }
+}
+
+pub fn did_you_mean(name: &str) -> String {
+    format!("did you mean `{name}`?")
 }
 
 /// The candidate that is spelled most like `name`, if one is close.
@@ -64,7 +72,7 @@ impl Diagnostics {
     }
 
     pub fn warning(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
-        self.add(Diagnostic { level: Level::Warning, ..Diagnostic::error(span, message) })
+        self.add(Diagnostic::warning(span, message))
     }
 
     pub fn add(&mut self, found: Diagnostic) -> &mut Diagnostic {

@@ -21,6 +21,12 @@ pub struct Document {
     pub language: Option<&'static Language>,
 }
 
+impl Document {
+    pub fn is_sym(&self) -> bool {
+        self.language == Some(&SYM)
+    }
+}
+
 #[derive(Default)]
 pub struct Documents(BTreeMap<String, Document>);
 
@@ -44,7 +50,7 @@ impl Documents {
     }
 
     pub fn sym(&self, uri: &Uri) -> Option<&Document> {
-        self.get(uri).filter(|document| document.language == Some(&SYM))
+        self.get(uri).filter(|document| document.is_sym())
     }
 
     pub fn open(&mut self, params: DidOpenTextDocumentParams) {

@@ -58,13 +58,17 @@ pub fn references(documents: &Documents, params: ReferenceParams) -> Option<Vec<
     let wanted: Vec<_> =
         mention.symbols.iter().map(|&id| defined_at(documents, document, &survey, &survey.symbols[id])).collect();
     let mut found = Vec::new();
-    for other in documents.all().filter_map(|other| documents.sym(&other.uri)) {
-        let survey = documents.input(other).survey();
-        let is_wanted =
-            |symbol: &Symbol| *symbol.name == *name && wanted.contains(&defined_at(documents, other, &survey, symbol));
+    let mut search = |document: &Document, survey: &Survey| {
+        let is_wanted = |symbol: &Symbol| {
+            *symbol.name == *name && wanted.contains(&defined_at(documents, document, survey, symbol))
+        };
         let symbols: Vec<_> = survey.symbols.keys().filter(|&id| is_wanted(&survey.symbols[id])).collect();
         let mentions = survey.mentions.values().filter(|it| it.symbols.iter().any(|id| symbols.contains(id)));
-        found.extend(mentions.filter_map(|mention| documents.location(other, &survey.sources, mention.span)));
+        found.extend(mentions.filter_map(|mention| documents.location(document, &survey.sources, mention.span)));
+    };
+    search(document, &survey);
+    for other in documents.all().filter(|other| other.is_sym() && other.uri != document.uri) {
+        search(other, &documents.input(other).survey());
     }
     found.retain(|location| params.context.include_declaration || !wanted.iter().flatten().any(|it| it == location));
     found.sort_by(|left, right| (left.uri.as_str(), left.range.start).cmp(&(right.uri.as_str(), right.range.start)));

@@ -70,7 +70,7 @@ impl Parser<'_, '_> {
 
     /// Parses the rest of a line, or skips it after an error.
     fn line<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
-        let (start, mark) = (self.tokens.position, Some(self.tokens.previous()).filter(|it| it.kind == Kind::Mark));
+        let start = self.tokens.position;
         let parsed = parse(self).ok();
         if parsed.is_some() && self.is_at_line_end() {
             return parsed;
@@ -79,21 +79,25 @@ impl Parser<'_, '_> {
             self.report_leftover();
         }
         self.is_in_header = false;
+        self.skip_broken_line(start);
+        parsed
+    }
+
+    /// Notes its names, and hints at the habit that may be behind it.
+    fn skip_broken_line(&mut self, start: usize) {
         let stop = self.tokens.position - start;
         self.tokens.skip_until(|token| token.kind == Kind::LineEnd);
-        let line = self.tokens.since(start).to_vec();
-        self.tree
-            .lost_names
-            .extend(line.iter().filter(|token| token.kind == Kind::Name).map(|token| token.text.into()));
-        if let Some((first, hint)) =
-            line.first().zip(habits::hint(mark.filter(|_| start > 0).map_or("", |it| it.text), &line, stop))
-        {
+        let (before, line) = self.tokens.since(0).split_at(start);
+        let names = line.iter().filter(|token| token.kind == Kind::Name);
+        self.tree.lost_names.extend(names.map(|token| token.text.into()));
+        let mark = before.last().filter(|token| token.kind == Kind::Mark).map_or("", |token| token.text);
+        let opens_function = habits::has_nameless_function(line);
+        if let (Some(&first), Some(hint)) = (line.first(), habits::hint(mark, line, stop)) {
             self.tokens.explain(self.span_from(first.span), hint);
         }
-        if habits::has_nameless_function(&line) {
+        if opens_function {
             self.skip_function_body();
         }
-        parsed
     }
 
     fn report_leftover(&mut self) {

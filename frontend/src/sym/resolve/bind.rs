@@ -1,7 +1,7 @@
 //! Decides which assignments make locals, then binds each use of a name.
 
 use super::*;
-use crate::common::diagnostic::counted;
+use crate::common::diagnostic::{counted, did_you_mean};
 use crate::sym::library::{self, LIBRARY};
 use rustc_hash::FxHashSet;
 use std::ops::RangeInclusive;
@@ -179,7 +179,7 @@ impl<'t> Resolver<'t, '_> {
             text => {
                 let scopes = self.found.outwards(scope).map(|scope| &self.found.scopes[scope]);
                 let visible = scopes.flat_map(|scope| scope.names.keys().copied());
-                error.hint = library::counterpart(text).map(|ours| format!("did you mean `{ours}`?"));
+                error.hint = library::counterpart(text).map(did_you_mean);
                 error.suggest(text, visible.chain(LIBRARY.iter().map(|entry| entry.name)));
                 return error;
             }

@@ -1,15 +1,18 @@
 //! Checks that need the whole program: constants, unknown methods, and the slips that scope rules invite.
 
 use super::*;
-use crate::common::diagnostic::closest;
+use crate::common::diagnostic::{closest, did_you_mean};
 use crate::sym::ast::{Expr, ExprKind};
 use crate::sym::library::{self, LIBRARY};
 use rustc_hash::FxHashSet;
 use symjit_ir::analysis::components;
-use symjit_ir::report::Level;
 
 pub fn is_constant(name: &str) -> bool {
     name.starts_with(char::is_uppercase)
+}
+
+fn how_to_make_local(name: &Name) -> String {
+    format!("to make a local, declare it: `Void {name} = …`")
 }
 
 #[derive(Default)]
@@ -44,13 +47,13 @@ impl<'t> Resolver<'t, '_> {
             let is_included = |span: Span| self.tree.included.iter().any(|file| file.touches(span.start));
             if is_included(name.span) && !is_included(self.found.variables[variable].span) {
                 let message = format!("this assigns the top-level `{name}` of the file that includes this one");
-                self.advise(name, message, Some(format!("to make a local, declare it: `Void {name} = …`")));
+                self.advise(name, message, Some(how_to_make_local(name)));
             }
         }
     }
 
     fn advise(&mut self, name: &Name, message: String, hint: Option<String>) {
-        self.found.advice.push(Diagnostic { level: Level::Warning, hint, ..Diagnostic::error(name.span, message) });
+        self.found.advice.push(Diagnostic { hint, ..Diagnostic::warning(name.span, message) });
     }
 
     /// In `init(x)`, `x = x` assigns the parameter and not the field.
@@ -74,8 +77,7 @@ impl<'t> Resolver<'t, '_> {
             let guess = library::counterpart(&name.text).or_else(|| closest(&name.text, known));
             self.found.guesses.extend(guess.map(|guess| (name.span.start, guess)));
             if !self.may_be_lost(name) {
-                let hint = guess.map(|guess| format!("did you mean `{guess}`?"));
-                self.advise(name, format!("there is no method or function `{name}`"), hint);
+                self.advise(name, format!("there is no method or function `{name}`"), guess.map(did_you_mean));
             }
         }
     }
@@ -94,8 +96,7 @@ impl<'t> Resolver<'t, '_> {
         for &(name, routine, is_tested) in &self.suspects.overshared {
             if is_tested || recursive.contains(&routine) {
                 let message = format!("this assigns the top-level `{name}`, which every call shares");
-                let hint = format!("to make a local, declare it: `Void {name} = …`");
-                self.diagnostics.warning(name.span, message).hint(hint);
+                self.diagnostics.warning(name.span, message).hint(how_to_make_local(name));
             }
         }
     }
