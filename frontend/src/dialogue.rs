@@ -7,7 +7,7 @@ use crate::common::tokens::Token;
 use crate::common::unit::Unit;
 use crate::{Checked, EVAL6, GAMEPARSER, Language, SYM, eval6, gameparser, sym};
 use std::collections::BTreeSet;
-use symjit_ir::{Program, SourceFile, Tables, passes};
+use symjit_ir::{Program, SourceFile, Tables, pipeline};
 
 /// What one language remembers between entries.
 pub(crate) trait Memory {
@@ -76,7 +76,7 @@ impl Dialogue {
         let mut program = self.memory.compile(&mut unit, &file);
         match &mut program {
             Some(program) => {
-                program.functions.values_mut().for_each(passes::into_ssa);
+                pipeline::entry_to_ssa(program);
                 self.tables = program.tables.clone();
             }
             None => self.tables.sources = unit.sources.clone(),

@@ -28,7 +28,7 @@ use symjit_ir::Span;
 use common::unit::Unit;
 use std::path::PathBuf;
 use symjit_ir::report::Level;
-use symjit_ir::{Program, SourceFile, Sources, infer, passes, pipeline};
+use symjit_ir::{Options, Program, SourceFile, Sources, infer, pipeline};
 
 /// A main file, and how to read it.
 #[derive(Clone)]
@@ -40,6 +40,7 @@ pub struct Input {
     /// A table that respells Actions.
     pub actions: Option<Box<Input>>,
     pub unsaved: Unsaved,
+    pub options: Options,
 }
 
 /// What a stage gave, unless there were errors, and the messages either way.
@@ -67,7 +68,14 @@ impl<T> Checked<T> {
 
 impl Input {
     pub fn new(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Input {
-        Input { path: path.into(), bytes: bytes.into(), language: None, actions: None, unsaved: Unsaved::new() }
+        Input {
+            path: path.into(),
+            bytes: bytes.into(),
+            language: None,
+            actions: None,
+            unsaved: Unsaved::new(),
+            options: Options::default(),
+        }
     }
 
     pub fn language(&self) -> &'static Language {
@@ -75,9 +83,14 @@ impl Input {
     }
 
     fn begin(&self) -> (Unit, Arc<SourceFile>) {
-        let Input { path, actions, unsaved, .. } = self;
-        let mut unit =
-            Unit { path: path.clone(), actions: actions.clone(), unsaved: unsaved.clone(), ..Unit::default() };
+        let Input { path, actions, unsaved, options, .. } = self;
+        let mut unit = Unit {
+            path: path.clone(),
+            actions: actions.clone(),
+            unsaved: unsaved.clone(),
+            options: *options,
+            ..Unit::default()
+        };
         let file = unit.add(path, &self.bytes);
         (unit, file)
     }
@@ -102,7 +115,7 @@ impl Input {
     /// The program with a probe at each name, ready for inference. It is not for running.
     pub fn probed(&self) -> Checked<Program> {
         let mut checked = self.lower(|unit| unit.wants_probes = true);
-        checked.value = checked.value.map(for_inference);
+        checked.value = checked.value.map(pipeline::prepare_first_version);
         checked
     }
 
@@ -110,7 +123,7 @@ impl Input {
         self.stage(|unit, file| {
             prepare(unit);
             let mut program = (self.language().compile)(unit, file)?;
-            into_ssa(&mut program);
+            pipeline::to_ssa(&mut program);
             Some(program)
         })
     }
@@ -122,7 +135,7 @@ impl Input {
 
     pub fn compile_tests(&self) -> Checked<Suite> {
         let mut checked = self.stage(sym::testing::compile);
-        checked.value.iter_mut().for_each(|suite| into_ssa(&mut suite.program));
+        checked.value.iter_mut().for_each(|suite| pipeline::to_ssa(&mut suite.program));
         checked
     }
 
@@ -170,16 +183,4 @@ impl Input {
     pub fn show_tree(&self) -> Checked<String> {
         self.stage(|unit, file| Some((self.language().show_tree)(unit, file)))
     }
-}
-
-fn into_ssa(program: &mut Program) {
-    passes::localise_globals(program);
-    program.functions.values_mut().for_each(passes::into_ssa);
-}
-
-/// The version of a program that runs first, as inference wants it.
-fn for_inference(program: Program) -> Program {
-    let mut program = passes::guess_inputs(&program).unwrap_or(program);
-    pipeline::prepare(&mut program);
-    program
 }

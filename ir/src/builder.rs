@@ -164,33 +164,33 @@ impl Builder {
         self.switch_to(staying);
     }
 
-    pub fn join(&mut self, ty: impl Into<Type>) -> Join {
+    pub fn new_join(&mut self, ty: impl Into<Type>) -> Join {
         let block = self.new_block();
         Join { block, value: self.function.add_param(block, ty) }
     }
 
     /// Ends this path with a value for the join, unless there can be no such value.
-    pub fn arrive(&mut self, join: Join, value: Val) {
+    pub fn jump_to_join(&mut self, join: Join, value: Val) {
         let is_possible = self.kinds(value).meets(self.kinds(join.value));
         self.exit(if is_possible { Exit::Jump(join.block, [value][..].into()) } else { Exit::Unreachable });
     }
 
     /// Goes on after the join, and gives its value.
-    pub fn resume(&mut self, join: Join) -> Val {
+    pub fn continue_after(&mut self, join: Join) -> Val {
         self.switch_to(join.block);
         join.value
     }
 
     /// Arrives, and goes on in `other`.
-    pub fn give(&mut self, join: Join, value: Val, other: Block) {
-        self.arrive(join, value);
+    pub fn end_arm(&mut self, join: Join, value: Val, other: Block) {
+        self.jump_to_join(join, value);
         self.switch_to(other);
     }
 
     /// Arrives on the last path.
-    pub fn meet(&mut self, join: Join, value: Val) -> Val {
-        self.arrive(join, value);
-        self.resume(join)
+    pub fn end_last_arm(&mut self, join: Join, value: Val) -> Val {
+        self.jump_to_join(join, value);
+        self.continue_after(join)
     }
 
     /// Starts a region whose failures go to the block that this gives.

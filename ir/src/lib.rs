@@ -12,6 +12,7 @@ mod function;
 mod image;
 pub mod infer;
 mod op;
+mod options;
 pub mod passes;
 pub mod pipeline;
 mod print;
@@ -26,6 +27,7 @@ pub use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap, entit
 pub use entities::{Block, ConstId, FuncId, Global, Group, Selector, ShapeId, Site, Slot, Val};
 pub use function::{Args, BlockData, Exit, Function, Inst, Role};
 pub use op::{FloatOp, FloatUnary, IntOp, Literal, Op, Place, Prim, Relation};
+pub use options::{Limits, Options};
 pub use program::{Method, Program, Shape, SiteData, Tables, Variable};
 pub use source::{SourceFile, Sources, Span};
 pub use symjit_runtime::image::{Constant, Statuses, Wording};

@@ -10,6 +10,39 @@ use rustc_hash::FxHashMap;
 /// A closure that is replaced by its fields may free a cell, and that a record.
 const MOST_ESCAPE_ROUNDS: usize = 6;
 
+/// Takes a front end's output, whose variables are in memory, to SSA form.
+pub fn to_ssa(program: &mut Program) {
+    localise_globals(program);
+    entry_to_ssa(program);
+}
+
+/// The same for an entry at a prompt, whose globals stay in memory for the entries after it.
+pub fn entry_to_ssa(program: &mut Program) {
+    program.functions.values_mut().for_each(into_ssa);
+}
+
+/// A program in the versions that guessing its inputs needs.
+pub struct Versions {
+    /// The version that runs first.
+    pub first: Program,
+    /// The version to fall back on, if the first makes guesses.
+    pub general: Option<Program>,
+}
+
+pub fn versions(program: Program) -> Versions {
+    match guess_inputs(&program) {
+        Some(first) => Versions { first, general: Some(program) },
+        None => Versions { first: program, general: None },
+    }
+}
+
+/// The version that runs first, as inference sees it. Tools show its types.
+pub fn prepare_first_version(program: Program) -> Program {
+    let mut program = versions(program).first;
+    prepare(&mut program);
+    program
+}
+
 pub fn compile(program: Program) -> Program {
     let mut program = specialise(program);
     optimise(&mut program);

@@ -2,7 +2,7 @@
 
 use crate::entities::Interner;
 use crate::{ConstId, FuncId, Function, Global, Group, Literal, Place, Selector, ShapeId, Site};
-use crate::{Sources, Span, Type};
+use crate::{Options, Sources, Span, Type};
 use cranelift_entity::PrimaryMap;
 use std::sync::Arc;
 use symjit_runtime::Kinds;
@@ -16,6 +16,7 @@ pub struct Program {
     pub tables: Tables,
     /// Whether it has been through inference. Shapes then keep their methods only for messages.
     pub is_typed: bool,
+    pub options: Options,
 }
 
 #[derive(Clone)]

@@ -13,7 +13,7 @@ mod target;
 
 pub use compile::{Listing, listing};
 pub use link::{LINK_FLAGS, link};
-pub use native::{Native, object_file, versions};
+pub use native::{Native, object_file};
 pub use target::Cpu;
 
 use std::fmt;

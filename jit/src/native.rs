@@ -3,16 +3,9 @@
 use crate::memory::Loaded;
 use crate::{Cpu, Error, object};
 use std::cell::OnceCell;
-use symjit_ir::{Program, passes, pipeline};
+use symjit_ir::Program;
+use symjit_ir::pipeline::{self, Versions};
 use symjit_runtime::{Failure, Host, Settings};
-
-/// The version to run first, and the program to fall back on if that one makes guesses.
-pub fn versions(program: Program) -> (Program, Option<Program>) {
-    match passes::guess_inputs(&program) {
-        Some(guessing) => (guessing, Some(program)),
-        None => (program, None),
-    }
-}
 
 /// A program that is compiled in memory.
 pub struct Native {
@@ -23,7 +16,7 @@ pub struct Native {
 
 impl Native {
     pub fn new(program: Program) -> Result<Native, Error> {
-        let (first, general) = versions(program);
+        let Versions { first, general } = pipeline::versions(program);
         let first = Loaded::new(&pipeline::compile(first))?;
         Ok(Native { first, general: general.map(|program| (program, OnceCell::new())) })
     }
@@ -43,6 +36,6 @@ impl Native {
 }
 
 pub fn object_file(program: Program, cpu: Cpu) -> Result<Vec<u8>, Error> {
-    let (first, general) = versions(program);
+    let Versions { first, general } = pipeline::versions(program);
     object::write(&pipeline::compile(first), general.map(pipeline::compile).as_ref(), cpu)
 }

@@ -43,7 +43,7 @@ impl Dump {
     pub fn perform(self) -> Outcome {
         let input = self.source.read(&self.file)?;
         let program = || shell::report(input.compile());
-        let first_version = || program().map(|program| symjit_jit::versions(program).0);
+        let first_version = || program().map(|program| pipeline::versions(program).first);
         let optimised = || first_version().map(pipeline::compile);
         shell::print(&match self.stage {
             Stage::Tokens => shell::report(input.show_tokens())?,

@@ -5,7 +5,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use symjit_frontend::{Input, LANGUAGES, Language};
-use symjit_ir::Program;
+use symjit_ir::{Options, Program};
 
 #[derive(clap::Args)]
 pub struct SourceOptions {
@@ -37,7 +37,8 @@ pub fn read(path: &Path) -> Outcome<Input> {
 impl SourceOptions {
     pub fn read(&self, path: &Path) -> Outcome<Input> {
         let actions = self.actions.as_deref().map(read).transpose()?.map(Box::new);
-        Ok(Input { language: self.lang, actions, ..read(path)? })
+        let options = Options::from_environment().map_err(|message| shell::stop(shell::MISUSE, message))?;
+        Ok(Input { language: self.lang, actions, options, ..read(path)? })
     }
 
     pub fn compile(&self, path: &Path) -> Outcome<Program> {

@@ -39,11 +39,11 @@ impl Emitter {
         yes: impl FnOnce(&mut Emitter) -> Val,
         no: impl FnOnce(&mut Emitter) -> Val,
     ) -> Val {
-        let (join, otherwise) = (self.join(Kinds::VALUE), self.branch(condition));
+        let (join, otherwise) = (self.new_join(Kinds::VALUE), self.branch(condition));
         let value = yes(self);
-        self.give(join, value, otherwise);
+        self.end_arm(join, value, otherwise);
         let value = no(self);
-        self.meet(join, value)
+        self.end_last_arm(join, value)
     }
 
     /// Emits code that runs only if `condition` holds.
@@ -56,10 +56,10 @@ impl Emitter {
 
     /// True if control arrives here, and false if it arrives at `no`.
     pub fn arrival(&mut self, no: Block) -> Val {
-        let (join, yes) = (self.join(Kinds::BOOL), self.bool(true));
-        self.give(join, yes, no);
+        let (join, yes) = (self.new_join(Kinds::BOOL), self.bool(true));
+        self.end_arm(join, yes, no);
         let no = self.bool(false);
-        self.meet(join, no)
+        self.end_last_arm(join, no)
     }
 
     fn open_loop(&mut self) -> (Block, LoopExits) {

@@ -7,11 +7,6 @@ use std::sync::Arc;
 use symjit_ir::{Builder, Builtin, Constant, Exit, FuncId, Function, Global, Kinds, Literal, Op};
 use symjit_ir::{Place, Program, Role, Selector, ShapeId, Site, SiteData, Span, Test, Val, Variable};
 
-/// Compile time grows faster than a function's size, so a top level is cut into parts this big.
-const LARGEST_PART: usize = 6_000;
-/// The items of a longer list are added one by one, so that few values are alive at once.
-const LONGEST_LITERAL: usize = 16;
-
 pub struct Emitter {
     pub program: Program,
     current: Draft,
@@ -68,7 +63,7 @@ impl Emitter {
 
     /// Call it between top-level statements, where no slot or value is in use.
     pub fn allow_cut(&mut self) {
-        if self.function.values.len() > LARGEST_PART {
+        if self.function.values.len() > self.program.options.limits.largest_top_level_part {
             let next = Draft::next_part(&mut self.program);
             self.end_function(next);
         }
@@ -238,7 +233,7 @@ pub trait Lower: Sized {
     fn emitter(&mut self) -> &mut Emitter;
 
     fn list_of<T>(&mut self, items: &[T], span: Span, mut lower: impl FnMut(&mut Self, &T) -> Val) -> Val {
-        if items.len() <= LONGEST_LITERAL {
+        if items.len() <= self.emitter().program.options.limits.longest_list_literal {
             let values: Vec<Val> = items.iter().map(|item| lower(self, item)).collect();
             return self.emitter().at(span).list(&values);
         }

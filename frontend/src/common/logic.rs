@@ -145,7 +145,7 @@ pub fn deciding_chain<L: Lower, Expr>(
             left = run.iter().fold(left, |left, link| operate(lower, left, link));
             continue;
         }
-        let (join, is_or) = (lower.emitter().join(Kinds::VALUE), run[0].operator == Operator::Or);
+        let (join, is_or) = (lower.emitter().new_join(Kinds::VALUE), run[0].operator == Operator::Or);
         for link in run {
             let e = lower.emitter();
             let holds = e.is_present(left);
@@ -153,10 +153,10 @@ pub fn deciding_chain<L: Lower, Expr>(
             let (decided, undecided) = if is_or { (e.block, otherwise) } else { (otherwise, e.block) };
             e.switch_to(decided);
             let result = e.refine(left, if is_or { Kinds::VALUE - Kinds::NULL } else { Kinds::BOOL | Kinds::NULL });
-            e.give(join, result, undecided);
+            e.end_arm(join, result, undecided);
             left = value(lower, &link.operand);
         }
-        left = lower.emitter().meet(join, left);
+        left = lower.emitter().end_last_arm(join, left);
     }
     left
 }

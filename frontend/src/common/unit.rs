@@ -7,7 +7,7 @@ use crate::Checked;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use symjit_ir::{Program, SourceFile, Sources, Span, Tables};
+use symjit_ir::{Options, Program, SourceFile, Sources, Span, Tables};
 
 /// By canonical path.
 pub type Unsaved = HashMap<PathBuf, Arc<SourceFile>>;
@@ -18,6 +18,7 @@ pub struct Unit {
     pub path: PathBuf,
     /// A table that respells Actions, if one is named.
     pub actions: Option<Box<crate::Input>>,
+    pub options: Options,
     pub sources: Sources,
     pub diagnostics: Diagnostics,
     pub has_syntax_errors: bool,
@@ -71,7 +72,7 @@ impl Unit {
     }
 
     pub fn start_regardless(&self) -> Emitter {
-        let mut program = Program::default();
+        let mut program = Program { options: self.options, ..Program::default() };
         if let Some(earlier) = &self.earlier {
             // All code is lowered anew, so its sites and methods are too.
             program.tables = Tables { sites: program.tables.sites, ..earlier.clone() };

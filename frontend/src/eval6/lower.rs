@@ -90,9 +90,9 @@ fn print(e: &mut Emitter, [number]: [Val; 1]) -> Val {
     let whole = e.builtin(Builtin::ToInt, &[number]);
     let is_whole = e.builtin(Builtin::Equal, &[whole, number]);
     e.jump_unless(is_whole, true, as_float);
-    let shown = e.join(Kinds::NUMBER);
-    e.give(shown, whole, as_float);
-    let shown = e.meet(shown, number);
+    let shown = e.new_join(Kinds::NUMBER);
+    e.end_arm(shown, whole, as_float);
+    let shown = e.end_last_arm(shown, number);
     e.print(shown, b'\n');
     e.null()
 }

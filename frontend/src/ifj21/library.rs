@@ -63,7 +63,7 @@ fn if_within(
     fallback: Val,
     inside: impl FnOnce(&mut Emitter) -> Val,
 ) -> Val {
-    let (join, outside) = (e.join(Kinds::VALUE), e.new_block());
+    let (join, outside) = (e.new_join(Kinds::VALUE), e.new_block());
     for &value in values {
         for (relation, bound) in [(Builtin::GreaterEqual, low), (Builtin::Less, end)] {
             let holds = e.builtin(relation, &[value, bound]);
@@ -71,8 +71,8 @@ fn if_within(
         }
     }
     let value = inside(e);
-    e.give(join, value, outside);
-    e.meet(join, fallback)
+    e.end_arm(join, value, outside);
+    e.end_last_arm(join, fallback)
 }
 
 /// The bounds of the positions in a string, which count from 1.

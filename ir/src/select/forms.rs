@@ -98,13 +98,13 @@ impl Selector<'_, '_, '_> {
         if self.is_seldom_run && (forms.len() > 1 || !leftover.is_empty()) {
             return self.generic(builtin, args, ty);
         }
-        let join = self.join(ty);
+        let join = self.new_join(ty);
         for (index, form) in forms.iter().enumerate() {
             let is_last_chance = leftover.is_empty() && index + 1 == forms.len();
             let next = (!is_last_chance).then(|| self.new_block());
             let narrowed = self.admit(builtin, args, form, next);
             let value = self.typed(builtin, &narrowed, ty);
-            self.arrive(join, value);
+            self.jump_to_join(join, value);
             next.inspect(|&next| self.switch_to(next));
         }
         if !leftover.is_empty() {
@@ -114,9 +114,9 @@ impl Selector<'_, '_, '_> {
                 }
                 _ => self.rarely(builtin, args, ty),
             };
-            self.arrive(join, value);
+            self.jump_to_join(join, value);
         }
-        self.resume(join)
+        self.continue_after(join)
     }
 
     /// Goes on with operands that fit `form`. Others go to `next`, or if there is none they fail.
@@ -166,11 +166,11 @@ impl Selector<'_, '_, '_> {
         (builtin, args, ty): (Builtin, &[Val], Type),
         quick: impl FnOnce(&mut Self) -> Val,
     ) -> Val {
-        let (join, otherwise) = (self.join(ty), self.branch(condition));
+        let (join, otherwise) = (self.new_join(ty), self.branch(condition));
         let value = quick(self);
-        self.give(join, value, otherwise);
+        self.end_arm(join, value, otherwise);
         let value = self.rarely(builtin, args, ty);
-        self.meet(join, value)
+        self.end_last_arm(join, value)
     }
 
     pub(super) fn guard(&mut self, condition: Val, builtin: Builtin, args: &[Val]) {

@@ -35,7 +35,7 @@ impl Selector<'_, '_, '_> {
             let cases = answering[..targets.len() - 1].iter().map(|shape| shape.as_u32()).collect();
             self.exit(Exit::Switch(number, cases, targets.clone()));
         }
-        let join = self.join(ty);
+        let join = self.new_join(ty);
         for (&shape, &target) in answering.iter().zip(&targets) {
             self.switch_to(target);
             let known = &self.output.tables.shapes[shape];
@@ -44,13 +44,13 @@ impl Selector<'_, '_, '_> {
             args[0] = self.refine(args[0], test);
             let skipped = usize::from(method.is_some_and(|method| !method.takes_receiver));
             let result = self.call(links[&(value, Some(shape))].0, &args[skipped..]);
-            self.arrive(join, result);
+            self.jump_to_join(join, result);
         }
         if has_other {
             self.switch_to(targets[answering.len()]);
             self.push(Op::Builtin(Builtin::Unanswered), &complaint, Kinds::NONE);
             self.exit(Exit::Unreachable);
         }
-        self.resume(join)
+        self.continue_after(join)
     }
 }

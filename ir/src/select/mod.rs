@@ -51,7 +51,7 @@ pub fn select(inference: &Inference) -> Program {
     for (shape, cells) in tables.shapes.values_mut().zip(inference.fields.values()) {
         shape.fields.iter_mut().zip(cells).for_each(|(field, &cell)| field.kinds = kinds(cell));
     }
-    Program { functions, top_level, tables, is_typed: true }
+    Program { functions, top_level, tables, is_typed: true, options: general.options }
 }
 
 impl Output<'_, '_> {

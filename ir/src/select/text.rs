@@ -50,7 +50,7 @@ impl Selector<'_, '_, '_> {
         if args.iter().filter_map(bytes).any(|bytes| bytes.len() <= 1) {
             return is_same;
         }
-        let (join, by_address) = (self.join(ty), self.new_block());
+        let (join, by_address) = (self.new_join(ty), self.new_block());
         // Sizes are tested first, since they are easier to predict than the outcome.
         let [left, right] = [args[0], args[1]].map(|text| self.prim(Prim::StrSize, &[text]));
         let (is_as_long, is_short) =
@@ -59,7 +59,7 @@ impl Selector<'_, '_, '_> {
         self.jump_unless(is_as_long, true, by_address);
         self.jump_unless(is_same, false, by_address);
         let is_equal = self.generic(Builtin::Equal, args, ty);
-        self.give(join, is_equal, by_address);
-        self.meet(join, is_same)
+        self.end_arm(join, is_equal, by_address);
+        self.end_last_arm(join, is_same)
     }
 }

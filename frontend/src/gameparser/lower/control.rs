@@ -25,12 +25,12 @@ impl Lowerer<'_> {
 
     /// A body that a `break` outside any loop ends.
     pub fn escapable(&mut self, body: &[Expr]) -> Val {
-        let join = self.e.join(Kinds::VALUE);
+        let join = self.e.new_join(Kinds::VALUE);
         self.escape = self.e.new_block();
         let last = self.body(body);
-        self.e.give(join, last, self.escape);
+        self.e.end_arm(join, last, self.escape);
         let nil = self.e.null();
-        self.e.meet(join, nil)
+        self.e.end_last_arm(join, nil)
     }
 
     pub fn leave(&mut self) -> Val {
@@ -51,15 +51,15 @@ impl Lowerer<'_> {
         otherwise: &[Expr],
         holds: impl Fn(&mut Self, &Expr) -> Val,
     ) -> Val {
-        let join = self.e.join(Kinds::VALUE);
+        let join = self.e.new_join(Kinds::VALUE);
         for (head, body) in arms {
             let holds = holds(self, head);
             let next = self.e.branch(holds);
             let value = self.body(body);
-            self.e.give(join, value, next);
+            self.e.end_arm(join, value, next);
         }
         let value = self.body(otherwise);
-        self.e.meet(join, value)
+        self.e.end_last_arm(join, value)
     }
 
     pub fn switch(&mut self, subject: &Expr, cases: &[(Expr, Body)]) -> Val {

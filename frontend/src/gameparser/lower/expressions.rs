@@ -17,16 +17,16 @@ fn overloaded(
     if (0..2).any(|side| !e.kinds(args[side]).meets(kinds[side])) {
         return e.operate(plain, args);
     }
-    let (join, otherwise) = (e.join(Kinds::VALUE), e.new_block());
+    let (join, otherwise) = (e.new_join(Kinds::VALUE), e.new_block());
     let refined = [0, 1].map(|side| {
         let has_kind = e.is(args[side], kinds[side]);
         e.jump_unless(has_kind, true, otherwise);
         e.refine(args[side], kinds[side])
     });
     let value = special(e, refined);
-    e.give(join, value, otherwise);
+    e.end_arm(join, value, otherwise);
     let value = e.operate(plain, args);
-    e.meet(join, value)
+    e.end_last_arm(join, value)
 }
 
 fn operate(e: &mut Emitter, operator: Operator, args: [Val; 2]) -> Val {

@@ -33,11 +33,11 @@ fn reach_entry(e: &mut Emitter, dict: Val, name: &str, value: Option<Val>) -> Va
     let key = e.text(name);
     let Some(value) = value else {
         let is_there = e.builtin(Builtin::Contains, &[dict, key]);
-        let (found, absent) = (e.join(Kinds::ANY), e.branch(is_there));
+        let (found, absent) = (e.new_join(Kinds::ANY), e.branch(is_there));
         let value = e.builtin(Builtin::Index, &[dict, key]);
-        e.give(found, value, absent);
+        e.end_arm(found, value, absent);
         let unset = e.unset();
-        return e.meet(found, unset);
+        return e.end_last_arm(found, unset);
     };
     let is_set = e.is(value, Test::IS_SET);
     e.when(is_set, |e| {

@@ -74,7 +74,7 @@ impl Lowerer<'_> {
             self.assign(local, arg);
         }
         self.body(&function.body);
-        self.give(&[]);
+        self.return_values(&[]);
         self.e.end_function(outer);
     }
 
@@ -83,7 +83,7 @@ impl Lowerer<'_> {
         self.e.set(self.slots[local], value);
     }
 
-    fn give(&mut self, values: &[Val]) {
+    fn return_values(&mut self, values: &[Val]) {
         let nil = self.e.null();
         let result = |position: usize| values.get(position).copied().unwrap_or(nil);
         for position in 1..self.module.functions[self.current].signature.results.len() {
@@ -125,7 +125,7 @@ impl Lowerer<'_> {
             }
             Stmt::Return(values) => {
                 let values = self.values(values, false);
-                self.give(&values);
+                self.return_values(&values);
             }
         }
     }

@@ -71,7 +71,7 @@ impl Parser<'_, '_> {
             "repeat" => Parser::repeat_loop,
             "for" => Parser::for_loop,
             "break" => Parser::leave,
-            "return" => Parser::give,
+            "return" => Parser::return_statement,
             _ => return self.tokens.expected("a statement"),
         };
         self.tokens.bump();
@@ -189,7 +189,7 @@ impl Parser<'_, '_> {
         Ok(Stmt::Break)
     }
 
-    fn give(&mut self, word: Token) -> Parsed<Stmt> {
+    fn return_statement(&mut self, word: Token) -> Parsed<Stmt> {
         let next = self.tokens.peek();
         let has_values = match next.kind {
             Kind::Name => !self.is_at_statement(),

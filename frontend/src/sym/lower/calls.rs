@@ -77,13 +77,13 @@ impl Lowerer<'_, '_> {
             }
             Callee::Value(function) => self.e.invoke("", &[&[function], args].concat()),
             Callee::Either(value, entry) => {
-                let (join, is_function) = (self.e.join(Kinds::VALUE), self.e.is(value, Kinds::FUNCTION));
+                let (join, is_function) = (self.e.new_join(Kinds::VALUE), self.e.is(value, Kinds::FUNCTION));
                 let otherwise = self.e.branch(is_function);
                 let function = self.e.refine(value, Test::from(Kinds::FUNCTION));
                 let result = self.apply(Callee::Value(function), args);
-                self.e.give(join, result, otherwise);
+                self.e.end_arm(join, result, otherwise);
                 let result = self.apply(Callee::Builtin(entry), args);
-                self.e.meet(join, result)
+                self.e.end_last_arm(join, result)
             }
         }
     }
@@ -102,12 +102,12 @@ impl Lowerer<'_, '_> {
             return self.e.diverge(Builtin::Complain, &[complaint, args[0]]);
         }
         let Some(binding) = self.found.binding(name) else { return self.e.at(name.span).invoke(&name.text, &args) };
-        let join = self.e.at(name.span).join(Kinds::VALUE);
+        let join = self.e.at(name.span).new_join(Kinds::VALUE);
         if !self.found.classes.is_empty() {
             let is_object = self.e.is(args[0], Kinds::OBJECT);
             let otherwise = self.e.branch(is_object);
             let result = self.e.invoke(&name.text, &args);
-            self.e.give(join, result, otherwise);
+            self.e.end_arm(join, result, otherwise);
         }
         // A variable that only shares the name must not turn a missing method into another error.
         if let Binding::Variable(id) = binding
@@ -123,6 +123,6 @@ impl Lowerer<'_, '_> {
         }
         let callee = self.callee(name);
         let result = self.apply(callee, &args);
-        self.e.meet(join, result)
+        self.e.end_last_arm(join, result)
     }
 }

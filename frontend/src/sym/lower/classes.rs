@@ -22,10 +22,10 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn construct(&mut self, class: ClassId, args: &[Val]) -> Val {
-        let join = self.e.join(Kinds::VALUE);
+        let join = self.e.new_join(Kinds::VALUE);
         if self.found.tracks_depth {
             let (allowed, null) = (self.branch_on_limit(), self.e.null());
-            self.e.give(join, null, allowed);
+            self.e.end_arm(join, null, allowed);
         }
         let shape = self.class_shape(class);
         let (object, class) = (self.e.new_record(shape), &self.found.classes[class]);
@@ -35,7 +35,7 @@ impl Lowerer<'_, '_> {
         }
         let init = self.function(class.init.expect("every class has `init`"));
         self.e.call(init, &[&[object], args].concat());
-        self.e.meet(join, object)
+        self.e.end_last_arm(join, object)
     }
 
     fn zero(&mut self, declared: Declared) -> Val {

@@ -5,8 +5,8 @@ use crate::sym::parser::Tree;
 use crate::sym::resolve::{Resolution, RoutineId};
 use crate::sym::{lower, testing};
 use std::collections::BTreeSet;
-use symjit_ir::Span;
 use symjit_ir::infer::{self, Findings};
+use symjit_ir::{Span, pipeline};
 
 /// By the span of a name.
 #[derive(Default)]
@@ -24,8 +24,8 @@ pub fn infer(unit: &mut Unit, tree: &Tree, found: &Resolution) -> Types {
     unit.wants_probes = true;
     let tests: Vec<RoutineId> = testing::tests(found).map(|test| test.0).collect();
     let mut program = lower::lower(found, &tree.body, &tests, unit.start_regardless());
-    crate::into_ssa(&mut program);
-    let program = crate::for_inference(program);
+    pipeline::to_ssa(&mut program);
+    let program = pipeline::prepare_first_version(program);
     let inference = infer::infer(&program);
     Types { values: inference.probed_types(), signatures: inference.signatures() }
 }
