@@ -1,5 +1,5 @@
 //! Runs each program in `tests/cases` on all three engines, with and without collector stress, and
-//! each benchmark at its small size. To add a test, add a file.
+//! in the checking mode. Also runs each benchmark at its small size. To add a test, add a file.
 
 mod support;
 
@@ -7,7 +7,7 @@ use libtest_mimic::{Arguments, Trial};
 use std::fs;
 use std::path::{Path, PathBuf};
 use support::case::Case;
-use support::{ENGINES, Sandbox, files_in, project};
+use support::{ENGINES, Engine, Sandbox, files_in, project};
 
 fn trial(path: PathBuf, check: impl FnOnce(&str) + Send + 'static) -> Trial {
     Trial::test(path.strip_prefix(project()).unwrap().display().to_string(), move || {
@@ -25,6 +25,10 @@ fn case(path: PathBuf) -> Option<Trial> {
         let runs = ENGINES.map(|engine| fresh().run(engine, file));
         case.verify(&runs[0]);
         assert!(runs.iter().all(|ran| *ran == runs[0]), "the engines differ: {runs:#?}");
+        for limits in ["0", "all"] {
+            let checked = fresh().set("SYMJIT_CHECKED", "1").set("SYMJIT_TINY_LIMITS", limits);
+            assert_eq!(checked.run(Engine::Jit, file), runs[0], "the checking mode differs, with limits {limits}");
+        }
         for engine in ENGINES {
             case.verify(&fresh().set("SYMJIT_GC_STRESS", "1").run(engine, file));
         }
@@ -37,7 +41,10 @@ fn benchmark(path: PathBuf) -> Option<Trial> {
         let beside = |name| fs::read_to_string(Path::new(file).with_file_name(name));
         let sandbox = Sandbox::new().given(beside("small.in").unwrap_or_default());
         match beside("small.out") {
-            Ok(expected) => sandbox.run_everywhere(file).prints(&expected),
+            Ok(expected) => {
+                sandbox.run_everywhere(file).prints(&expected);
+                sandbox.set("SYMJIT_CHECKED", "1").run(Engine::Jit, file).prints(&expected);
+            }
             Err(_) => sandbox.symjit(&["check", file]).prints(""),
         }
     }))

@@ -79,9 +79,16 @@ fn compile(input: &Input) {
     assert_eq!(checked.value.is_none(), checked.status() != 0, "{messages:?}");
     if let Some(program) = input.compile().value {
         for program in [program.clone(), pipeline::compile(program)] {
-            program.functions.values().for_each(|function| symjit_ir::verify(function).unwrap());
+            verify_and_reparse(&program);
         }
     }
+}
+
+fn verify_and_reparse(program: &symjit_ir::Program) {
+    symjit_ir::verify::program(program).unwrap();
+    let text = program.to_string();
+    let parsed = symjit_ir::text::parse(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+    assert_eq!(parsed.to_string(), text);
 }
 
 /// The editor and the prompt lower programs that the compiler would refuse.

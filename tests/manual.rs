@@ -80,7 +80,6 @@ fn links_lead_to_files() {
     }
 }
 
-/// `UPDATE_MANUAL=1` writes the page.
 #[test]
 fn the_library_page_is_made_from_the_table() {
     let mut page = String::from(
@@ -90,9 +89,22 @@ fn the_library_page_is_made_from_the_table() {
         write!(page, "\n## {}\n\n| function | result |\n| --- | --- |\n", group[0].group).unwrap();
         group.iter().for_each(|it| writeln!(page, "| `{}({})` | {} |", it.name, it.parameters, it.summary).unwrap());
     }
-    let path = project().join("docs/library.md");
+    assert_page_is("docs/library.md", &page);
+}
+
+#[test]
+fn the_ir_reference_is_made_from_the_code() {
+    let page = symjit_ir::text::reference();
+    assert_page_is("docs/ir.md", &page);
+    let example = page.split("```").nth(1).unwrap().strip_prefix("text").unwrap();
+    symjit_ir::verify::program(&symjit_ir::text::parse(example).unwrap()).unwrap();
+}
+
+/// `UPDATE_MANUAL=1` writes the page.
+fn assert_page_is(path: &str, page: &str) {
+    let path = project().join(path);
     if std::env::var_os("UPDATE_MANUAL").is_some() {
-        fs::write(&path, &page).unwrap();
+        fs::write(&path, page).unwrap();
     }
     assert_eq!(fs::read_to_string(path).unwrap(), page);
 }

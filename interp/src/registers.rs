@@ -19,7 +19,7 @@ fn needs_register(op: Op) -> bool {
 }
 
 pub fn allocate(function: &Function) -> Registers {
-    let homes = function.homes();
+    let homes = function.defining_blocks();
     let mut crosses = SecondaryMap::<Val, bool>::new();
     for block in function.blocks.keys() {
         for used in function.uses_in(block).map(|used| function.unrefined(used)) {

@@ -1,16 +1,19 @@
 //! Appends instructions and control flow to a function.
 
+use crate::typing::prim_type;
 use crate::{Block, BlockData, Exit, Function, Literal, Op, Place, Prim, Site, Slot, Test, Type, Val};
 use symjit_runtime::{Builtin, Kinds};
 
+/// Appends to one block of a function at a time.
+///
 /// After an exit the builder is in a fresh block that nothing leads to, so that callers need not
 /// ask whether the code that they are adding can be reached.
 pub struct Builder {
     pub function: Function,
     pub block: Block,
-    /// Given to each new instruction.
+    /// Each new instruction gets this site.
     pub site: Site,
-    /// Given to each new block.
+    /// Each new block gets this handler.
     pub handler: Option<Block>,
     is_open: bool,
 }
@@ -85,10 +88,7 @@ impl Builder {
     }
 
     pub fn prim(&mut self, prim: Prim, args: &[Val]) -> Val {
-        let ty = match prim {
-            Prim::Select => self.ty(args[1]).or(self.ty(args[2])),
-            _ => prim.result().into(),
-        };
+        let ty = prim_type(prim, &self.function.types_of(args));
         self.push(Op::Prim(prim), args, ty)
     }
 
@@ -100,6 +100,7 @@ impl Builder {
         self.push(Op::Is(test.into()), &[value], Kinds::BOOL)
     }
 
+    /// States that `value` passes `test` here, and gives it under a name that knows so.
     pub fn refine(&mut self, value: Val, test: impl Into<Test>) -> Val {
         let test = test.into();
         match self.ty(value) {
@@ -108,16 +109,16 @@ impl Builder {
         }
     }
 
-    /// A variable that starts unset.
+    /// Adds a variable that starts unset.
     pub fn slot(&mut self) -> Slot {
-        self.function.slots.push(Kinds::ANY)
+        self.function.slots.push(Kinds::ANY.into())
     }
 
     pub fn load(&mut self, place: Place, operands: &[Val]) -> Val {
         self.push(Op::Load(place), operands, Kinds::ANY)
     }
 
-    /// `args` ends with the value.
+    /// Stores the last of `args` in the place that the others locate.
     pub fn store(&mut self, place: Place, args: &[Val]) {
         self.push(Op::Store(place), args, Kinds::NULL);
     }
@@ -164,6 +165,7 @@ impl Builder {
         self.switch_to(staying);
     }
 
+    /// Adds a block where paths will meet, each with a value of this type.
     pub fn new_join(&mut self, ty: impl Into<Type>) -> Join {
         let block = self.new_block();
         Join { block, value: self.function.add_param(block, ty) }
@@ -181,13 +183,13 @@ impl Builder {
         join.value
     }
 
-    /// Arrives, and goes on in `other`.
+    /// Ends this arm with a value for the join, and goes on in the `other` arm.
     pub fn end_arm(&mut self, join: Join, value: Val, other: Block) {
         self.jump_to_join(join, value);
         self.switch_to(other);
     }
 
-    /// Arrives on the last path.
+    /// Ends the last arm with a value for the join, and gives the joined value.
     pub fn end_last_arm(&mut self, join: Join, value: Val) -> Val {
         self.jump_to_join(join, value);
         self.continue_after(join)

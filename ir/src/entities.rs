@@ -16,14 +16,19 @@ macro_rules! entities {
 entities! {
     /// An instruction or block parameter, and the value that it gives.
     Val "v"
+    /// A basic block of one function.
     Block "b"
     /// A variable of one function that is not in SSA form.
     Slot "slot"
+    /// A function of the program.
     FuncId "fn"
+    /// A variable of the whole program.
     Global "global"
+    /// The layout and methods that some records share.
     ShapeId "shape"
     /// A method's name and number of arguments.
     Selector "selector"
+    /// A constant that lives in memory.
     ConstId "const"
     /// A place in the source, and the calls that it was inlined through.
     Site "site"

@@ -3,24 +3,32 @@
 //! Only a [`Exit::Jump`] passes arguments. Every other exit leads to blocks that have no other
 //! predecessor, so what a branch has learned holds in all the code that its target dominates.
 //! Control flow is reducible.
+//!
+//! Between passes a function is in *canonical form*: every block is reachable, blocks are numbered
+//! in reverse postorder, and values are numbered in the order in which the blocks define them.
 
 use crate::{Block, Literal, Op, Place, Site, Slot, Span, Type, Val};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
+use strum::{Display, EnumDiscriminants, EnumIter, EnumMessage, EnumString};
 use symjit_runtime::{Builtin, Kinds};
 
+/// The operands of an instruction or a jump.
 pub type Args = SmallVec<[Val; 4]>;
 
+/// An instruction, or a parameter of a block.
 #[derive(Clone)]
 pub struct Inst {
     pub op: Op,
     pub args: Args,
     pub ty: Type,
+    /// The place in the source that is to blame if it fails.
     pub site: Site,
 }
 
+/// A basic block.
 #[derive(Clone, Default)]
 pub struct BlockData {
     pub params: Vec<Val>,
@@ -28,21 +36,27 @@ pub struct BlockData {
     pub exit: Exit,
     /// Where a catchable failure in this block goes.
     pub handler: Option<Block>,
-    /// Rarely run, so its code may be slow if that makes other code fast.
+    /// Whether it runs rarely, so that its code may be slow if that makes other code fast.
     pub is_cold: bool,
 }
 
-#[derive(Clone, Default)]
+/// How a block ends. The comments on the variants are also the text of the IR reference.
+#[derive(Clone, Default, EnumDiscriminants)]
+#[strum_discriminants(name(ExitKind), derive(Display, EnumIter, EnumMessage, EnumString))]
+#[strum_discriminants(doc = "An [`Exit`] without its details.", strum(serialize_all = "snake_case"))]
 pub enum Exit {
+    /// `jump b1(v0)` goes to a block, and passes arguments for its parameters.
     Jump(Block, Args),
-    /// To the first block if the Bool is true.
+    /// `branch v0, b1, b2` goes to the first block if the Bool is true, and otherwise to the second.
     Branch(Val, [Block; 2]),
-    /// To the block of the case that the Int equals, or else to the last block.
+    /// `switch v0, 0: b1, 3: b2, b3` goes to the block of the case that the Int equals, or else to the last.
     Switch(Val, Vec<u32>, Vec<Block>),
-    /// To the first block. The second is a handler: it sees the values that exist here, and
+    /// `try b1, b2` goes to the first block. The second is a handler: it sees the values that exist here, and
     /// memory as the failure left it.
     Try([Block; 2]),
+    /// `return v0` leaves the function.
     Return(Val),
+    /// `unreachable` ends a block that control never gets to the end of.
     #[default]
     Unreachable,
 }
@@ -87,16 +101,20 @@ impl Exit {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Where a function comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString)]
+#[strum(serialize_all = "snake_case")]
 pub enum Role {
-    /// A part of the top level, which runs once.
+    /// It is a part of the top level, which runs once.
     TopLevel,
-    /// Written by the user.
+    /// The user wrote it.
+    #[strum(serialize = "function")]
     User,
-    /// Made by a front end, and left out of call chains.
+    /// A front end made it, and call chains leave it out.
     Helper,
 }
 
+/// A function: its blocks, and the values that they define.
 #[derive(Clone)]
 pub struct Function {
     pub name: Arc<str>,
@@ -107,7 +125,7 @@ pub struct Function {
     pub takes_receiver: bool,
     pub values: PrimaryMap<Val, Inst>,
     pub blocks: PrimaryMap<Block, BlockData>,
-    pub slots: PrimaryMap<Slot, Kinds>,
+    pub slots: PrimaryMap<Slot, Type>,
     pub result: Type,
 }
 
@@ -127,7 +145,7 @@ impl Function {
         &self[Block::ENTRY].params
     }
 
-    /// An instruction that is in no block yet.
+    /// Makes an instruction that is in no block yet.
     pub fn make(&mut self, op: Op, args: &[Val], ty: impl Into<Type>, site: Site) -> Val {
         self.values.push(Inst { op, args: args.into(), ty: ty.into(), site })
     }
@@ -141,13 +159,13 @@ impl Function {
         *self[block].params.push_mut(param)
     }
 
-    /// An empty block with the handler and temperature of `model`.
+    /// Adds an empty block that has the handler of `model`, and is cold if that is.
     pub fn add_block_like(&mut self, model: Block) -> Block {
         let BlockData { handler, is_cold, .. } = self[model];
         self.blocks.push(BlockData { handler, is_cold, ..BlockData::default() })
     }
 
-    /// An empty block that jumps to `target`, so that a branch can lead to a join.
+    /// Adds an empty block that jumps to `target`, so that a branch can lead to a join.
     pub fn add_step_to(&mut self, target: Block) -> Block {
         let step = self.add_block_like(target);
         self[step].exit = Exit::goto(target);
@@ -184,8 +202,16 @@ impl Function {
         self.insts().map(|(_, inst)| self[inst].op)
     }
 
+    /// Each argument of a jump, with the parameter that it goes to.
+    pub fn jump_arguments(&self) -> impl Iterator<Item = (Val, Val)> {
+        self.blocks.values().flat_map(|data| {
+            let params = if let Exit::Jump(target, _) = data.exit { &self[target].params[..] } else { &[] };
+            data.exit.args().iter().copied().zip(params.iter().copied())
+        })
+    }
+
     /// The block that defines each value.
-    pub fn homes(&self) -> SecondaryMap<Val, Block> {
+    pub fn defining_blocks(&self) -> SecondaryMap<Val, Block> {
         let mut homes = SecondaryMap::with_capacity(self.values.len());
         for (block, data) in &self.blocks {
             data.params.iter().chain(&data.insts).for_each(|&value| homes[value] = block);
@@ -218,9 +244,7 @@ impl Function {
             data.insts.retain(|&inst| keep(inst, &self.values[inst]));
         }
     }
-}
 
-impl Function {
     /// Whether a call of a builtin can end in a fault.
     pub fn can_fail(&self, builtin: Builtin, args: &[Val]) -> bool {
         let declaration = builtin.declaration();

@@ -3,33 +3,35 @@
 use crate::{Op, Program, Rep, Shape, Site, Span, Tables};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
+use symjit_runtime::Value;
 use symjit_runtime::image::{self, Image, Line, NO_INDEX};
 use symjit_runtime::native::layout::HEADER_SIZE;
 
 /// No message shows more of a mark than this, and counting further could take quadratic time.
 const LONGEST_MARK: usize = 200;
 
+/// Where the fields of a shape's records lie, in bytes.
+pub struct RecordLayout {
+    pub offsets: Vec<usize>,
+    pub size: usize,
+}
+
 impl Shape {
-    /// Each field's offset, then the size of the record. The collector wants pointers first, then
-    /// tagged values.
-    pub fn layout(&self) -> (Vec<usize>, usize) {
-        let rank = |&index: &usize| match Rep::of(self.fields[index].kinds) {
-            Rep::Pointer => 0,
-            Rep::Tagged => 1,
-            _ => 2,
-        };
+    pub fn layout(&self) -> RecordLayout {
+        let rep = |index: usize| self.fields[index].ty.rep();
         let mut order: Vec<usize> = (0..self.fields.len()).collect();
-        order.sort_by_key(rank);
-        let (mut offsets, mut size) = (vec![0; order.len()], HEADER_SIZE);
+        // The collector wants pointers first, then tagged values, and then what it can ignore.
+        order.sort_by_key(|&index| (rep(index) != Rep::Pointer, rep(index) != Rep::Tagged));
+        let mut layout = RecordLayout { offsets: vec![0; order.len()], size: HEADER_SIZE };
         for index in order {
-            offsets[index] = size;
-            size += if rank(&index) == 1 { 16 } else { 8 };
+            layout.offsets[index] = layout.size;
+            layout.size += if rep(index) == Rep::Tagged { size_of::<Value>() } else { size_of::<u64>() };
         }
-        (offsets, size)
+        layout
     }
 
     fn image(&self, tables: &Tables) -> image::Shape {
-        let count = |rep| self.fields.iter().filter(|field| Rep::of(field.kinds) == rep).count() as u32;
+        let count = |rep| self.fields.iter().filter(|field| field.ty.rep() == rep).count() as u32;
         let methods = self.methods.iter().map(|method| {
             let (name, arity) = &tables.selectors[method.selector];
             image::Method { name: name.to_string(), arity: *arity as u32 }

@@ -1,5 +1,8 @@
 //! The SSA IR that all five languages lower to, with type inference and the optimiser.
 //!
+//! Start with [`Op`] for the instructions, [`typing`] for the rule that keeps the optimiser sound,
+//! and [`pipeline`] for the order of the passes.
+//!
 //! This crate knows no source language and no code generator. It is internal to symjit and has no
 //! stable API.
 
@@ -15,22 +18,25 @@ mod op;
 mod options;
 pub mod passes;
 pub mod pipeline;
-mod print;
+mod prim;
 mod program;
 mod select;
 mod source;
+pub mod text;
 mod types;
-mod verify;
+pub mod typing;
+pub mod verify;
 
 pub use builder::{Builder, Join};
 pub use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 pub use entities::{Block, ConstId, FuncId, Global, Group, Selector, ShapeId, Site, Slot, Val};
 pub use function::{Args, BlockData, Exit, Function, Inst, Role};
-pub use op::{FloatOp, FloatUnary, IntOp, Literal, Op, Place, Prim, Relation};
+pub use image::RecordLayout;
+pub use op::{Literal, Op, Place};
 pub use options::{Limits, Options};
-pub use program::{Method, Program, Shape, SiteData, Tables, Variable};
+pub use prim::{FloatOp, FloatUnary, IntOp, Prim, Relation};
+pub use program::{Method, Program, Shape, SiteData, Stage, Tables, Variable};
 pub use source::{SourceFile, Sources, Span};
 pub use symjit_runtime::image::{Constant, Statuses, Wording};
 pub use symjit_runtime::{Builtin, Kinds, describe_io_error, report};
 pub use types::{Rep, Test, Type};
-pub use verify::verify;

@@ -1,54 +1,101 @@
 //! The instructions.
 //!
 //! Front ends emit the general ones, which take values of any type. Selection replaces those by
-//! the typed ones wherever inference knows enough.
+//! the typed ones wherever inference knows enough. The comments on the variants here are also the
+//! text of the IR reference, and each starts with an example of the text form.
 
-use crate::{ConstId, FuncId, Global, Group, Selector, ShapeId, Slot, Test};
-use symjit_runtime::{Builtin, Kinds};
+use crate::{ConstId, FuncId, Global, Group, IntOp, Prim, Relation, Selector, ShapeId, Slot, Stage, Test};
+use strum::{Display, EnumDiscriminants, EnumIter, EnumMessage, EnumString};
+use symjit_runtime::Builtin;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// What an instruction does with its operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumDiscriminants)]
+#[strum_discriminants(name(Opcode), derive(Display, EnumIter, EnumMessage, EnumString))]
+#[strum_discriminants(doc = "An [`Op`] without its details.", strum(serialize_all = "snake_case"))]
 pub enum Op {
-    /// A parameter of a block. Those of the entry block are the function's.
+    /// `b1(v0: Int):` is a parameter of a block. Those of the entry block are the function's.
     Param,
+    /// `const 1.5` gives a literal.
     Const(Literal),
+    /// `builtin add v0, v1` calls the runtime, which checks the operands.
     Builtin(Builtin),
+    /// `call @f v0` calls a function.
     Call(FuncId),
-    /// Calls the method that the first operand's shape has for the selector. General code only.
+    /// `invoke name/1 v0, v1` calls the method that the first operand's shape has for a selector.
     Invoke(Selector),
-    /// A record whose fields are stored before anything reads them.
+    /// `new_record %Point` gives a record, each of whose fields is stored before it is loaded.
     NewRecord(ShapeId),
-    /// A list of the operands.
+    /// `new_list v0, v1` gives a list of the operands.
     NewList,
-    /// The operands are those that the place needs.
+    /// `load field %Point x v0` reads a place. The operands are those that the place needs.
     Load(Place),
-    /// The operands are those that the place needs, then the value.
+    /// `store field %Point x v0, v1` writes its last operand to a place.
     Store(Place),
+    /// `is Int|Null v0` says whether the operand passes a test.
     Is(Test),
-    /// Gives its operand if that passes, and otherwise fails with the complaint.
+    /// `require Int "complaint" v0` gives its operand if that passes, and otherwise fails.
     Require(Test, ConstId),
-    /// Gives its operand, which is known to pass here. It never moves, and so neither can a load
-    /// that depends on it.
+    /// `refine Natural v0` gives its operand, which is known to pass here. It makes no code: it is how a fact that
+    /// depends on control enters a type.
     Refine(Test),
 
+    /// `int.add v0, v1` is a primitive operation on machine values, which cannot fail.
     Prim(Prim),
-    /// Int arithmetic. Where the result is no Int, it calls the builtin, which fails.
+    /// `checked add v0, v1` is Int arithmetic. Where the result is no Int, it calls the builtin, which fails.
     Checked(IntOp, Builtin),
-    /// Unless the first operand is true, calls the builtin with the others, which fails.
+    /// `guard pop v0, v1` goes on if the first operand is true, and otherwise calls the builtin with the others,
+    /// which fails.
     Guard(Builtin),
-    /// The position that an index names among so many items; fails if there is none.
+    /// `check_index v0, v1` gives the position that an index names among so many items, and fails if there is none.
     CheckIndex,
-    /// Adds a value to the end of a list.
+    /// `append group0 v0, v1` adds a value to the end of a list.
     Append(Group),
+    /// `vacate group0 v0, v1` clears the item at an address and a position, which has just left its list, so that
+    /// the collector does not keep it alive.
+    Vacate(Group),
+    /// `assert less v0, v1` aborts the process unless two Ints are so related. Range analysis states what it has
+    /// inferred this way, in the checking mode.
+    Assert(Relation),
 }
 
+impl Op {
+    /// Whether other instructions may use its value.
+    pub fn has_result(self) -> bool {
+        !matches!(self, Op::Store(_) | Op::Guard(_) | Op::Append(_) | Op::Vacate(_) | Op::Assert(_))
+    }
+
+    pub fn is_allowed_in(self, stage: Stage) -> bool {
+        let place_stage = match self {
+            Op::Load(place) | Op::Store(place) => place.only_stage(),
+            _ => None,
+        };
+        Opcode::from(self).only_stage().or(place_stage).is_none_or(|only| only == stage)
+    }
+}
+
+impl Opcode {
+    /// The stage that has it, unless both do.
+    pub fn only_stage(self) -> Option<Stage> {
+        use Opcode::*;
+        match self {
+            Param | Const | Builtin | Call | NewRecord | NewList | Load | Store | Is | Require | Refine => None,
+            Invoke => Some(Stage::General),
+            Prim | Checked | Guard | CheckIndex | Append | Vacate | Assert => Some(Stage::Typed),
+        }
+    }
+}
+
+/// A constant value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Literal {
+    /// What a variable holds before it is first assigned.
     Unset,
     Null,
     Bool(bool),
     Int(i64),
     /// The bits of the number.
     Float(u64),
+    /// A string, a Long, or the one record of a shape that has no fields.
     Heap(ConstId),
 }
 
@@ -59,215 +106,45 @@ impl Literal {
 }
 
 /// A kind of memory location. Different places never overlap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumDiscriminants)]
+#[strum_discriminants(name(PlaceKind), derive(Display, EnumIter, EnumMessage, EnumString))]
+#[strum_discriminants(doc = "A [`Place`] without its details.", strum(serialize_all = "snake_case"))]
 pub enum Place {
+    /// `slot slot0` is a variable of the function that is not in SSA form.
     Slot(Slot),
+    /// `global $name` is a variable of the program.
     Global(Global),
-    /// Of a record.
+    /// `field %Point x` is a field of the record that is its operand.
     Field(ShapeId, u32),
-    /// Of a list.
+    /// `length group0` is the length of the list that is its operand.
     Length(Group),
-    /// Of a list: the address of its items, as an Int.
+    /// `items group0` is the address of the items of the list that is its operand, as an Int.
     Items(Group),
-    /// Of such an address and a position.
+    /// `item group0` is the item at such an address and a position, which must be in range.
     Item(Group),
-    /// Of a dict.
+    /// `dict_length` is the number of keys of the dict that is its operand.
     DictLength,
 }
 
 impl Place {
+    /// How many operands it takes to find the place.
     pub fn operands(self) -> usize {
         match self {
             Place::Slot(_) | Place::Global(_) => 0,
+            Place::Field(..) | Place::Length(_) | Place::Items(_) | Place::DictLength => 1,
             Place::Item(_) => 2,
-            _ => 1,
+        }
+    }
+
+    fn only_stage(self) -> Option<Stage> {
+        match self {
+            Place::Slot(_) | Place::Global(_) | Place::Field(..) => None,
+            Place::Length(_) | Place::Items(_) | Place::Item(_) | Place::DictLength => Some(Stage::Typed),
         }
     }
 
     /// Everything that makes up a list.
     pub fn of_list(group: Group) -> [Place; 3] {
         [Place::Length(group), Place::Items(group), Place::Item(group)]
-    }
-}
-
-/// An operation on machine values, which cannot fail and touches nothing that changes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Prim {
-    Int(IntOp),
-    /// Compares Ints, Bools or addresses.
-    Compare(Relation),
-    Float(FloatOp),
-    FloatCompare(Relation),
-    FloatUnary(FloatUnary),
-    IntToFloat,
-    /// Truncates a Float that fits.
-    FloatToInt,
-    BoolToInt,
-    Not,
-    /// The second operand if the first is true, and otherwise the third.
-    Select,
-    /// The number of a record's shape.
-    ShapeOf,
-    /// A string's length in code points.
-    StrChars,
-    /// A string's length in bytes.
-    StrSize,
-    /// The byte at a position that is in range.
-    StrByte,
-    /// The string of one byte.
-    Letter,
-}
-
-impl Prim {
-    /// Whether it is harmless on any operands of the right types, and so may run early.
-    pub fn is_total(self) -> bool {
-        match self {
-            Prim::Int(op) => !op.divides(),
-            Prim::StrByte | Prim::Letter => false,
-            _ => true,
-        }
-    }
-}
-
-/// As a [`Prim`] it wraps, a divisor must be positive, and a shift count below 64.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum IntOp {
-    Add,
-    Subtract,
-    Multiply,
-    FloorDivide,
-    /// With the divisor's sign.
-    FloorModulo,
-    TruncateDivide,
-    /// With the dividend's sign.
-    Remainder,
-    /// Never negative.
-    EuclidModulo,
-    And,
-    Or,
-    Xor,
-    ShiftLeft,
-    ShiftRight,
-    Min,
-    Max,
-}
-
-impl IntOp {
-    /// What a builtin does to two Ints whenever that gives an Int.
-    pub fn of(builtin: Builtin) -> Option<IntOp> {
-        Some(match builtin {
-            Builtin::Add | Builtin::WrappingAdd => IntOp::Add,
-            Builtin::Subtract | Builtin::WrappingSubtract => IntOp::Subtract,
-            Builtin::Multiply | Builtin::WrappingMultiply => IntOp::Multiply,
-            Builtin::Divide => IntOp::FloorDivide,
-            Builtin::Modulo => IntOp::FloorModulo,
-            Builtin::EuclidMod => IntOp::EuclidModulo,
-            Builtin::TruncateDivide => IntOp::TruncateDivide,
-            Builtin::Remainder | Builtin::TruncateModulo => IntOp::Remainder,
-            Builtin::BitAnd => IntOp::And,
-            Builtin::BitOr => IntOp::Or,
-            Builtin::BitXor => IntOp::Xor,
-            Builtin::ShiftLeft => IntOp::ShiftLeft,
-            Builtin::ShiftRight => IntOp::ShiftRight,
-            Builtin::Min => IntOp::Min,
-            Builtin::Max => IntOp::Max,
-            _ => return None,
-        })
-    }
-
-    pub fn divides(self) -> bool {
-        self.is_quotient() || self.is_remainder()
-    }
-
-    pub fn is_quotient(self) -> bool {
-        matches!(self, IntOp::FloorDivide | IntOp::TruncateDivide)
-    }
-
-    pub fn is_remainder(self) -> bool {
-        use IntOp::*;
-        matches!(self, FloorModulo | Remainder | EuclidModulo)
-    }
-
-    pub fn commutes(self) -> bool {
-        use IntOp::*;
-        matches!(self, Add | Multiply | And | Or | Xor | Min | Max)
-    }
-
-    /// The true result, unless the operands are not allowed.
-    pub fn exactly(self, left: i64, right: i64) -> Option<i128> {
-        let (a, b) = (i128::from(left), i128::from(right));
-        let floor = || a.checked_div(b).map(|q| q - i128::from(a % b != 0 && (a < 0) != (b < 0)));
-        let count = u32::try_from(right).ok();
-        match self {
-            IntOp::Add => Some(a + b),
-            IntOp::Subtract => Some(a - b),
-            IntOp::Multiply => Some(a * b),
-            IntOp::FloorDivide => floor(),
-            IntOp::FloorModulo => floor().map(|quotient| a - quotient * b),
-            IntOp::TruncateDivide => a.checked_div(b),
-            IntOp::Remainder => a.checked_rem(b),
-            IntOp::EuclidModulo => a.checked_rem_euclid(b),
-            IntOp::And => Some(a & b),
-            IntOp::Or => Some(a | b),
-            IntOp::Xor => Some(a ^ b),
-            IntOp::ShiftLeft => left.checked_shl(count?).map(i128::from),
-            IntOp::ShiftRight => left.checked_shr(count?).map(i128::from),
-            IntOp::Min => Some(a.min(b)),
-            IntOp::Max => Some(a.max(b)),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum FloatOp {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum FloatUnary {
-    Negate,
-    Abs,
-    Sqrt,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Relation {
-    Equal,
-    NotEqual,
-    Less,
-    LessEqual,
-    /// Less, with both operands taken as unsigned. Ints only.
-    Below,
-}
-
-impl Relation {
-    pub fn outcome<T: PartialOrd + Default>(self, left: T, right: T) -> bool {
-        let is_negative = |number: &T| *number < T::default();
-        match self {
-            Relation::Equal => left == right,
-            Relation::NotEqual => left != right,
-            Relation::Less => left < right,
-            Relation::LessEqual => left <= right,
-            Relation::Below if is_negative(&left) == is_negative(&right) => left < right,
-            Relation::Below => is_negative(&right),
-        }
-    }
-}
-
-impl Prim {
-    /// What it gives, whatever its operands.
-    pub fn result(self) -> Kinds {
-        match self {
-            Prim::Int(IntOp::EuclidModulo) => Kinds::NATURAL,
-            Prim::Int(_) | Prim::FloatToInt => Kinds::INT,
-            Prim::Compare(_) | Prim::FloatCompare(_) | Prim::Not => Kinds::BOOL,
-            Prim::Float(_) | Prim::FloatUnary(_) | Prim::IntToFloat => Kinds::FLOAT,
-            Prim::BoolToInt | Prim::ShapeOf | Prim::StrChars | Prim::StrSize | Prim::StrByte => Kinds::NATURAL,
-            Prim::Letter => Kinds::STR,
-            Prim::Select => Kinds::ANY,
-        }
     }
 }

@@ -5,20 +5,34 @@ use crate::{ConstId, FuncId, Function, Global, Group, Literal, Place, Selector, 
 use crate::{Options, Sources, Span, Type};
 use cranelift_entity::PrimaryMap;
 use std::sync::Arc;
+use strum::{Display, EnumString};
 use symjit_runtime::Kinds;
 use symjit_runtime::image::{Constant, Statuses, Wording};
 
+/// How far a program has come, which says what operations it may hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString)]
+#[strum(serialize_all = "snake_case")]
+pub enum Stage {
+    /// It is as a front end makes it and the interpreter runs it. A type says what the front end
+    /// knows of a value where it stands, and no instruction moves.
+    #[default]
+    General,
+    /// It has been through inference and selection. Shapes keep their methods only for messages.
+    Typed,
+}
+
+/// A whole program.
 #[derive(Clone, Default)]
 pub struct Program {
     pub functions: PrimaryMap<FuncId, Function>,
-    /// Run in order. A long top level is in several parts, to keep compile time linear.
+    /// These run in order. A long top level is in several parts, to keep compile time linear.
     pub top_level: Vec<FuncId>,
     pub tables: Tables,
-    /// Whether it has been through inference. Shapes then keep their methods only for messages.
-    pub is_typed: bool,
+    pub stage: Stage,
     pub options: Options,
 }
 
+/// Everything that a program's instructions refer to, apart from functions.
 #[derive(Clone)]
 pub struct Tables {
     pub globals: PrimaryMap<Global, Variable>,
@@ -38,12 +52,13 @@ pub struct Tables {
 #[derive(Clone)]
 pub struct Variable {
     pub name: Arc<str>,
-    pub kinds: Kinds,
+    /// What it can hold, which decides its representation.
+    pub ty: Type,
 }
 
 impl Variable {
     pub fn new(name: &str) -> Variable {
-        Variable { name: name.into(), kinds: Kinds::ANY }
+        Variable { name: name.into(), ty: Kinds::ANY.into() }
     }
 }
 
@@ -56,6 +71,7 @@ pub struct Shape {
     pub methods: Vec<Method>,
 }
 
+/// The function that answers a selector for the records of one shape.
 #[derive(Clone, Copy)]
 pub struct Method {
     pub selector: Selector,
@@ -79,11 +95,12 @@ impl Shape {
     }
 }
 
+/// What a [`Site`] stands for.
 #[derive(Clone, Default)]
 pub struct SiteData {
-    /// Nothing, for code that the user did not write.
+    /// Code that the user did not write has no span.
     pub span: Option<Span>,
-    /// Empty at top level.
+    /// The name of the function that it is in, which is empty at top level.
     pub function: Arc<str>,
     /// The call that this was inlined into.
     pub caller: Option<Site>,
@@ -140,14 +157,14 @@ impl Tables {
     }
 
     /// What a place can hold, which decides its representation.
-    pub fn kinds_at(&self, place: Place, function: &Function) -> Kinds {
+    pub fn type_at(&self, place: Place, function: &Function) -> Type {
         match place {
             Place::Slot(slot) => function.slots[slot],
-            Place::Global(global) => self.globals[global].kinds,
-            Place::Field(shape, index) => self.shapes[shape].fields[index as usize].kinds,
-            Place::Length(_) | Place::DictLength => Kinds::NATURAL,
-            Place::Items(_) => Kinds::INT,
-            Place::Item(group) => self.groups[group].kinds,
+            Place::Global(global) => self.globals[global].ty,
+            Place::Field(shape, index) => self.shapes[shape].fields[index as usize].ty,
+            Place::Length(_) | Place::DictLength => Kinds::NATURAL.into(),
+            Place::Items(_) => Kinds::INT.into(),
+            Place::Item(group) => self.groups[group],
         }
     }
 

@@ -58,9 +58,10 @@ impl SourceFile {
     }
 }
 
+/// All the files of a program, which share one range of offsets.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
-    /// Shared, because a prompt copies the list with each entry, and each adds a file.
+    /// The list is shared, because a prompt copies the list with each entry, and each adds a file.
     files: Arc<Vec<Arc<SourceFile>>>,
 }
 

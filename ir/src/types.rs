@@ -4,7 +4,9 @@ use crate::{Group, ShapeId};
 use cranelift_entity::packed_option::PackedOption;
 use symjit_runtime::{Kinds, Storage};
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+/// A set of values. The default is the empty set, `Never`, which is the type of a value that is
+/// never computed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Type {
     pub kinds: Kinds,
     /// If the value is a record, it has this shape.
@@ -20,6 +22,10 @@ impl From<Kinds> for Type {
 }
 
 impl Type {
+    pub fn list_in(group: Group) -> Type {
+        Type { group: group.into(), ..Kinds::LIST.into() }
+    }
+
     pub fn rep(self) -> Rep {
         Rep::of(self.kinds)
     }
@@ -28,39 +34,63 @@ impl Type {
         self.kinds.within(kinds)
     }
 
-    /// The outcomes that `test` can have.
-    pub fn outcomes(self, test: Test) -> Kinds {
-        let (mine, wanted) = (self.shape.expand(), test.shape);
-        let is_other_shape = mine.zip(wanted).is_some_and(|(mine, wanted)| mine != wanted);
-        let is_right_shape = wanted.is_none() || mine == wanted;
-        let may_pass = test.kinds - Kinds::RECORD.when(is_other_shape);
-        let must_pass = test.kinds - Kinds::RECORD.when(!is_right_shape);
-        Kinds::TRUE.when(self.kinds.meets(may_pass)) | Kinds::FALSE.when(!self.is(must_pass))
+    pub fn is_never(self) -> bool {
+        self.kinds.is_empty()
     }
 
-    pub fn passes(self, test: Test) -> bool {
-        !self.outcomes(test).meets(Kinds::FALSE)
+    /// Whether every value of this type is one of `other`.
+    pub fn within(self, other: Type) -> bool {
+        let is_in_group = !self.kinds.meets(Kinds::LIST) || self.group == other.group;
+        self.passes(other.as_test()) && is_in_group
     }
 
-    /// This type once the value has passed `test`.
-    pub fn refined(self, test: Test) -> Type {
-        Type { kinds: self.kinds & test.kinds, shape: test.shape.or(self.shape.expand()).into(), ..self }
+    /// The part of this type that is of these kinds.
+    pub fn only(self, kinds: Kinds) -> Type {
+        let kinds = self.kinds & kinds;
+        Type {
+            kinds,
+            shape: self.shape.expand().filter(|_| kinds.meets(Kinds::RECORD)).into(),
+            group: self.group.expand().filter(|_| kinds.meets(Kinds::LIST)).into(),
+        }
     }
 
-    /// The type of a value that has one of two types.
+    /// The union: the type of a value that has one of two types. Lists that meet are in one group.
     pub fn or(self, other: Type) -> Type {
-        let only_mine = |kinds| !other.kinds.meets(kinds);
-        let shape = match () {
-            _ if only_mine(Kinds::RECORD) || self.shape == other.shape => self.shape,
-            _ if !self.kinds.meets(Kinds::RECORD) => other.shape,
-            _ => None.into(),
+        let shape = match [self, other].map(|ty| ty.kinds.meets(Kinds::RECORD)) {
+            [_, false] => self.shape,
+            [false, true] => other.shape,
+            [true, true] if self.shape == other.shape => self.shape,
+            [true, true] => None.into(),
         };
         let group = if self.kinds.meets(Kinds::LIST) { self.group } else { other.group };
         Type { kinds: self.kinds | other.kinds, shape, group }
     }
+
+    /// The test that the values of this type pass.
+    pub fn as_test(self) -> Test {
+        Test { kinds: self.kinds, shape: self.shape.expand() }
+    }
+
+    /// The outcomes that `test` can have, as kinds of Bool.
+    pub fn outcomes(self, test: Test) -> Kinds {
+        Kinds::TRUE.when(!self.refined(test).is_never()) | Kinds::FALSE.when(!self.passes(test))
+    }
+
+    /// Whether every value of this type passes `test`.
+    pub fn passes(self, test: Test) -> bool {
+        let has_shape = test.shape.is_none() || test.shape == self.shape.expand();
+        self.is(test.kinds - Kinds::RECORD.when(!has_shape))
+    }
+
+    /// The part of this type that passes `test`.
+    pub fn refined(self, test: Test) -> Type {
+        let is_other_shape = self.shape.expand().zip(test.shape).is_some_and(|(mine, wanted)| mine != wanted);
+        let shape = test.shape.or(self.shape.expand()).into();
+        Type { shape, ..self }.only(test.kinds - Kinds::RECORD.when(is_other_shape))
+    }
 }
 
-/// A question about a value's type. It never tells the halves of Bool or Int apart.
+/// A question about a value's type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Test {
     pub kinds: Kinds,
@@ -77,6 +107,12 @@ impl Test {
 
     pub fn of_shape(kinds: Kinds, shape: ShapeId) -> Test {
         Test { kinds, shape: Some(shape) }
+    }
+
+    /// Whether a running program can answer it. The engines look at tags, so they cannot tell the
+    /// halves of Bool or Int apart.
+    pub fn can_be_run(self) -> bool {
+        self.kinds == self.kinds.whole_tags()
     }
 }
 
@@ -99,6 +135,7 @@ pub enum Rep {
 }
 
 impl Rep {
+    /// The tightest representation that holds all these kinds.
     pub fn of(kinds: Kinds) -> Rep {
         match () {
             _ if kinds.within(Kinds::INT) => Rep::Int,
@@ -109,6 +146,7 @@ impl Rep {
         }
     }
 
+    /// How a list holds items of this representation.
     pub fn storage(self) -> Storage {
         match self {
             Rep::Bool => Storage::Bools,

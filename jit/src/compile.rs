@@ -13,13 +13,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use symjit_ir::Program;
 use symjit_ir::analysis::{CallGraph, Heat};
 
-/// Below this many values in all, starting a thread costs more than it saves.
-const SMALLEST_SHARED: usize = 300;
-/// In values and blocks. That is several thousand lines in one function.
-const LARGEST_ALLOCATED_WELL: usize = 40_000;
-/// A cache line, so that a function's loops do not straddle lines by the luck of its address.
+/// Functions start on a cache line, so that a function's loops do not straddle lines by the luck of its address.
 const ALIGNMENT: u64 = 64;
+/// This is what a main thread usually has, which Cranelift is used to.
+const THREAD_STACK: usize = 8 << 20;
 
+/// A form of the generated code that can be shown.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Listing {
     Clif,
@@ -59,12 +58,13 @@ impl<'a> Compiler<'a> {
 
     fn compile(&self, symbol: Symbol, Workspace(context, builder): &mut Workspace) -> Result<Compiled, Error> {
         let program = self.context.program;
+        let largest = program.options.limits.largest_allocated_well;
         let isa = match symbol {
-            Symbol::Function(id) if program[id].values.len() + program[id].blocks.len() > LARGEST_ALLOCATED_WELL => {
+            Symbol::Function(id) if program[id].values.len() + program[id].blocks.len() > largest => {
                 &*self.target.linear
             }
-            Symbol::Function(id) if self.heat.has_hot_code(id) => &*self.target.careful,
-            _ => &*self.target.hasty,
+            Symbol::Function(id) if self.heat.has_hot_code(id) => &*self.target.optimising,
+            _ => &*self.target.quick,
         };
         context.clear();
         (context.func.name, context.func.signature) = (UserFuncName::User(symbol.encode()), symbol.signature(program));
@@ -84,14 +84,15 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    /// The result does not depend on which thread did what.
+    /// Compiles every reachable function. The result does not depend on which thread did what.
     fn compile_functions(&self) -> Result<Vec<Compiled>, Error> {
         let program = self.context.program;
         let mut ids = self.calls.components.concat();
         ids.sort_by_key(|&id| std::cmp::Reverse(program[id].values.len()));
         let size: usize = ids.iter().skip(1).map(|&id| program[id].values.len()).sum();
-        let threads = (size / SMALLEST_SHARED > 0).then(std::thread::available_parallelism);
-        let threads = threads.and_then(Result::ok).map_or(1, usize::from).min(1 + size / SMALLEST_SHARED);
+        let per_thread = program.options.limits.values_per_thread;
+        let threads = (size / per_thread > 0).then(std::thread::available_parallelism);
+        let threads = threads.and_then(Result::ok).map_or(1, usize::from).min(1 + size / per_thread);
         let next = AtomicUsize::new(0);
         let work = || {
             let mut workspace = Workspace::new();
@@ -100,7 +101,7 @@ impl<'a> Compiler<'a> {
         };
         let mut done = std::thread::scope(|scope| {
             // If a thread cannot start, the others do its share.
-            let start = |_| std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, work).ok();
+            let start = |_| std::thread::Builder::new().stack_size(THREAD_STACK).spawn_scoped(scope, work).ok();
             let helpers: Vec<_> = (1..threads).filter_map(start).collect();
             let mut done = work();
             for helper in helpers {
@@ -120,7 +121,7 @@ pub struct Defined {
     pub size: usize,
 }
 
-/// Gives all that it defines, the entry first. `prefix` starts each name.
+/// Puts a program in a module, and gives all that it has defined, the entry first. `prefix` starts each name.
 pub fn define(
     module: &mut impl Module,
     program: &Program,

@@ -18,6 +18,7 @@ pub use target::Cpu;
 
 use std::fmt;
 
+/// Why a valid program could not become machine code.
 #[derive(Clone, Debug)]
 pub enum Error {
     OutOfMemory,

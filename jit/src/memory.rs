@@ -14,6 +14,7 @@ use symjit_runtime::{Builtin, Failure, Fault, Host, Runtime, Settings};
 /// No instruction or block of the IR becomes this much machine code.
 const BYTES_PER_VALUE: usize = 512;
 
+/// One version of a program, as machine code that is ready to run.
 pub struct Loaded {
     module: ManuallyDrop<JITModule>,
     defined: Vec<Defined>,
@@ -23,10 +24,10 @@ pub struct Loaded {
 impl Loaded {
     pub fn new(program: &Program) -> Result<Loaded, Error> {
         let target = Target::new(Output::Memory)?;
-        let mut builder = JITBuilder::with_isa(target.careful.clone(), cranelift_module::default_libcall_names());
+        let mut builder = JITBuilder::with_isa(target.optimising.clone(), cranelift_module::default_libcall_names());
         let builtins = Builtin::ALL.iter().map(|&builtin| Symbol::Builtin(builtin));
         let helpers = Helper::ALL.iter().map(|&helper| Symbol::Helper(helper));
-        builder.symbols(builtins.chain(helpers).filter_map(Symbol::import));
+        builder.symbols(builtins.chain(helpers).chain([Symbol::AssertType, Symbol::Assert]).filter_map(Symbol::import));
         // One arena keeps all the functions within reach of each other's calls.
         let size: usize = program.functions.values().map(|it| it.values.len() + it.blocks.len()).sum();
         let arena = ArenaMemoryProvider::new_with_size((size * BYTES_PER_VALUE + (1 << 20)).min(i32::MAX as usize));

@@ -10,7 +10,7 @@ use symjit_runtime::{Failure, Host, Settings};
 /// A program that is compiled in memory.
 pub struct Native {
     first: Loaded,
-    /// Compiled only once a guess has proved wrong.
+    /// The version without guesses, which is compiled only once a guess has proved wrong.
     general: Option<(Program, OnceCell<Result<Loaded, Error>>)>,
 }
 
@@ -35,6 +35,7 @@ impl Native {
     }
 }
 
+/// The bytes of an object file whose `main` runs the program.
 pub fn object_file(program: Program, cpu: Cpu) -> Result<Vec<u8>, Error> {
     let Versions { first, general } = pipeline::versions(program);
     object::write(&pipeline::compile(first), general.map(pipeline::compile).as_ref(), cpu)

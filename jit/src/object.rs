@@ -15,7 +15,7 @@ use symjit_ir::Program;
 /// `general` is the same program without guesses, if `first` makes any.
 pub fn write(first: &Program, general: Option<&Program>, cpu: Cpu) -> Result<Vec<u8>, Error> {
     let target = Target::new(Output::Object(cpu))?;
-    let builder = ObjectBuilder::new(target.careful.clone(), "program", cranelift_module::default_libcall_names());
+    let builder = ObjectBuilder::new(target.optimising.clone(), "program", cranelift_module::default_libcall_names());
     let mut module = ObjectModule::new(builder.map_err(Error::internal)?);
     let mut store = |program: &Program, prefix| {
         let entry = compile::define(&mut module, program, &target, prefix)?[0].id;

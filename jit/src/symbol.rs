@@ -4,9 +4,10 @@ use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{AbiParam, Signature, Type, UserExternalName};
 use cranelift_codegen::isa::CallConv;
 use symjit_ir::{EntityRef, FuncId, Program, Rep};
-use symjit_runtime::Builtin;
 use symjit_runtime::native::Helper;
+use symjit_runtime::{Builtin, checks};
 
+/// A function that generated code defines or calls.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Symbol {
     /// Runs the top level, for the runtime.
@@ -16,7 +17,12 @@ pub enum Symbol {
     Helper(Helper),
     /// Calls a builtin with so many arguments from the mailbox, and keeps every register.
     BuiltinTrampoline(usize),
+    /// Does the same for a helper.
     HelperTrampoline,
+    /// The checking mode's test of a value's type.
+    AssertType,
+    /// The checking mode's test of any other fact.
+    Assert,
 }
 
 /// The machine types of a representation.
@@ -52,6 +58,8 @@ impl Symbol {
             Symbol::Builtin(builtin) => builtin_signature(builtin.declaration().parameters.len()),
             Symbol::Helper(_) => signature(CallConv::SystemV, &[I64; 3], &[I64]),
             Symbol::BuiltinTrampoline(_) | Symbol::HelperTrampoline => signature(CallConv::PreserveAll, &[], &[]),
+            Symbol::AssertType => signature(CallConv::SystemV, &[I64; 5], &[]),
+            Symbol::Assert => signature(CallConv::SystemV, &[I64; 3], &[]),
         }
     }
 
@@ -60,11 +68,13 @@ impl Symbol {
         match self {
             Symbol::Builtin(builtin) => Some((builtin.declaration().symbol, (builtin.declaration().address)())),
             Symbol::Helper(helper) => Some(helper.symbol_and_address()),
-            _ => None,
+            Symbol::AssertType => Some(("symjit_assert_type", checks::symjit_assert_type as *const u8)),
+            Symbol::Assert => Some(("symjit_assert", checks::symjit_assert as *const u8)),
+            Symbol::Entry | Symbol::Function(_) | Symbol::BuiltinTrampoline(_) | Symbol::HelperTrampoline => None,
         }
     }
 
-    /// As profilers show it.
+    /// The name that profilers show.
     pub fn name(self, program: &Program) -> String {
         match self {
             Symbol::Function(id) if program[id].name.is_empty() => format!("top_level.{}", id.index()),
@@ -84,6 +94,8 @@ impl Symbol {
             Symbol::Helper(helper) => (3, helper as u32),
             Symbol::BuiltinTrampoline(arity) => (4, arity as u32),
             Symbol::HelperTrampoline => (5, 0),
+            Symbol::AssertType => (6, 0),
+            Symbol::Assert => (7, 0),
         };
         UserExternalName { namespace, index }
     }
@@ -95,7 +107,10 @@ impl Symbol {
             2 => Symbol::Builtin(Builtin::ALL[index as usize]),
             3 => Symbol::Helper(Helper::ALL[index as usize]),
             4 => Symbol::BuiltinTrampoline(index as usize),
-            _ => Symbol::HelperTrampoline,
+            5 => Symbol::HelperTrampoline,
+            6 => Symbol::AssertType,
+            7 => Symbol::Assert,
+            _ => unreachable!("no symbol is encoded in namespace {namespace}"),
         }
     }
 }

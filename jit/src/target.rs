@@ -4,32 +4,37 @@ use crate::Error;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 
+/// The processors that an executable must run on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cpu {
-    /// Any of the architecture.
+    /// It runs on any processor of the architecture.
     Baseline,
+    /// It may use all that this machine has.
     Native,
 }
 
+/// Where the code goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Output {
     Memory,
     Object(Cpu),
 }
 
+/// Cranelift, set up for each of three levels of effort.
 pub struct Target {
     pub output: Output,
-    pub careful: OwnedTargetIsa,
-    /// For code that runs once, where compile time is all that counts.
-    pub hasty: OwnedTargetIsa,
-    /// For a huge function, on which the usual register allocator may take quadratic time.
+    /// This is for hot code.
+    pub optimising: OwnedTargetIsa,
+    /// This is for code that runs once, where compile time is all that counts.
+    pub quick: OwnedTargetIsa,
+    /// This is for a huge function, on which the usual register allocator may take quadratic time.
     pub linear: OwnedTargetIsa,
 }
 
 impl Target {
     pub fn new(output: Output) -> Result<Target, Error> {
-        let [careful, hasty] = ["speed", "none"].map(|level| isa(output, level, "backtracking"));
-        Ok(Target { output, careful: careful?, hasty: hasty?, linear: isa(output, "none", "single_pass")? })
+        let [optimising, quick] = ["speed", "none"].map(|level| isa(output, level, "backtracking"));
+        Ok(Target { output, optimising: optimising?, quick: quick?, linear: isa(output, "none", "single_pass")? })
     }
 }
 

@@ -4,8 +4,8 @@ use crate::{Tag, Value};
 use std::fmt;
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
-/// One bit for each [`Tag`], and a second for Bool and Int: knowing which way a test goes prunes
-/// branches, and knowing that an Int is not negative drops sign fix-ups.
+/// A set of kinds. There is one for each [`Tag`], but two each for Bool and Int: knowing which way a
+/// test goes prunes branches, and knowing that an Int is not negative drops sign fix-ups.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Kinds(u16);
 
@@ -52,6 +52,16 @@ impl Kinds {
         (Tag::Unset, "Unset"),
     ];
 
+    /// The names of sets that are more or less than one tag.
+    const EXACT_NAMES: [(Kinds, &'static str); 6] = [
+        (Kinds::ANY, "Any"),
+        (Kinds::VALUE, "Value"),
+        (Kinds::TRUE, "True"),
+        (Kinds::FALSE, "False"),
+        (Kinds::NATURAL, "Natural"),
+        (Kinds::NEGATIVE, "Negative"),
+    ];
+
     const fn bit(tag: Tag) -> Kinds {
         Kinds(1 << tag as u8)
     }
@@ -96,6 +106,15 @@ impl Kinds {
         if condition { self } else { Kinds::NONE }
     }
 
+    /// The kinds as compiled code passes them to the checking mode's assertions.
+    pub const fn to_bits(self) -> u16 {
+        self.0
+    }
+
+    pub const fn from_bits(bits: u16) -> Kinds {
+        Kinds(bits & Kinds::ANY.0)
+    }
+
     /// Bit `n` is set if values with tag `n` are among these kinds.
     #[inline(always)]
     pub const fn tag_mask(self) -> u16 {
@@ -119,6 +138,23 @@ impl Kinds {
     /// The kind that Sym's `type` calls `name`.
     pub fn named(name: &str) -> Option<Kinds> {
         Kinds::NAMES.iter().find(|entry| entry.1 == name).map(|entry| Kinds::of(entry.0))
+    }
+
+    /// The kinds for the compiler's own eyes: unlike `Display`, it names the halves of Bool and Int.
+    pub fn exactly(self) -> String {
+        let name = |kinds: Kinds| Kinds::EXACT_NAMES.iter().find(|entry| entry.0 == kinds).map(|entry| entry.1);
+        let parts = self.tags().map(|tag| name(self & Kinds::of(tag)).unwrap_or(Kinds::name_of(tag)));
+        match name(self) {
+            Some(whole) => whole.to_owned(),
+            None if self.is_empty() => "Never".to_owned(),
+            None => parts.collect::<Vec<_>>().join("|"),
+        }
+    }
+
+    /// Reads one of the names that [`Kinds::exactly`] writes.
+    pub fn named_exactly(name: &str) -> Option<Kinds> {
+        let exact = Kinds::EXACT_NAMES.iter().find(|entry| entry.1 == name).map(|entry| entry.0);
+        exact.or(Kinds::named(name)).or((name == "Never").then_some(Kinds::NONE))
     }
 
     pub fn name_of(tag: Tag) -> &'static str {

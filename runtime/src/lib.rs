@@ -10,6 +10,7 @@
 //! so code here never allocates while that is the case.
 
 mod builtin;
+pub mod checks;
 mod console;
 mod data;
 mod fault;
@@ -25,7 +26,7 @@ pub mod report;
 mod runtime;
 mod value;
 
-pub use builtin::{Builtin, Declaration, Effect};
+pub use builtin::{Builtin, Declaration, Effect, Flow, Form, KindRule, Operand, Source, Typing};
 pub use console::{Host, StandardStreams, Stream, describe as describe_io_error};
 pub use data::{Dict, List, Long, Record, Storage, Str};
 pub use fault::{Cause, Failure, Fault, Frame, Outcome};

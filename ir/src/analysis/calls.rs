@@ -1,14 +1,16 @@
 //! Who calls whom.
 
 use super::components;
-use crate::{Constant, FuncId, Literal, Op, Program, ShapeId, Tables};
+use crate::{Constant, FuncId, Literal, Op, Program, ShapeId, Stage, Tables};
 use cranelift_entity::SecondaryMap;
 
+/// The calls between a program's functions.
 pub struct CallGraph {
+    /// What each function's instructions enable; see [`enabled_by`].
     pub callees: SecondaryMap<FuncId, Vec<FuncId>>,
     /// How many instructions call each function.
     pub call_counts: SecondaryMap<FuncId, usize>,
-    /// The reachable functions in groups that call each other. Callees come first.
+    /// The reachable functions in strongly connected components. Callees come first.
     pub components: Vec<Vec<FuncId>>,
 }
 
@@ -24,21 +26,20 @@ fn shape_made(op: Op, tables: &Tables) -> Option<ShapeId> {
     }
 }
 
-/// The functions that can run once this operation has: its callee, or its record's methods.
-pub fn enabled_by(op: Op, tables: &Tables) -> impl Iterator<Item = FuncId> {
-    let methods = shape_made(op, tables).into_iter().flat_map(|shape| &tables.shapes[shape].methods);
+/// The functions that can run once this operation has. In general code, where the target of an
+/// `invoke` is unknown, making a record counts as calling its methods.
+pub fn enabled_by(op: Op, program: &Program) -> impl Iterator<Item = FuncId> {
+    let shape = shape_made(op, &program.tables).filter(|_| program.stage == Stage::General);
+    let methods = shape.into_iter().flat_map(|shape| &program.tables.shapes[shape].methods);
     let callee = if let Op::Call(callee) = op { Some(callee) } else { None };
     methods.map(|method| method.function).chain(callee)
 }
 
 impl CallGraph {
-    /// In general code, making a record counts as calling its methods.
     pub fn of(program: &Program) -> CallGraph {
         let (mut callees, mut call_counts) = (SecondaryMap::<_, Vec<_>>::new(), SecondaryMap::new());
         for (id, function) in &program.functions {
-            for op in function.ops().filter(|op| !program.is_typed || matches!(op, Op::Call(_))) {
-                callees[id].extend(enabled_by(op, &program.tables));
-            }
+            callees[id] = function.ops().flat_map(|op| enabled_by(op, program)).collect();
         }
         let components = components(program.top_level.iter().copied(), |id| &callees[id]);
         components.iter().flatten().flat_map(|&id| &callees[id]).for_each(|&callee| call_counts[callee] += 1);

@@ -1,4 +1,4 @@
-//! Which places an instruction, a block or a call can write.
+//! Alias analysis by place: which places an instruction, a block or a call can write.
 
 use super::CallGraph;
 use crate::{Block, FuncId, Function, Inst, Op, Place, Program, ShapeId, Val};
@@ -8,9 +8,18 @@ use symjit_runtime::{Effect, Kinds};
 
 /// A set of places. In a large program several share a bit, which only loses optimisations.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Writes([u64; 8]);
+pub struct Writes([u64; Writes::WORDS]);
 
 impl Writes {
+    const WORDS: usize = 8;
+    const BITS: usize = Writes::WORDS * u64::BITS as usize;
+
+    fn only(bit: usize) -> Writes {
+        let mut writes = Writes::default();
+        writes.0[bit / u64::BITS as usize] = 1 << (bit % u64::BITS as usize);
+        writes
+    }
+
     pub fn meets(&self, other: &Writes) -> bool {
         self.0.iter().zip(other.0).any(|(mine, theirs)| mine & theirs != 0)
     }
@@ -26,11 +35,19 @@ impl BitOrAssign for Writes {
     }
 }
 
+/// All slots share the first number, and the lengths of all dicts the second.
+const SLOTS: usize = 0;
+const DICT_LENGTHS: usize = 1;
+/// A group has a number for its lengths, its addresses of items, and its items.
+const PLACES_IN_GROUP: usize = 3;
+
+/// The numbers of a program's places, and what each of its functions can write.
 pub struct Effects {
+    distinct_places: usize,
     first_field: PrimaryMap<ShapeId, usize>,
     first_global: usize,
     first_group: usize,
-    /// Leaves out what a function does to the records and lists that it has made itself.
+    /// This leaves out what a function does to the records and lists that it has made itself.
     of_calls: SecondaryMap<FuncId, Writes>,
 }
 
@@ -55,14 +72,16 @@ pub fn fresh_subject(function: &Function, inst: &Inst) -> Option<Val> {
 
 impl Effects {
     pub fn of(program: &Program, calls: &CallGraph) -> Effects {
-        let mut count = 2;
+        let mut count = DICT_LENGTHS + 1;
         let mut take = |places: usize| {
             count += places;
             count - places
         };
         let first_field = program.tables.shapes.values().map(|shape| take(shape.fields.len())).collect();
         let (first_global, first_group) = (take(program.tables.globals.len()), take(0));
-        let mut effects = Effects { first_field, first_global, first_group, of_calls: SecondaryMap::new() };
+        let distinct_places = program.options.limits.distinct_places.min(Writes::BITS);
+        let mut effects =
+            Effects { distinct_places, first_field, first_global, first_group, of_calls: SecondaryMap::new() };
         for component in &calls.components {
             let mut writes = Writes::default();
             for function in component.iter().map(|&id| &program[id]) {
@@ -77,17 +96,15 @@ impl Effects {
 
     pub fn place(&self, place: Place) -> Writes {
         let number = match place {
-            Place::Slot(_) => 0,
-            Place::DictLength => 1,
+            Place::Slot(_) => SLOTS,
+            Place::DictLength => DICT_LENGTHS,
             Place::Field(shape, index) => self.first_field[shape] + index as usize,
             Place::Global(global) => self.first_global + global.index(),
-            Place::Length(group) => self.first_group + 3 * group.index(),
-            Place::Items(group) => self.first_group + 3 * group.index() + 1,
-            Place::Item(group) => self.first_group + 3 * group.index() + 2,
+            Place::Length(group) => self.first_group + PLACES_IN_GROUP * group.index(),
+            Place::Items(group) => self.first_group + PLACES_IN_GROUP * group.index() + 1,
+            Place::Item(group) => self.first_group + PLACES_IN_GROUP * group.index() + 2,
         };
-        let mut writes = Writes::default();
-        writes.0[number / 64 % writes.0.len()] = 1 << (number % 64);
-        writes
+        Writes::only(number % self.distinct_places)
     }
 
     pub fn of_inst(&self, function: &Function, inst: &Inst) -> Writes {
@@ -99,7 +116,15 @@ impl Effects {
                 let ty = function[inst.args[0]].ty;
                 (ty.group.expand(), ty.kinds.meets(Kinds::DICT))
             }
-            _ => return Writes::default(),
+            // No load can see the item that `Vacate` clears, since it is past the end of its list.
+            Op::Vacate(_) | Op::Builtin(_) | Op::NewRecord(_) | Op::NewList => return Writes::default(),
+            Op::Param | Op::Const(_) | Op::Load(_) | Op::Is(_) | Op::Refine(_) | Op::Prim(_) => {
+                return Writes::default();
+            }
+            Op::Require(..) | Op::Checked(..) | Op::Guard(_) | Op::CheckIndex | Op::Assert(_) => {
+                return Writes::default();
+            }
+            Op::Invoke(_) => unreachable!("effects are for typed code"),
         };
         let places = group.into_iter().flat_map(Place::of_list).chain(is_dict.then_some(Place::DictLength));
         let mut writes = Writes::default();
@@ -107,7 +132,7 @@ impl Effects {
         writes
     }
 
-    /// What each block writes, and for each handler what its region may have written first.
+    /// What each block writes, by the instructions that `counts` picks.
     pub fn of_blocks(&self, function: &Function, counts: impl Fn(Block, &Inst) -> bool) -> BlockWrites {
         let mut writes = BlockWrites::default();
         for (block, data) in &function.blocks {
@@ -124,9 +149,11 @@ impl Effects {
     }
 }
 
+/// What the blocks of a function can write.
 #[derive(Default)]
 pub struct BlockWrites {
-    /// Includes `before`.
+    /// What a block writes itself, together with `before`.
     pub within: SecondaryMap<Block, Writes>,
+    /// For a handler, what its region may have written before the failure.
     pub before: SecondaryMap<Block, Writes>,
 }

@@ -1,26 +1,27 @@
 //! The natural loops of a function, as a forest.
 
-use super::{BlockWrites, Flow, Writes};
+use super::{BlockWrites, ControlFlow, Writes};
 use crate::{Block, Function};
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 
+/// A header, and the blocks that can reach a jump back to it without leaving its dominance.
 pub struct Loop {
     pub header: Block,
     /// The blocks that are in no loop inside this one, and the headers of those loops, in order.
     pub members: Vec<Block>,
     pub parent: Option<usize>,
     pub is_innermost: bool,
-    pub depth: u32,
 }
 
 impl Loop {
-    /// The only block that enters the loop.
-    pub fn preheader(&self, flow: &Flow) -> Option<Block> {
+    /// The block that enters the loop, if only one does.
+    pub fn preheader(&self, flow: &ControlFlow) -> Option<Block> {
         let predecessors = flow.predecessors(self.header);
         (predecessors[1] >= self.header).then_some(predecessors[0])
     }
 }
 
+/// All the loops of a function. A loop is known by its index in `all`.
 pub struct Loops {
     /// Inner loops come before the loops around them.
     pub all: Vec<Loop>,
@@ -28,21 +29,18 @@ pub struct Loops {
 }
 
 impl Loops {
-    pub fn of(function: &Function, flow: &Flow) -> Loops {
+    pub fn of(function: &Function, flow: &ControlFlow) -> Loops {
         let mut loops = Loops { all: Vec::new(), innermost: SecondaryMap::new() };
         for header in function.blocks.keys().rev().filter(|&block| flow.is_loop_header(block)) {
             loops.discover(header, flow);
-        }
-        for index in (0..loops.all.len()).rev() {
-            loops.all[index].depth = loops.all[index].parent.map_or(0, |up| loops.all[up].depth) + 1;
         }
         loops
     }
 
     /// Walks back from the latches, stepping over each loop that is already known.
-    fn discover(&mut self, header: Block, flow: &Flow) {
+    fn discover(&mut self, header: Block, flow: &ControlFlow) {
         let index = self.all.len();
-        let mut found = Loop { header, members: vec![header], parent: None, is_innermost: true, depth: 0 };
+        let mut found = Loop { header, members: vec![header], parent: None, is_innermost: true };
         self.innermost[header] = Some(index);
         let mut pending = flow.predecessors(header).to_vec();
         pending.retain(|&latch| latch >= header);
@@ -79,12 +77,24 @@ impl Loops {
         self.innermost[block]
     }
 
-    pub fn depth(&self, block: Block) -> u32 {
-        self.around(block).map_or(0, |index| self.all[index].depth)
-    }
-
     pub fn contains(&self, index: usize, block: Block) -> bool {
         let mut outwards = std::iter::successors(self.around(block), |&inner| self.all[inner].parent);
         outwards.find(|&around| around >= index) == Some(index)
     }
+}
+
+/// The blocks that can run more than once in one call of their function.
+pub fn blocks_in_loops(function: &Function) -> EntitySet<Block> {
+    let mut blocks = EntitySet::new();
+    if function.blocks.iter().any(|(block, data)| data.exit.targets().iter().any(|&target| target <= block)) {
+        let flow = ControlFlow::of(function);
+        let loops = Loops::of(function, &flow);
+        for (block, data) in &function.blocks {
+            // A block that always fails is in no loop, but its handler may lead back into one.
+            if loops.around(block).is_some() || data.handler.is_some_and(|it| blocks.contains(flow.parent(it))) {
+                blocks.insert(block);
+            }
+        }
+    }
+    blocks
 }

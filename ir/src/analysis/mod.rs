@@ -1,17 +1,24 @@
 //! Facts about functions and programs that passes share.
+//!
+//! All of these are proofs except [`Heat`], which is an estimate. An estimate may choose between
+//! two right programs, and must decide nothing else.
 
+mod assignment;
 mod calls;
-mod cycles;
+mod components;
+mod control_flow;
 mod effects;
-mod flow;
 mod heat;
 mod loops;
-mod scoped;
+mod run_bounds;
+mod scoped_map;
 
+pub use assignment::DefiniteAssignment;
 pub use calls::{CallGraph, enabled_by};
-pub use cycles::components;
+pub use components::components;
+pub use control_flow::ControlFlow;
 pub use effects::{BlockWrites, Effects, Writes, fresh_subject, subject};
-pub use flow::Flow;
-pub use heat::{Heat, blocks_in_loops};
-pub use loops::{Loop, Loops};
-pub use scoped::Scoped;
+pub use heat::Heat;
+pub use loops::{Loop, Loops, blocks_in_loops};
+pub use run_bounds::RunBounds;
+pub use scoped_map::ScopedMap;

@@ -1,12 +1,12 @@
 //! The operations that fail whenever they are reached.
 
-use super::{Inference, InstanceId, transfer};
+use super::{Inference, InstanceId};
 use crate::{Constant, FuncId, IntOp, Op, Site, Span, Val};
 use std::collections::BTreeMap;
 use symjit_runtime::{Builtin, Kinds};
 
 impl Inference<'_> {
-    /// Where each is, and why it fails.
+    /// Where each such operation is, and why it fails.
     pub fn doomed_operations(&self) -> Vec<(Span, String)> {
         let mut verdicts = BTreeMap::<(FuncId, Val), Option<String>>::new();
         for id in self.live_instances() {
@@ -23,12 +23,12 @@ impl Inference<'_> {
         verdicts.into_iter().filter_map(place).collect()
     }
 
-    /// Those that calls still lead to, now that all types are known.
+    /// The instances that calls still lead to, now that all types are known.
     pub fn live_instances(&self) -> Vec<InstanceId> {
         let (mut live, mut pending) = (cranelift_entity::EntitySet::new(), self.top_level.clone());
         while let Some(id) = pending.pop() {
             if live.insert(id) {
-                pending.extend(self.instances[id].links.values().map(|link| link.0));
+                pending.extend(self.instances[id].links.values().map(|link| link.callee));
             }
         }
         live.iter().collect()
@@ -52,13 +52,13 @@ impl Inference<'_> {
             Op::Builtin(builtin) if !builtin.declaration().result.is_empty() => {
                 let operands: Vec<String> = (0..kinds.len()).map(describe).collect();
                 let why = format!("`{}` cannot take {}", builtin.declaration().name, operands.join(" and "));
-                transfer::result(builtin, &kinds).is_empty().then_some(why)
+                builtin.declaration().result_on(&kinds).is_empty().then_some(why)
             }
             Op::Require(_, complaint) => match &tables.constants[complaint] {
                 Constant::Text(template) => Some(template.replace("{}", &describe(0))),
                 _ => None,
             },
-            Op::Invoke(selector) if !instance.links.keys().any(|link| link.0 == value) => {
+            Op::Invoke(selector) if !instance.links.keys().any(|site| site.inst == value) => {
                 let (name, count) = &tables.selectors[selector];
                 let arguments = format!("{count} argument{}", if *count == 1 { "" } else { "s" });
                 Some(match &**name {
@@ -68,7 +68,7 @@ impl Inference<'_> {
             }
             // A callee checks its arguments at no place of its own.
             Op::Call(_) => {
-                let callee = instance.links.get(&(value, None))?.0;
+                let callee = instance.callee(value, None)?;
                 let entry = &self.function(callee)[crate::Block::ENTRY].insts;
                 let last = entry.iter().copied().rfind(|&it| self.instances[callee].reached.contains(it))?;
                 let is_check =

@@ -1,7 +1,7 @@
 //! What inference found, by source place: for `symjit explain` and for an editor's hover text.
 
 use super::{Fact, Inference, InstanceId};
-use crate::analysis::{CallGraph, Flow, Heat};
+use crate::analysis::{CallGraph, ControlFlow, Heat};
 use crate::{Block, Op, Place, Rep, Role, Span, Test, Val, select};
 use std::collections::{BTreeMap, BTreeSet};
 use symjit_runtime::{Builtin, Kinds};
@@ -38,8 +38,8 @@ impl Inference<'_> {
     /// The operations that run often and must test a type each time, with the reasons.
     pub fn dynamic_places(&self) -> Findings {
         let heat = Heat::of(self.program, &CallGraph::of(self.program));
-        let flows: Vec<Flow> = self.program.functions.values().map(Flow::of).collect();
-        let homes: Vec<_> = self.program.functions.values().map(|function| function.homes()).collect();
+        let flows: Vec<ControlFlow> = self.program.functions.values().map(ControlFlow::of).collect();
+        let homes: Vec<_> = self.program.functions.values().map(|function| function.defining_blocks()).collect();
         self.findings(|id, block, value| {
             let (instance, inst) = (&self.instances[id], &self.function(id)[value]);
             let Op::Builtin(builtin) = inst.op else { return None };

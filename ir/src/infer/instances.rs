@@ -1,4 +1,17 @@
-//! Chooses which copy of a function a call goes to.
+//! Chooses which instance of a function a call goes to.
+//!
+//! More instances give sharper types, but take compile time. And two calls that share an instance
+//! merge their lists, so that a list of Ints and one of Strings would both become tagged. A call
+//! therefore takes the first of these that exists, and otherwise gets a new instance:
+//!
+//! 1. an instance for the same signature that already gets the same lists and dicts;
+//! 2. one for the same signature among the callers, since recursion that makes a list for its next
+//!    call would otherwise never meet itself;
+//! 3. once the signature has a few instances, one whose lists hold items like the call's;
+//! 4. once the budget is spent, any instance for the same signature;
+//! 5. the instance that takes any arguments, which is made when the budget is spent.
+//!
+//! Any choice is sound, because the arguments are joined into the parameters of the instance.
 
 use super::lattice::{CellId, Container, Fact};
 use super::{Inference, InstanceId};
@@ -9,34 +22,53 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use symjit_runtime::Kinds;
 
-/// So many copies may differ only in which lists they get. That keeps their lists apart.
-const COPIES_BY_IDENTITY: usize = 3;
-/// A function gets as many copies as fit in this many values, within the bounds below.
-const VALUES_IN_COPIES: usize = 6_000;
-const COPIES: std::ops::RangeInclusive<usize> = 4..=48;
-/// How many calls back a call is recognised as recursion.
-const LONGEST_RECURSION: usize = 32;
-/// How far into nested lists a comparison looks.
-const DEEPEST_CONTENTS: usize = 2;
-
-/// What sets an argument apart enough to deserve other code: its tags, and its shape if it has one.
+/// What sets each argument apart enough to deserve other code: its tags, and its shape if it has one.
 pub type Signature = SmallVec<[(Kinds, Option<ShapeId>); 4]>;
+
+/// A `call`, or an `invoke` on the records of one shape.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct CallSite {
+    pub inst: Val,
+    pub receiver: Option<ShapeId>,
+}
+
+/// The instance that a call site goes to, and the signature that it was chosen for.
+pub struct Link {
+    pub callee: InstanceId,
+    pub(super) signature: Signature,
+}
 
 /// A copy of a function, for some types of argument.
 pub struct Instance {
     pub function: FuncId,
-    /// Nothing for the copy that takes any arguments.
+    /// The instance that takes any arguments has no signature.
     signature: Option<Signature>,
+    /// The instance whose call made this one.
     creator: Option<InstanceId>,
     pub facts: SecondaryMap<Val, Fact>,
-    /// The instructions that control reaches, and the blocks whose start or exit it reaches.
+    /// The instructions that control reaches.
     pub reached: EntitySet<Val>,
+    /// The blocks whose start control reaches.
     pub entered: EntitySet<Block>,
+    /// The blocks whose exit control reaches.
     pub completed: EntitySet<Block>,
     pub result: CellId,
     pub slots: PrimaryMap<Slot, CellId>,
-    /// The callee of each call, and of each invocation on a shape.
-    pub links: FxHashMap<(Val, Option<ShapeId>), (InstanceId, Signature)>,
+    pub links: FxHashMap<CallSite, Link>,
+}
+
+impl Instance {
+    pub fn callee(&self, inst: Val, receiver: Option<ShapeId>) -> Option<InstanceId> {
+        self.links.get(&CallSite { inst, receiver }).map(|link| link.callee)
+    }
+}
+
+/// A call that needs an instance.
+struct Request<'a> {
+    caller: InstanceId,
+    function: FuncId,
+    args: &'a [Fact],
+    signature: Signature,
 }
 
 impl Inference<'_> {
@@ -44,30 +76,63 @@ impl Inference<'_> {
         args.iter().map(|&arg| (arg.kinds.whole_tags(), self.lattice.only_shape(arg))).collect()
     }
 
-    pub(super) fn choose(&mut self, caller: InstanceId, function: FuncId, args: &[Fact]) -> InstanceId {
-        let signature = self.signature(args);
-        let copies = &self.copies[function];
-        let matches = |id: &InstanceId| {
-            let instance = &self.instances[*id];
-            instance.function == function && instance.signature.as_ref() == Some(&signature)
-        };
-        let alike = |id: InstanceId, depth: usize| {
-            let params = self.program[function].params().iter().map(|&param| self.instances[id].facts[param]);
-            params.zip(args).all(|(param, &arg)| self.hold_alike(param, arg, depth))
-        };
-        let same = || copies.iter().copied().filter(matches);
-        let size = self.program[function].values.len();
-        let allowed = (VALUES_IN_COPIES / size.max(1)).clamp(*COPIES.start(), *COPIES.end());
-        let is_over_budget = copies.len() >= allowed || self.spare_values < size;
-        // Recursion that makes a list for its next call would otherwise never meet itself.
-        let callers = std::iter::successors(Some(caller), |&id| self.instances[id].creator);
-        let found = (same().find(|&id| alike(id, 0)))
-            .or_else(|| callers.take(LONGEST_RECURSION).find(matches))
-            .or_else(|| same().find(|&id| same().count() >= COPIES_BY_IDENTITY && alike(id, DEEPEST_CONTENTS)))
-            .or_else(|| same().next().filter(|_| is_over_budget))
-            .or_else(|| copies.iter().copied().find(|&id| self.instances[id].signature.is_none()));
-        let signature = Some(signature.clone()).filter(|_| !is_over_budget);
-        found.unwrap_or_else(|| self.instantiate(function, signature, Some(caller)))
+    pub(super) fn choose_instance(&mut self, caller: InstanceId, function: FuncId, args: &[Fact]) -> InstanceId {
+        let request = Request { caller, function, args, signature: self.signature(args) };
+        let rules = [
+            Self::with_same_containers,
+            Self::among_callers,
+            Self::with_like_contents,
+            Self::when_over_budget,
+            Self::for_any_arguments,
+        ];
+        rules.iter().find_map(|rule| rule(self, &request)).unwrap_or_else(|| {
+            let signature = (!self.is_over_budget(function)).then_some(request.signature);
+            self.instantiate(function, signature, Some(caller))
+        })
+    }
+
+    fn with_same_containers(&self, request: &Request) -> Option<InstanceId> {
+        self.with_signature(request).find(|&id| self.gets_alike(id, request, 0))
+    }
+
+    fn among_callers(&self, request: &Request) -> Option<InstanceId> {
+        let callers = std::iter::successors(Some(request.caller), |&id| self.instances[id].creator);
+        callers.take(self.limits().longest_recursion).find(|&id| self.has_signature(id, request))
+    }
+
+    fn with_like_contents(&self, request: &Request) -> Option<InstanceId> {
+        let has_enough = self.with_signature(request).count() >= self.limits().instances_by_identity;
+        let depth = self.limits().deepest_contents;
+        self.with_signature(request).find(|&id| has_enough && self.gets_alike(id, request, depth))
+    }
+
+    fn when_over_budget(&self, request: &Request) -> Option<InstanceId> {
+        self.with_signature(request).next().filter(|_| self.is_over_budget(request.function))
+    }
+
+    fn for_any_arguments(&self, request: &Request) -> Option<InstanceId> {
+        self.instances_of[request.function].iter().copied().find(|&id| self.instances[id].signature.is_none())
+    }
+
+    fn is_over_budget(&self, function: FuncId) -> bool {
+        let (limits, size) = (self.limits(), self.program[function].values.len());
+        let allowed = (limits.values_in_instances / size.max(1)).clamp(limits.fewest_instances, limits.most_instances);
+        self.instances_of[function].len() >= allowed || self.spare_values < size
+    }
+
+    fn has_signature(&self, id: InstanceId, request: &Request) -> bool {
+        let instance = &self.instances[id];
+        instance.function == request.function && instance.signature.as_ref() == Some(&request.signature)
+    }
+
+    fn with_signature(&self, request: &Request) -> impl Iterator<Item = InstanceId> {
+        self.instances_of[request.function].iter().copied().filter(|&id| self.has_signature(id, request))
+    }
+
+    /// Whether each parameter of an instance holds what the call's argument does, down to `depth`.
+    fn gets_alike(&self, id: InstanceId, request: &Request, depth: usize) -> bool {
+        let params = self.program[request.function].params().iter().map(|&param| self.instances[id].facts[param]);
+        params.zip(request.args).all(|(param, &arg)| self.hold_alike(param, arg, depth))
     }
 
     /// Whether two values have the same containers, or down to `depth` ones with like contents.
@@ -102,7 +167,7 @@ impl Inference<'_> {
             slots: self.program[function].slots.keys().map(|_| self.lattice.cell()).collect(),
             links: FxHashMap::default(),
         });
-        self.copies[function].push(id);
+        self.instances_of[function].push(id);
         id
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! Lists that meet in one variable or place are merged into one container, as in Steensgaard's
 //! "Points-to Analysis in Almost Linear Time" (1996), and so are dicts. All the lists of a
-//! container then have one storage, and code that handles them never tests it.
+//! container then have one storage, and code that handles them never tests it. Containers are the
+//! sets of a union-find structure, with union by size.
 
 use super::Task;
 use crate::entities::Interner;
@@ -14,23 +15,22 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use symjit_runtime::Kinds;
 
+/// The index of a cell: a field, a global, a slot, a result, or a container's contents.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct CellId(u32);
 entity_impl!(CellId);
 
+/// A set of lists, or of dicts, that may be aliases of each other.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Container(u32);
 entity_impl!(Container);
 
-/// The default is the empty set.
+/// An interned set of shapes. The default is the empty set.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct ShapeSet(u32);
 entity_impl!(ShapeSet);
 
-/// A larger set becomes the set of all shapes, so that building sets cannot take quadratic time.
-const LARGEST_SHAPE_SET: usize = 256;
-
-/// The default is that no value has arrived.
+/// What is known about a value. The default is that no value has arrived.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Fact {
     pub kinds: Kinds,
@@ -46,7 +46,7 @@ impl From<Kinds> for Fact {
 }
 
 impl Fact {
-    /// Records are kept or dropped together.
+    /// The part that is of these kinds. The shapes are kept if any kind of record is.
     pub fn only(self, kinds: Kinds) -> Fact {
         let kinds = self.kinds & kinds;
         Fact {
@@ -58,13 +58,14 @@ impl Fact {
     }
 }
 
-/// A field, a global, a result, or a container's contents.
+/// A fact that many instructions add to, and the tasks that depend on it.
 #[derive(Default)]
 struct Cell {
     fact: Fact,
     readers: Vec<Task>,
 }
 
+/// A node of the union-find forest. Only the cells of a root are in use.
 #[derive(Clone, Copy)]
 pub struct Contents {
     parent: Container,
@@ -73,11 +74,13 @@ pub struct Contents {
     pub keys: CellId,
 }
 
+/// The cells, containers and sets of shapes that facts refer to.
 pub struct Lattice {
+    largest_shape_set: usize,
     cells: PrimaryMap<CellId, Cell>,
     readings: FxHashSet<(CellId, Task)>,
     containers: PrimaryMap<Container, Contents>,
-    /// Pairs that have met, and are yet to be merged.
+    /// The pairs of containers that have met, and are yet to be merged.
     meetings: Vec<[Container; 2]>,
     sets: Interner<ShapeSet, Rc<[ShapeId]>>,
     unions: FxHashMap<[ShapeSet; 2], ShapeSet>,
@@ -87,10 +90,11 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    pub fn new(tables: &Tables) -> Lattice {
+    pub fn new(tables: &Tables, largest_shape_set: usize) -> Lattice {
         let mut sets = Interner::default();
         sets.intern(Rc::default());
         Lattice {
+            largest_shape_set,
             cells: PrimaryMap::new(),
             readings: FxHashSet::default(),
             containers: PrimaryMap::new(),
@@ -110,7 +114,7 @@ impl Lattice {
         self.cells[cell].fact
     }
 
-    /// Has `reader` run again whenever the cell changes.
+    /// Gives the cell's fact, and has `reader` run again whenever the cell changes.
     pub fn read(&mut self, cell: CellId, reader: Task) -> Fact {
         if self.readings.insert((cell, reader)) {
             self.cells[cell].readers.push(reader);
@@ -125,7 +129,7 @@ impl Lattice {
         }
     }
 
-    /// Gives `known` itself if `other` adds nothing to it.
+    /// The least fact that includes both. It is `known` itself if `other` adds nothing to it.
     pub fn join(&mut self, known: Fact, other: Fact) -> Fact {
         let mut either = |mine: PackedOption<Container>, theirs: PackedOption<Container>| {
             let pair = mine.expand().zip(theirs.expand()).filter(|(mine, theirs)| mine != theirs);
@@ -191,7 +195,7 @@ impl Lattice {
             let mut shapes = [&*self.sets[left], &*self.sets[right]].concat();
             shapes.sort_unstable();
             shapes.dedup();
-            if shapes.len() > LARGEST_SHAPE_SET { self.all_shapes } else { self.sets.intern(shapes.into()) }
+            if shapes.len() > self.largest_shape_set { self.all_shapes } else { self.sets.intern(shapes.into()) }
         })
     }
 

@@ -1,69 +1,71 @@
 //! Whole-program type inference.
 //!
-//! This is sparse conditional propagation (Wegman and Zadeck, 1991) over sets of kinds, with a copy
-//! of each function for each combination of argument types, as in Agesen's "Cartesian Product
+//! This is sparse conditional propagation (Wegman and Zadeck, 1991) over sets of kinds, with an
+//! *instance* of each function for each combination of argument types, as in Agesen's "Cartesian Product
 //! Algorithm" (1995). Unlike there, a union is one argument type and is not taken apart, and each
-//! function has a budget of copies.
+//! function has a budget of instances.
 //!
 //! Everything starts out unreached and empty, and only grows. So an instruction that ends with no
 //! kinds can never complete, and the code after it is never compiled.
 
-mod containers;
+mod builtins;
 mod describe;
 mod doomed;
 mod explain;
 mod instances;
 mod lattice;
-pub mod transfer;
 
-use crate::{Block, Exit, FuncId, Function, Global, Op, Place, Program, ShapeId, Type, Val};
+use crate::{Block, Exit, FuncId, Function, Global, Limits, Op, Place, Program, ShapeId, Type, Val};
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 pub use explain::Findings;
 pub use instances::Instance;
-use lattice::{CellId, Lattice};
-pub use lattice::{Container, Fact};
+use instances::{CallSite, Link};
+use lattice::Lattice;
+pub use lattice::{CellId, Container, Fact};
 use smallvec::SmallVec;
 use symjit_runtime::Kinds;
 
+/// The index of an [`Instance`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct InstanceId(u32);
 entity_impl!(InstanceId);
 
+/// An instruction, or the exit of a block.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Step {
     Inst(Val),
     Exit(Block),
 }
 
+/// An item of the worklist: a step of one instance, whose inputs have changed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Task(InstanceId, Step);
 
 /// How a function's steps depend on each other.
 #[derive(Clone, Default)]
-struct Wiring {
+struct Dependencies {
+    /// The steps that use each value.
     users: SecondaryMap<Val, SmallVec<[Step; 2]>>,
+    /// The step that control reaches once an instruction completes.
     next: SecondaryMap<Val, Option<Step>>,
 }
 
-impl Wiring {
-    fn of(function: &Function) -> Wiring {
-        let mut wiring = Wiring::default();
+impl Dependencies {
+    fn of(function: &Function) -> Dependencies {
+        let mut dependencies = Dependencies::default();
         for (block, data) in &function.blocks {
             let mut next = Step::Exit(block);
-            data.exit.args().iter().for_each(|&arg| wiring.users[arg].push(next));
+            data.exit.args().iter().for_each(|&arg| dependencies.users[arg].push(next));
             for &inst in data.insts.iter().rev() {
-                wiring.next[inst] = Some(std::mem::replace(&mut next, Step::Inst(inst)));
-                function[inst].args.iter().for_each(|&arg| wiring.users[arg].push(next));
+                dependencies.next[inst] = Some(std::mem::replace(&mut next, Step::Inst(inst)));
+                function[inst].args.iter().for_each(|&arg| dependencies.users[arg].push(next));
             }
         }
-        wiring
+        dependencies
     }
 }
 
-/// All copies together may be this many times the size of the program, and a little more.
-const GROWTH: usize = 6;
-const ALLOWANCE: usize = 100_000;
-
+/// The solver's state, and when it is done, its results.
 pub struct Inference<'p> {
     pub program: &'p Program,
     pub lattice: Lattice,
@@ -71,13 +73,16 @@ pub struct Inference<'p> {
     pub top_level: Vec<InstanceId>,
     pub globals: PrimaryMap<Global, CellId>,
     pub fields: PrimaryMap<ShapeId, Vec<CellId>>,
-    copies: SecondaryMap<FuncId, Vec<InstanceId>>,
-    wiring: PrimaryMap<FuncId, Wiring>,
+    instances_of: SecondaryMap<FuncId, Vec<InstanceId>>,
+    dependencies: PrimaryMap<FuncId, Dependencies>,
+    /// What is left of the budget for all instances together.
     spare_values: usize,
 }
 
+/// Infers the types of a general program.
 pub fn infer(program: &Program) -> Inference<'_> {
-    let (tables, mut lattice) = (&program.tables, Lattice::new(&program.tables));
+    let (tables, limits) = (&program.tables, &program.options.limits);
+    let mut lattice = Lattice::new(tables, limits.largest_shape_set);
     let size: usize = program.functions.values().map(|function| function.values.len()).sum();
     let mut inference = Inference {
         program,
@@ -85,13 +90,13 @@ pub fn infer(program: &Program) -> Inference<'_> {
         top_level: Vec::new(),
         globals: tables.globals.keys().map(|_| lattice.cell()).collect(),
         fields: tables.shapes.values().map(|shape| shape.fields.iter().map(|_| lattice.cell()).collect()).collect(),
-        copies: SecondaryMap::new(),
-        wiring: program.functions.values().map(Wiring::of).collect(),
-        spare_values: GROWTH * size + ALLOWANCE,
+        instances_of: SecondaryMap::new(),
+        dependencies: program.functions.values().map(Dependencies::of).collect(),
+        spare_values: limits.instance_growth * size + limits.instance_allowance,
         lattice,
     };
-    for (global, variable) in &tables.globals {
-        inference.lattice.write(inference.globals[global], (variable.kinds & Kinds::UNSET).into());
+    for &cell in inference.globals.values() {
+        inference.lattice.write(cell, Kinds::UNSET.into());
     }
     for &part in &program.top_level {
         let instance = inference.instantiate(part, None, None);
@@ -110,7 +115,11 @@ impl<'p> Inference<'p> {
         &self.program[self.instances[id].function]
     }
 
-    /// Without the group, which only selection numbers.
+    fn limits(&self) -> &'p Limits {
+        &self.program.options.limits
+    }
+
+    /// The type that a fact stands for, without the group, which only selection numbers.
     pub fn type_of(&self, fact: Fact) -> Type {
         Type { shape: self.lattice.only_shape(fact).into(), ..fact.kinds.into() }
     }
@@ -127,6 +136,7 @@ impl<'p> Inference<'p> {
         }
     }
 
+    /// Lets control enter a block with these arguments.
     fn enter(&mut self, id: InstanceId, block: Block, args: &[Fact]) {
         let data = &self.function(id)[block];
         data.params.iter().zip(args).for_each(|(&param, &arg)| self.learn(id, param, arg));
@@ -134,19 +144,20 @@ impl<'p> Inference<'p> {
         self.reach(id, data.insts.first().map_or(Step::Exit(block), |&first| Step::Inst(first)));
     }
 
+    /// Joins `fact` into what is known of a value, and wakes whatever depends on the change.
     fn learn(&mut self, id: InstanceId, value: Val, fact: Fact) {
         let instance = &mut self.instances[id];
         let joined = self.lattice.join(instance.facts[value], fact);
         if std::mem::replace(&mut instance.facts[value], joined) == joined {
             return;
         }
-        let wiring = &self.wiring[instance.function];
+        let dependencies = &self.dependencies[instance.function];
         let is_reached = |step: &&Step| match **step {
             Step::Inst(inst) => instance.reached.contains(inst),
             Step::Exit(block) => instance.completed.contains(block),
         };
-        self.lattice.pending.extend(wiring.users[value].iter().filter(is_reached).map(|&step| Task(id, step)));
-        wiring.next[value].inspect(|&next| self.reach(id, next));
+        self.lattice.pending.extend(dependencies.users[value].iter().filter(is_reached).map(|&step| Task(id, step)));
+        dependencies.next[value].inspect(|&next| self.reach(id, next));
     }
 
     fn facts(&self, id: InstanceId, values: &[Val]) -> SmallVec<[Fact; 4]> {
@@ -195,7 +206,7 @@ impl<'p> Inference<'p> {
                 None => inst.ty.kinds.into(),
             },
             Op::Builtin(builtin) => self.builtin(builtin, &args, known, task),
-            Op::Call(callee) => self.call(task, (value, None), callee, &args),
+            Op::Call(callee) => self.call(task, CallSite { inst: value, receiver: None }, callee, &args),
             Op::Invoke(selector) => {
                 let mut result = Fact::default();
                 for &shape in &*self.lattice.shapes(args[0].shapes).clone() {
@@ -203,7 +214,8 @@ impl<'p> Inference<'p> {
                     let mut args = args.clone();
                     args[0] = self.lattice.record(shape, tables);
                     let args = &args[usize::from(!method.takes_receiver)..];
-                    let answer = self.call(task, (value, Some(shape)), method.function, args);
+                    let answer =
+                        self.call(task, CallSite { inst: value, receiver: Some(shape) }, method.function, args);
                     result = self.lattice.join(result, answer);
                 }
                 result
@@ -228,19 +240,13 @@ impl<'p> Inference<'p> {
         }
     }
 
-    fn call(
-        &mut self,
-        task @ Task(id, _): Task,
-        link: (Val, Option<ShapeId>),
-        function: FuncId,
-        args: &[Fact],
-    ) -> Fact {
+    fn call(&mut self, task @ Task(id, _): Task, site: CallSite, function: FuncId, args: &[Fact]) -> Fact {
         let signature = self.signature(args);
-        let callee = match self.instances[id].links.get(&link) {
-            Some((callee, known)) if *known == signature => *callee,
-            _ => self.choose(id, function, args),
+        let callee = match self.instances[id].links.get(&site) {
+            Some(link) if link.signature == signature => link.callee,
+            _ => self.choose_instance(id, function, args),
         };
-        self.instances[id].links.insert(link, (callee, signature));
+        self.instances[id].links.insert(site, Link { callee, signature });
         self.enter(callee, Block::ENTRY, args);
         self.lattice.read(self.instances[callee].result, task)
     }

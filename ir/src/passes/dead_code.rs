@@ -1,30 +1,32 @@
-//! Removes what nothing needs: marks from the effects backwards, then sweeps.
+//! Dead code elimination: marks from the effects backwards, then sweeps.
 
-use super::tidy;
-use super::tidy::retain_params;
-use crate::analysis::Flow;
+use super::support::{canonicalise, retain_params};
+use crate::analysis::ControlFlow;
 use crate::{Block, Exit, Function, Inst, Op, Place, Slot, Val};
 use cranelift_entity::SecondaryMap;
 use symjit_runtime::Effect;
 
-/// Keeps every operation that could matter on operands of some type.
+/// Drops unused parameters and loads in code of either stage. It keeps every other operation,
+/// which could matter on operands of some type.
 pub fn drop_unused_params(function: &mut Function) {
     sweep(function, |_, inst| !matches!(inst.op, Op::Const(_) | Op::Load(_) | Op::Refine(_)));
 }
 
-/// For typed code.
-pub fn remove_dead_code(function: &mut Function) {
+/// Drops all that is unused in typed code, unless it can fail or changes something.
+pub fn drop_dead_code(function: &mut Function) {
     sweep(function, |function, inst| match inst.op {
         Op::Const(_) | Op::Load(_) | Op::Refine(_) | Op::Is(_) | Op::Prim(_) => false,
         Op::NewList | Op::NewRecord(_) => false,
         Op::Builtin(builtin) => builtin.declaration().effect != Effect::Pure || function.can_fail(builtin, &inst.args),
-        _ => true,
+        Op::Param | Op::Call(_) | Op::Invoke(_) | Op::Store(_) | Op::Append(_) | Op::Vacate(_) => true,
+        Op::Require(..) | Op::Checked(..) | Op::Guard(_) | Op::CheckIndex | Op::Assert(_) => true,
     });
 }
 
-/// Keeps the instructions that `matters` picks, and all that they and the control flow need.
+/// Keeps the instructions that `matters` picks, and all that they and the control flow need. A
+/// store to a slot is needed only if a load of that slot is.
 fn sweep(function: &mut Function, matters: impl Fn(&Function, &Inst) -> bool) {
-    let (flow, homes) = (Flow::of(function), function.homes());
+    let (flow, homes) = (ControlFlow::of(function), function.defining_blocks());
     let mut slot_stores = SecondaryMap::<Slot, Vec<Val>>::new();
     let mut positions = SecondaryMap::<Val, usize>::new();
     let mut pending = Vec::new();
@@ -62,5 +64,5 @@ fn sweep(function: &mut Function, matters: impl Fn(&Function, &Inst) -> bool) {
             retain_params(function, block, flow.predecessors(block), &kept);
         }
     }
-    tidy(function);
+    canonicalise(function);
 }

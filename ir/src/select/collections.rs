@@ -1,80 +1,103 @@
 //! The typed forms of operations on lists and dicts.
 
-use super::Selector;
-use crate::{IntOp, Op, Place, Relation, Type, Val};
+use super::Selection;
+use super::forms::Call;
+use crate::{Group, IntOp, Op, Place, Relation, Val};
 use symjit_runtime::{Builtin, Kinds};
 
-impl Selector<'_, '_, '_> {
-    pub(super) fn on_list(&mut self, builtin: Builtin, args: &[Val], ty: Type) -> Option<Val> {
+/// A list, and the group that says how its items are stored.
+#[derive(Clone, Copy)]
+struct List {
+    value: Val,
+    group: Group,
+}
+
+impl Selection<'_, '_, '_> {
+    pub(super) fn on_list(&mut self, call @ Call { builtin, args, .. }: Call) -> Option<Val> {
         use Builtin::*;
-        let (list, group) = (args[0], self.ty(args[0]).group.expand()?);
-        let length = |this: &mut Self| this.push(Op::Load(Place::Length(group)), &[list], Kinds::NATURAL);
-        let items = |this: &mut Self| this.push(Op::Load(Place::Items(group)), &[list], Kinds::INT);
-        let item = |this: &mut Self, position| {
-            let items = items(this);
-            this.push(Op::Load(Place::Item(group)), &[items, position], ty)
-        };
-        let position = |this: &mut Self| {
-            let length = length(this);
-            this.push(Op::CheckIndex, &[args[1], length], Kinds::NATURAL)
-        };
+        let list = List { value: args[0], group: self.ty(args[0]).group.expand()? };
         Some(match builtin {
-            Len | EachEnd => length(self),
+            Len | EachEnd => self.length(list),
             EachVersion => self.int(0),
             EachSeek | EachKey => args[1],
-            EachNext => self.int_op_with(IntOp::Add, args[1], 1, Kinds::NATURAL),
-            EachItem | EachValue => item(self, args[1]),
-            Index => {
-                let position = position(self);
-                item(self, position)
-            }
-            SetIndex => {
-                let (position, items) = (position(self), items(self));
-                self.store(Place::Item(group), &[items, position, args[2]]);
-                self.null()
-            }
+            EachNext => self.int_op_with(IntOp::Add, args[1], 1),
+            EachItem | EachValue => self.load_item(list, args[1]),
+            Index => self.index(list, args[1]),
+            SetIndex => self.set_index(list, args[1], args[2]),
             ItemOrNull | SetPadded if !self.is_seldom_run => {
-                let length = length(self);
+                let length = self.length(list);
                 let is_inside = self.compare(Relation::Below, args[1], length);
-                let plain = if builtin == SetPadded { SetIndex } else { Index };
-                let held = if plain == Index { self.output.items_of(group) } else { ty };
-                self.usually(is_inside, (builtin, args, ty), |this| {
-                    this.on_list(plain, args, held).expect("lists have a typed form of it")
+                self.fast_path(is_inside, call, |this| match builtin {
+                    SetPadded => this.set_index(list, args[1], args[2]),
+                    _ => this.index(list, args[1]),
                 })
             }
             Push if !self.is_seldom_run => {
-                self.push(Op::Append(group), args, Kinds::NULL);
+                self.emit(Op::Append(list.group), args);
                 self.null()
             }
-            Pop => {
-                let length = length(self);
-                let has_item = self.compare_with(Relation::NotEqual, length, 0);
-                self.guard(has_item, builtin, args);
-                let last = self.int_op_with(IntOp::Subtract, length, 1, Kinds::NATURAL);
-                let popped = item(self, last);
-                self.store(Place::Length(group), &[list, last]);
-                // The collector looks at a whole buffer, so the item would stay alive.
-                if ty.kinds.meets(Kinds::HEAP) {
-                    let args = [items(self), last, self.null()];
-                    self.store(Place::Item(group), &args);
-                }
-                popped
-            }
+            Pop => self.pop(list, call),
             Unpack => {
-                let length = length(self);
+                let length = self.length(list);
                 let fits = self.compare(Relation::Equal, length, args[1]);
-                self.guard(fits, builtin, args);
-                list
+                self.guard(fits, call);
+                list.value
             }
             _ => return None,
         })
     }
 
-    pub(super) fn on_dict(&mut self, builtin: Builtin, args: &[Val]) -> Option<Val> {
+    pub(super) fn on_dict(&mut self, Call { builtin, args, .. }: Call) -> Option<Val> {
         match builtin {
-            Builtin::Len => Some(self.push(Op::Load(Place::DictLength), args, Kinds::NATURAL)),
-            Builtin::EachNext => Some(self.int_op_with(IntOp::Add, args[1], 1, Kinds::NATURAL)),
+            Builtin::Len => Some(self.emit(Op::Load(Place::DictLength), args)),
+            Builtin::EachNext => Some(self.int_op_with(IntOp::Add, args[1], 1)),
             _ => None,
         }
+    }
+
+    fn length(&mut self, list: List) -> Val {
+        self.emit(Op::Load(Place::Length(list.group)), &[list.value])
+    }
+
+    fn items(&mut self, list: List) -> Val {
+        self.emit(Op::Load(Place::Items(list.group)), &[list.value])
+    }
+
+    fn position(&mut self, list: List, index: Val) -> Val {
+        let length = self.length(list);
+        self.emit(Op::CheckIndex, &[index, length])
+    }
+
+    fn load_item(&mut self, list: List, position: Val) -> Val {
+        let items = self.items(list);
+        self.emit(Op::Load(Place::Item(list.group)), &[items, position])
+    }
+
+    fn index(&mut self, list: List, index: Val) -> Val {
+        let position = self.position(list, index);
+        self.load_item(list, position)
+    }
+
+    fn set_index(&mut self, list: List, index: Val, value: Val) -> Val {
+        let position = self.position(list, index);
+        let items = self.items(list);
+        self.store(Place::Item(list.group), &[items, position, value]);
+        self.null()
+    }
+
+    fn pop(&mut self, list: List, call: Call) -> Val {
+        let length = self.length(list);
+        let has_item = self.compare_with(Relation::NotEqual, length, 0);
+        self.guard(has_item, call);
+        let last = self.int_op_with(IntOp::Subtract, length, 1);
+        let last = self.refine(last, Kinds::NATURAL);
+        let popped = self.load_item(list, last);
+        self.store(Place::Length(list.group), &[list.value, last]);
+        // The collector looks at a whole buffer, so the item would stay alive.
+        if self.kinds(popped).meets(Kinds::HEAP) {
+            let items = self.items(list);
+            self.emit(Op::Vacate(list.group), &[items, last]);
+        }
+        popped
     }
 }

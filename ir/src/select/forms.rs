@@ -1,68 +1,32 @@
 //! Chooses between a builtin and its typed forms.
 //!
-//! A form is a pattern of operand kinds. If only one can succeed, anything else is an error, and
-//! the builtin is called just to report it. If several can, each gets a branch.
+//! A form is a pattern of operand kinds, which the builtin's declaration lists. If only one form
+//! can succeed, anything else is an error, and the builtin is called just to report it. If several
+//! can, each gets a branch.
 
-use super::Selector;
-use crate::infer::transfer;
+use super::Selection;
+use crate::typing::result_kinds;
 use crate::{Args, Block, Op, Type, Val};
 use smallvec::SmallVec;
-use symjit_runtime::{Builtin, Kinds};
+use symjit_runtime::{Builtin, Form, Kinds};
 
-/// For the first two operands.
-type Form = [Kinds; 2];
-
-const ANY: Kinds = Kinds::ANY;
-const INTS: Form = [Kinds::INT; 2];
-const FLOATS: Form = [Kinds::FLOAT; 2];
-const INT_FLOAT: Form = [Kinds::INT, Kinds::FLOAT];
-const FLOAT_INT: Form = [Kinds::FLOAT, Kinds::INT];
-const STRINGS: Form = [Kinds::STR; 2];
-const INT: Form = [Kinds::INT, ANY];
-const FLOAT: Form = [Kinds::FLOAT, ANY];
-const BOOL: Form = [Kinds::BOOL, ANY];
-const STR: Form = [Kinds::STR, ANY];
-const LIST: Form = [Kinds::LIST, ANY];
-const DICT: Form = [Kinds::DICT, ANY];
-const LIST_AT: Form = [Kinds::LIST, Kinds::INT];
-
-/// The likeliest first.
-fn forms(builtin: Builtin) -> &'static [Form] {
-    use Builtin::*;
-    match builtin {
-        Add => &[INTS, FLOATS, INT_FLOAT, FLOAT_INT, STRINGS],
-        Subtract | Multiply | Divide | TruncateDivide | Less | LessEqual | Greater | GreaterEqual => {
-            &[INTS, FLOATS, INT_FLOAT, FLOAT_INT]
-        }
-        Equal => &[INTS, STRINGS, FLOATS, INT_FLOAT, FLOAT_INT, [Kinds::BOOL; 2]],
-        Identical => &[INTS, STRINGS, FLOATS, [Kinds::BOOL; 2]],
-        Min | Max => &[INTS, FLOATS],
-        Power => &[INTS, FLOAT_INT, FLOATS],
-        Modulo | EuclidMod | Remainder | TruncateModulo => &[INTS],
-        BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight => &[INTS],
-        WrappingAdd | WrappingSubtract | WrappingMultiply | CountStart | CountDone | Compare => &[INTS],
-        Negate | Plus | Abs | Floor | Ceil | Round | Sqrt | ToFloat => &[INT, FLOAT],
-        ToInt | Truthy => &[INT, BOOL, FLOAT],
-        BitNot | CountStep | CountNext | Chr | Byte => &[INT],
-        Not => &[BOOL],
-        Len => &[LIST, STR, DICT],
-        Index => &[LIST_AT, [Kinds::STR, Kinds::INT], DICT],
-        SetIndex => &[LIST_AT, DICT],
-        ItemOrNull | SetPadded => &[LIST_AT],
-        Push | Pop | Unpack => &[LIST],
-        Ord | ToStr => &[STR],
-        EachVersion | EachSeek | EachEnd | EachItem | EachKey | EachValue | EachNext => &[LIST, STR, DICT],
-        _ => &[],
-    }
+/// A call of a builtin that is being translated.
+#[derive(Clone, Copy)]
+pub struct Call<'a> {
+    pub builtin: Builtin,
+    pub args: &'a [Val],
+    /// What inference knows of the result.
+    pub ty: Type,
 }
 
 /// How many operands, from the first, decide which form of a builtin runs.
 pub fn tested_operands(builtin: Builtin, kinds: impl Fn(usize) -> Kinds) -> usize {
-    let (forms, count) = (forms(builtin), builtin.declaration().parameters.len().min(2));
-    let possible = || forms.iter().filter(|form| form[0].meets(kinds(0)));
+    let declaration = builtin.declaration();
+    let possible = || declaration.typing.forms.iter().filter(|form| form[0].meets(kinds(0)));
     let is_null_test =
         matches!(builtin, Builtin::Equal | Builtin::Identical) && (0..2).any(|at| kinds(at) == Kinds::NULL);
-    (0..count).filter(|&at| !is_null_test && possible().any(|form| form[at] != ANY)).count()
+    let is_tested = |&at: &usize| !is_null_test && possible().any(|form| form[at] != Kinds::ANY);
+    (0..declaration.parameters.len().min(2)).filter(is_tested).count()
 }
 
 fn fits(kinds: &[Kinds], form: &Form) -> bool {
@@ -76,43 +40,51 @@ fn leftover(builtin: Builtin, kinds: &[Kinds], forms: &[Form]) -> Kinds {
     for pair in kinds[0].tags().flat_map(|first| seconds.tags().map(move |second| [first, second])) {
         trial.iter_mut().zip(kinds).zip(pair).for_each(|((it, &all), tag)| *it = all & Kinds::of(tag));
         if !forms.iter().any(|form| fits(&trial, form)) {
-            results |= transfer::result(builtin, &trial);
+            results |= builtin.declaration().result_on(&trial);
         }
     }
     results
 }
 
-impl Selector<'_, '_, '_> {
-    pub(super) fn specialised(&mut self, builtin: Builtin, args: &[Val], ty: Type) -> Val {
-        let kinds: SmallVec<[Kinds; 4]> = args.iter().map(|&arg| self.kinds(arg)).collect();
-        let overlaps = |form: &Form| kinds.iter().zip(form).all(|(kinds, &wanted)| kinds.meets(wanted));
-        let forms: SmallVec<[Form; 6]> = forms(builtin).iter().copied().filter(overlaps).collect();
-        if let Some(value) = self.by_kinds(builtin, args) {
+impl Selection<'_, '_, '_> {
+    pub(super) fn builtin_call(&mut self, call: Call) -> Val {
+        if let Some(value) = self.by_kinds(call) {
             return value;
-        } else if forms.is_empty() || ty.kinds.is_empty() {
-            return self.generic(builtin, args, ty);
+        }
+        let kinds: SmallVec<[Kinds; 4]> = call.args.iter().map(|&arg| self.kinds(arg)).collect();
+        let overlaps = |form: &Form| kinds.iter().zip(form).all(|(kinds, &wanted)| kinds.meets(wanted));
+        let forms: SmallVec<[Form; 6]> =
+            call.builtin.declaration().typing.forms.iter().copied().filter(overlaps).collect();
+        if forms.is_empty() || call.ty.is_never() {
+            return self.generic(call);
         } else if fits(&kinds, &forms[0]) {
-            return self.typed(builtin, args, ty);
+            return self.typed(call);
         }
-        let leftover = leftover(builtin, &kinds, &forms);
+        let leftover = leftover(call.builtin, &kinds, &forms);
         if self.is_seldom_run && (forms.len() > 1 || !leftover.is_empty()) {
-            return self.generic(builtin, args, ty);
+            return self.generic(call);
         }
-        let join = self.new_join(ty);
+        self.dispatch(call, &forms, leftover)
+    }
+
+    /// Tries each form in turn, and then the builtin if that can still give `leftover`.
+    fn dispatch(&mut self, call: Call, forms: &[Form], leftover: Kinds) -> Val {
+        let join = self.new_join(call.ty);
         for (index, form) in forms.iter().enumerate() {
             let is_last_chance = leftover.is_empty() && index + 1 == forms.len();
             let next = (!is_last_chance).then(|| self.new_block());
-            let narrowed = self.admit(builtin, args, form, next);
-            let value = self.typed(builtin, &narrowed, ty);
+            let args = self.admit(call, form, next);
+            let value = self.typed(Call { args: &args, ..call });
             self.jump_to_join(join, value);
             next.inspect(|&next| self.switch_to(next));
         }
         if !leftover.is_empty() {
-            let value = match builtin {
+            let value = match call.builtin {
+                // These cannot fail on the kinds that decide their result.
                 Builtin::Equal | Builtin::Identical | Builtin::Truthy if leftover != Kinds::BOOL => {
                     self.bool(leftover == Kinds::TRUE)
                 }
-                _ => self.rarely(builtin, args, ty),
+                _ => self.slow_path(call),
             };
             self.jump_to_join(join, value);
         }
@@ -120,60 +92,66 @@ impl Selector<'_, '_, '_> {
     }
 
     /// Goes on with operands that fit `form`. Others go to `next`, or if there is none they fail.
-    fn admit(&mut self, builtin: Builtin, args: &[Val], form: &Form, next: Option<Block>) -> Args {
-        let mut narrowed = Args::from(args);
-        for (arg, &kinds) in narrowed.iter_mut().zip(form) {
+    fn admit(&mut self, call: Call, form: &Form, next: Option<Block>) -> Args {
+        let mut args = Args::from(call.args);
+        for (arg, &kinds) in args.iter_mut().zip(form) {
             if !self.ty(*arg).is(kinds) {
                 let fits = self.is(*arg, kinds);
                 match next {
                     Some(next) => self.jump_unless(fits, true, next),
-                    None => self.guard(fits, builtin, args),
+                    None => self.guard(fits, call),
                 }
                 *arg = self.refine(*arg, kinds);
             }
         }
-        narrowed
+        args
     }
 
-    /// `args` fit one of the builtin's forms.
-    fn typed(&mut self, builtin: Builtin, args: &[Val], ty: Type) -> Val {
-        let kinds: SmallVec<[Kinds; 4]> = args.iter().map(|&arg| self.kinds(arg)).collect();
-        let ty = Type { kinds: ty.kinds & transfer::result(builtin, &kinds), ..ty };
-        let value = match kinds[0] {
-            _ if ty.kinds.is_empty() => None,
-            Kinds::LIST => self.on_list(builtin, args, ty),
-            Kinds::DICT => self.on_dict(builtin, args),
-            Kinds::STR => self.on_text(builtin, args, ty),
-            _ => self.on_numbers(builtin, args, ty),
+    /// Translates a call whose operands fit one of the builtin's forms.
+    fn typed(&mut self, call: Call) -> Val {
+        let call = Call { ty: self.result_type(call), ..call };
+        let value = match self.kinds(call.args[0]) {
+            _ if call.ty.is_never() => None,
+            Kinds::LIST => self.on_list(call),
+            Kinds::DICT => self.on_dict(call),
+            Kinds::STR => self.on_text(call),
+            _ => self.on_numbers(call),
         };
-        value.unwrap_or_else(|| self.generic(builtin, args, ty))
+        let value = value.unwrap_or_else(|| self.generic(call));
+        self.known_to_be(value, call.ty)
     }
 
-    pub(super) fn generic(&mut self, builtin: Builtin, args: &[Val], ty: Type) -> Val {
-        self.push(Op::Builtin(builtin), args, ty)
+    /// The operands may be narrower than inference knew, and the result with them.
+    fn result_type(&self, call: Call) -> Type {
+        call.ty.only(result_kinds(call.builtin, &self.function.types_of(call.args)))
     }
 
-    fn rarely(&mut self, builtin: Builtin, args: &[Val], ty: Type) -> Val {
+    pub(super) fn generic(&mut self, call: Call) -> Val {
+        let ty = self.result_type(call);
+        self.push(Op::Builtin(call.builtin), call.args, ty)
+    }
+
+    /// Calls the builtin in the current block, which becomes cold.
+    fn slow_path(&mut self, call: Call) -> Val {
         let block = self.block;
         self.function[block].is_cold = true;
-        self.generic(builtin, args, ty)
+        self.generic(call)
     }
 
-    /// `quick` if the condition holds, as it nearly always will, and otherwise the builtin.
-    pub(super) fn usually(
-        &mut self,
-        condition: Val,
-        (builtin, args, ty): (Builtin, &[Val], Type),
-        quick: impl FnOnce(&mut Self) -> Val,
-    ) -> Val {
-        let (join, otherwise) = (self.new_join(ty), self.branch(condition));
-        let value = quick(self);
+    /// Takes the `fast` path if the condition holds, as it nearly always will, and otherwise calls
+    /// the builtin.
+    pub(super) fn fast_path(&mut self, condition: Val, call: Call, fast: impl FnOnce(&mut Self) -> Val) -> Val {
+        let join = self.new_join(call.ty);
+        let otherwise = self.branch(condition);
+        let value = fast(self);
+        let value = self.known_to_be(value, call.ty);
         self.end_arm(join, value, otherwise);
-        let value = self.rarely(builtin, args, ty);
+        let value = self.slow_path(call);
         self.end_last_arm(join, value)
     }
 
-    pub(super) fn guard(&mut self, condition: Val, builtin: Builtin, args: &[Val]) {
-        self.push(Op::Guard(builtin), &[&[condition], args].concat(), Kinds::NULL);
+    /// Goes on if the condition holds, and otherwise makes the call, which must then fail.
+    pub(super) fn guard(&mut self, condition: Val, call: Call) {
+        self.emit(Op::Guard(call.builtin), &[&[condition], call.args].concat());
     }
 }

@@ -1,29 +1,33 @@
 //! The typed forms of operations on numbers and Bools, and of tests that need only kinds.
 
-use super::Selector;
-use crate::{FloatOp, FloatUnary, IntOp, Op, Prim, Relation, Rep, Type, Val};
+use super::Selection;
+use super::forms::Call;
+use super::text::ASCII_END;
+use crate::{Args, FloatOp, FloatUnary, IntOp, Op, Prim, Relation, Rep, Val};
 use symjit_runtime::{Builtin, Kinds};
 
-/// The largest Int whose square is one.
+/// The largest Int whose square is an Int.
 const LARGEST_ROOT: i64 = i64::MAX.isqrt();
 /// Every Int up to this size is exactly a Float.
 const LARGEST_EXACT: i64 = 1 << f64::MANTISSA_DIGITS;
+/// The largest count that the machine shifts by.
+const LONGEST_SHIFT: i64 = i64::BITS as i64 - 1;
 
-/// The relation that a builtin tests, and whether it swaps its operands.
-fn relation(builtin: Builtin) -> Option<(Relation, bool)> {
+/// The relation that a call tests, and its operands in that relation's order.
+fn comparison(Call { builtin, args, .. }: Call) -> Option<(Relation, Val, Val)> {
     Some(match builtin {
-        Builtin::Equal | Builtin::Identical => (Relation::Equal, false),
-        Builtin::Less => (Relation::Less, false),
-        Builtin::LessEqual => (Relation::LessEqual, false),
-        Builtin::Greater => (Relation::Less, true),
-        Builtin::GreaterEqual => (Relation::LessEqual, true),
+        Builtin::Equal | Builtin::Identical => (Relation::Equal, args[0], args[1]),
+        Builtin::Less => (Relation::Less, args[0], args[1]),
+        Builtin::LessEqual => (Relation::LessEqual, args[0], args[1]),
+        Builtin::Greater => (Relation::Less, args[1], args[0]),
+        Builtin::GreaterEqual => (Relation::LessEqual, args[1], args[0]),
         _ => return None,
     })
 }
 
-impl Selector<'_, '_, '_> {
-    /// What can be done without knowing the operands' tags exactly.
-    pub(super) fn by_kinds(&mut self, builtin: Builtin, args: &[Val]) -> Option<Val> {
+impl Selection<'_, '_, '_> {
+    /// Translates what can be done without knowing the operands' tags exactly.
+    pub(super) fn by_kinds(&mut self, Call { builtin, args, .. }: Call) -> Option<Val> {
         let is = |index: usize, kinds| self.ty(args[index]).is(kinds);
         let has_identity = |index| is(index, Kinds::RECORD | Kinds::NULL);
         let is_pointer = |index: usize| self.ty(args[index]).rep() == Rep::Pointer;
@@ -55,18 +59,24 @@ impl Selector<'_, '_, '_> {
         self.compare(relation, value, constant)
     }
 
-    pub(super) fn int_op(&mut self, op: IntOp, args: [Val; 2], kinds: Kinds) -> Val {
-        self.push(Op::Prim(Prim::Int(op)), &args, kinds & Kinds::INT)
+    fn int_op(&mut self, op: IntOp, left: Val, right: Val) -> Val {
+        self.prim(Prim::Int(op), &[left, right])
     }
 
-    pub(super) fn int_op_with(&mut self, op: IntOp, value: Val, number: i64, kinds: Kinds) -> Val {
+    pub(super) fn int_op_with(&mut self, op: IntOp, value: Val, number: i64) -> Val {
         let constant = self.int(number);
-        self.int_op(op, [value, constant], kinds)
+        self.int_op(op, value, constant)
+    }
+
+    /// Gives 1 if the relation holds, and otherwise 0.
+    fn indicator(&mut self, relation: Relation, left: Val, right: Val) -> Val {
+        let holds = self.compare(relation, left, right);
+        self.prim(Prim::BoolToInt, &[holds])
     }
 
     /// Whether an Int lies between `-size` and `size`.
     fn is_within(&mut self, value: Val, size: i64) -> Val {
-        let shifted = self.int_op_with(IntOp::Add, value, size, Kinds::INT);
+        let shifted = self.int_op_with(IntOp::Add, value, size);
         self.compare_with(Relation::Below, shifted, 2 * size + 1)
     }
 
@@ -78,158 +88,170 @@ impl Selector<'_, '_, '_> {
         }
     }
 
-    pub(super) fn on_numbers(&mut self, builtin: Builtin, args: &[Val], ty: Type) -> Option<Val> {
+    pub(super) fn on_numbers(&mut self, call @ Call { builtin, args, .. }: Call) -> Option<Val> {
         let has_float = args.iter().any(|&arg| self.ty(arg).is(Kinds::FLOAT));
-        match relation(builtin) {
-            Some(relation) => Some(self.relate(relation, (builtin, args, ty), has_float)),
-            None if has_float || matches!(builtin, Builtin::Sqrt | Builtin::ToFloat) => self.on_floats(builtin, args),
-            None if self.ty(args[0]).is(Kinds::BOOL) => Some(match builtin {
-                Builtin::Not => self.prim(Prim::Not, args),
-                Builtin::ToInt => self.prim(Prim::BoolToInt, args),
-                _ => args[0],
-            }),
-            None => self.on_ints(builtin, args, ty),
+        match comparison(call) {
+            Some((relation, left, right)) => Some(self.compare_numbers(relation, left, right, call)),
+            None if has_float || matches!(builtin, Builtin::Sqrt | Builtin::ToFloat) => self.on_floats(call),
+            None if self.ty(args[0]).is(Kinds::BOOL) => match builtin {
+                Builtin::Not => Some(self.prim(Prim::Not, args)),
+                Builtin::ToInt => Some(self.prim(Prim::BoolToInt, args)),
+                Builtin::Truthy => Some(args[0]),
+                _ => None,
+            },
+            None => self.on_ints(call),
         }
     }
 
-    fn relate(&mut self, (relation, swaps): (Relation, bool), call: (Builtin, &[Val], Type), has_float: bool) -> Val {
-        let (left, right) = if swaps { (call.1[1], call.1[0]) } else { (call.1[0], call.1[1]) };
+    /// An Int is compared with a Float as a Float only if it is exactly one.
+    fn compare_numbers(&mut self, relation: Relation, left: Val, right: Val, call: Call) -> Val {
+        let int = match [left, right].map(|arg| self.ty(arg).is(Kinds::FLOAT)) {
+            [false, true] => left,
+            [true, false] => right,
+            _ => return self.compare(relation, left, right),
+        };
         let as_floats = |this: &mut Self| {
-            let (left, right) = (this.as_float(left), this.as_float(right));
+            let [left, right] = [left, right].map(|number| this.as_float(number));
             this.compare(relation, left, right)
         };
-        match [left, right].into_iter().find(|&arg| has_float && self.ty(arg).is(Kinds::INT)) {
-            None => self.compare(relation, left, right),
-            Some(int) if self.function.int(int).is_some_and(|it| it.unsigned_abs() <= LARGEST_EXACT as u64) => {
-                as_floats(self)
-            }
-            Some(int) => {
-                let is_exact = self.is_within(int, LARGEST_EXACT);
-                self.usually(is_exact, call, as_floats)
-            }
+        if self.function.int(int).is_some_and(|number| number.unsigned_abs() <= LARGEST_EXACT as u64) {
+            return as_floats(self);
         }
+        let is_exact = self.is_within(int, LARGEST_EXACT);
+        self.fast_path(is_exact, call, as_floats)
     }
 
-    fn on_ints(&mut self, builtin: Builtin, args: &[Val], ty: Type) -> Option<Val> {
+    fn guard_natural(&mut self, count: Val, call: Call) {
+        let zero = self.int(0);
+        let is_natural = self.compare(Relation::LessEqual, zero, count);
+        self.guard(is_natural, call);
+    }
+
+    fn on_ints(&mut self, call @ Call { builtin, args, .. }: Call) -> Option<Val> {
         use Builtin::*;
-        let (a, b, kinds) = (args[0], args[args.len().min(2) - 1], ty.kinds);
-        if matches!(builtin, ShiftLeft | ShiftRight | CountStep) {
-            let zero = self.int(0);
-            let is_natural = self.compare(Relation::LessEqual, zero, b);
-            self.guard(is_natural, builtin, args);
-        }
-        Some(match builtin {
-            Plus | ToInt | Floor | Ceil | Round | CountStart | CountStep => a,
-            Truthy => self.compare_with(Relation::NotEqual, a, 0),
-            Negate => {
+        Some(match (builtin, args) {
+            (Plus | ToInt | Floor | Ceil | Round | CountStart, &[number, ..]) => number,
+            (Truthy, &[number]) => self.compare_with(Relation::NotEqual, number, 0),
+            (Negate, &[number]) => {
                 let zero = self.int(0);
-                self.push(Op::Checked(IntOp::Subtract, Subtract), &[zero, a], ty)
+                self.emit(Op::Checked(IntOp::Subtract, Subtract), &[zero, number])
             }
-            Abs => {
-                let (fits, zero) = (self.compare_with(Relation::NotEqual, a, i64::MIN), self.int(0));
-                self.guard(fits, builtin, args);
-                let negated = self.int_op(IntOp::Subtract, [zero, a], Kinds::INT);
-                self.int_op(IntOp::Max, [a, negated], kinds)
+            (Abs, &[number]) => {
+                let fits = self.compare_with(Relation::NotEqual, number, i64::MIN);
+                self.guard(fits, call);
+                let zero = self.int(0);
+                let negated = self.int_op(IntOp::Subtract, zero, number);
+                self.int_op(IntOp::Max, number, negated)
             }
-            Power if self.function.int(b) == Some(2) => {
-                let fits = self.is_within(a, LARGEST_ROOT);
-                self.guard(fits, builtin, args);
-                self.int_op(IntOp::Multiply, [a, a], kinds)
+            (Power, &[base, exponent]) if self.function.int(exponent) == Some(2) => {
+                let fits = self.is_within(base, LARGEST_ROOT);
+                self.guard(fits, call);
+                self.int_op(IntOp::Multiply, base, base)
             }
-            BitNot => self.int_op_with(IntOp::Xor, a, -1, kinds),
-            ShiftLeft => {
-                let count = self.int_op_with(IntOp::And, b, 63, Kinds::NATURAL);
-                let shifted = self.int_op(IntOp::ShiftLeft, [a, count], Kinds::INT);
-                let choices = [self.compare_with(Relation::Less, b, 64), shifted, self.int(0)];
+            (BitNot, &[number]) => self.int_op_with(IntOp::Xor, number, -1),
+            (ShiftLeft, &[number, count]) => {
+                self.guard_natural(count, call);
+                let low_bits = self.int_op_with(IntOp::And, count, LONGEST_SHIFT);
+                let shifted = self.int_op(IntOp::ShiftLeft, number, low_bits);
+                let choices = [self.compare_with(Relation::Less, count, LONGEST_SHIFT + 1), shifted, self.int(0)];
                 self.prim(Prim::Select, &choices)
             }
-            ShiftRight => {
-                let count = self.int_op_with(IntOp::Min, b, 63, Kinds::INT);
-                self.int_op(IntOp::ShiftRight, [a, count], kinds)
+            (ShiftRight, &[number, count]) => {
+                self.guard_natural(count, call);
+                let count = self.int_op_with(IntOp::Min, count, LONGEST_SHIFT);
+                self.int_op(IntOp::ShiftRight, number, count)
             }
-            Compare => {
-                let [above, below] = [(b, a), (a, b)].map(|(low, high)| {
-                    let is_less = self.compare(Relation::Less, low, high);
-                    self.prim(Prim::BoolToInt, &[is_less])
-                });
-                self.int_op(IntOp::Subtract, [above, below], kinds)
+            (Compare, &[left, right]) => {
+                let above = self.indicator(Relation::Less, right, left);
+                let below = self.indicator(Relation::Less, left, right);
+                self.int_op(IntOp::Subtract, above, below)
             }
-            CountDone if self.function.int(args[2]) == Some(0) => self.compare(Relation::LessEqual, b, a),
-            CountDone => {
-                let distance = self.int_op(IntOp::Subtract, [b, a], Kinds::INT);
-                let has_room = self.compare(Relation::Below, args[2], distance);
+            (CountStep, &[skip]) => {
+                self.guard_natural(skip, call);
+                skip
+            }
+            (CountDone, &[counter, last, skip]) if self.function.int(skip) == Some(0) => {
+                self.compare(Relation::LessEqual, last, counter)
+            }
+            (CountDone, &[counter, last, skip]) => {
+                let distance = self.int_op(IntOp::Subtract, last, counter);
+                let has_room = self.compare(Relation::Below, skip, distance);
                 self.prim(Prim::Not, &[has_room])
             }
-            CountNext => {
-                let step = self.int_op_with(IntOp::Add, b, 1, Kinds::INT);
-                self.int_op(IntOp::Add, [a, step], kinds)
+            (CountNext, &[counter, skip]) => {
+                let step = self.int_op_with(IntOp::Add, skip, 1);
+                self.int_op(IntOp::Add, counter, step)
             }
-            Byte => {
-                let low = self.int_op_with(IntOp::And, a, 0xff, Kinds::NATURAL);
-                self.prim(Prim::Letter, &[low])
+            (Byte, &[code]) => {
+                let byte = self.int_op_with(IntOp::And, code, u8::MAX.into());
+                self.prim(Prim::Letter, &[byte])
             }
-            Chr => {
-                let is_ascii = self.compare_with(Relation::Below, a, 0x80);
-                self.usually(is_ascii, (builtin, args, ty), |this| this.prim(Prim::Letter, args))
+            (Chr, &[code]) => {
+                let is_ascii = self.compare_with(Relation::Below, code, ASCII_END);
+                self.fast_path(is_ascii, call, |this| this.prim(Prim::Letter, args))
             }
-            Add | Subtract | Multiply => self.push(Op::Checked(IntOp::of(builtin)?, builtin), args, ty),
+            (WrappingAdd | WrappingSubtract | WrappingMultiply, _) => self.prim(Prim::Int(IntOp::of(builtin)?), args),
             _ => match IntOp::of(builtin)? {
-                op if op.divides() => self.push(Op::Checked(op, builtin), args, ty),
-                op => self.int_op(op, [a, b], kinds),
+                op if op.can_be_checked() => self.emit(Op::Checked(op, builtin), args),
+                op => self.prim(Prim::Int(op), args),
             },
         })
     }
 
-    fn on_floats(&mut self, builtin: Builtin, args: &[Val]) -> Option<Val> {
+    fn on_floats(&mut self, call @ Call { builtin, args, .. }: Call) -> Option<Val> {
         use Builtin::*;
-        let (a, b) = (self.as_float(args[0]), self.as_float(args[args.len() - 1]));
-        Some(match builtin {
-            Plus | ToFloat => a,
-            Add => self.prim(Prim::Float(FloatOp::Add), &[a, b]),
-            Subtract => self.prim(Prim::Float(FloatOp::Subtract), &[a, b]),
-            Multiply => self.prim(Prim::Float(FloatOp::Multiply), &[a, b]),
-            Divide | TruncateDivide => {
+        let floats: Args = args.iter().map(|&arg| self.as_float(arg)).collect();
+        Some(match (builtin, &floats[..]) {
+            (Plus | ToFloat, &[number]) => number,
+            (Add, _) => self.prim(Prim::Float(FloatOp::Add), &floats),
+            (Subtract, _) => self.prim(Prim::Float(FloatOp::Subtract), &floats),
+            (Multiply, _) => self.prim(Prim::Float(FloatOp::Multiply), &floats),
+            (Divide | TruncateDivide, _) => {
                 let is_allowed = self.compare_with(Relation::NotEqual, args[1], 0);
                 // The message does not depend on the dividend, which therefore need not be kept.
-                let stand_in = self.float(0.0);
-                self.guard(is_allowed, builtin, &[stand_in, stand_in]);
-                self.prim(Prim::Float(FloatOp::Divide), &[a, b])
+                let zero = self.float(0.0);
+                self.guard(is_allowed, Call { args: &[zero, zero], ..call });
+                self.prim(Prim::Float(FloatOp::Divide), &floats)
             }
-            Power if self.function.float(b) == Some(2.0) => self.prim(Prim::Float(FloatOp::Multiply), &[a, a]),
-            Negate => self.prim(Prim::FloatUnary(FloatUnary::Negate), &[a]),
-            Abs => self.prim(Prim::FloatUnary(FloatUnary::Abs), &[a]),
-            Sqrt => self.prim(Prim::FloatUnary(FloatUnary::Sqrt), &[a]),
-            Truthy => self.compare_with(Relation::NotEqual, a, 0),
-            Min | Max => {
-                let (low, high) = if builtin == Min { (b, a) } else { (a, b) };
+            (Power, &[base, exponent]) if self.function.float(exponent) == Some(2.0) => {
+                self.prim(Prim::Float(FloatOp::Multiply), &[base, base])
+            }
+            (Negate, _) => self.prim(Prim::FloatUnary(FloatUnary::Negate), &floats),
+            (Abs, _) => self.prim(Prim::FloatUnary(FloatUnary::Abs), &floats),
+            (Sqrt, _) => self.prim(Prim::FloatUnary(FloatUnary::Sqrt), &floats),
+            (Truthy, &[number]) => self.compare_with(Relation::NotEqual, number, 0),
+            (Min | Max, &[first, second]) => {
+                let (low, high) = if builtin == Min { (second, first) } else { (first, second) };
                 let is_second = self.compare(Relation::Less, low, high);
-                self.prim(Prim::Select, &[is_second, b, a])
+                self.prim(Prim::Select, &[is_second, second, first])
             }
-            ToInt | Floor | Ceil | Round => self.rounded(builtin, a),
+            (ToInt | Floor | Ceil | Round, &[number]) => self.round_to_int(number, call),
             _ => return None,
         })
     }
 
     /// Truncates and then corrects, which needs no more than the baseline instruction set.
-    fn rounded(&mut self, builtin: Builtin, number: Val) -> Val {
+    fn round_to_int(&mut self, number: Val, call: Call) -> Val {
         let lowest = self.float(i64::MIN as f64);
-        let bounds =
-            [self.compare(Relation::LessEqual, lowest, number), self.compare_with(Relation::Less, number, i64::MAX)];
-        bounds.into_iter().for_each(|holds| self.guard(holds, builtin, &[number]));
+        let is_high_enough = self.compare(Relation::LessEqual, lowest, number);
+        let is_low_enough = self.compare_with(Relation::Less, number, i64::MAX);
+        self.guard(is_high_enough, call);
+        self.guard(is_low_enough, call);
+
         let mut whole = self.prim(Prim::FloatToInt, &[number]);
         let exact = self.as_float(whole);
         let fraction = self.prim(Prim::Float(FloatOp::Subtract), &[number, exact]);
         let (relation, threshold) =
-            if builtin == Builtin::Round { (Relation::LessEqual, 0.5) } else { (Relation::Less, 0.0) };
-        let (down, up) = (self.float(-threshold), self.float(threshold));
-        for (other, step, low, high) in
-            [(Builtin::Floor, IntOp::Subtract, fraction, down), (Builtin::Ceil, IntOp::Add, up, fraction)]
-        {
-            if builtin == other || builtin == Builtin::Round {
-                let is_past = self.compare(relation, low, high);
-                let one = self.prim(Prim::BoolToInt, &[is_past]);
-                whole = self.int_op(step, [whole, one], Kinds::INT);
-            }
+            if call.builtin == Builtin::Round { (Relation::LessEqual, 0.5) } else { (Relation::Less, 0.0) };
+        if matches!(call.builtin, Builtin::Floor | Builtin::Round) {
+            let threshold = self.float(-threshold);
+            let step = self.indicator(relation, fraction, threshold);
+            whole = self.int_op(IntOp::Subtract, whole, step);
+        }
+        if matches!(call.builtin, Builtin::Ceil | Builtin::Round) {
+            let threshold = self.float(threshold);
+            let step = self.indicator(relation, threshold, fraction);
+            whole = self.int_op(IntOp::Add, whole, step);
         }
         whole
     }

@@ -5,6 +5,7 @@ use super::values::Held;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
+use symjit_ir::typing::prim_type;
 use symjit_ir::{Builtin, FloatOp, FloatUnary, IntOp, Kinds, Prim, Relation, Rep, Type, Val};
 use symjit_runtime::native::layout;
 
@@ -68,7 +69,8 @@ impl Lowering<'_> {
             }
             _ => self.on_word(prim, args),
         };
-        Held { rep: Rep::of(prim.result()), words: [word][..].into(), kinds: ty.kinds }
+        let rep = prim_type(prim, &self.function.types_of(args)).rep();
+        Held { rep, words: [word][..].into(), kinds: ty.kinds }
     }
 
     fn on_word(&mut self, prim: Prim, args: &[Val]) -> Value {
@@ -88,7 +90,8 @@ impl Lowering<'_> {
                 let offset = self.e.ins().imul_imm_s(word, layout::LETTER_SIZE as i64);
                 self.e.ins().iadd(letters, offset)
             }
-            _ => word,
+            Prim::BoolToInt => word,
+            _ => unreachable!("{prim:?} takes more than one plain word"),
         }
     }
 
@@ -165,7 +168,7 @@ impl Lowering<'_> {
             this.check_builtin(result[0]);
             result[1]
         };
-        self.usually(is_positive, |this| this.int_op(op, &args), slow)
+        self.fast_or_slow(is_positive, |this| this.int_op(op, &args), slow)
     }
 
     pub(super) fn check_index(&mut self, args: [Val; 2]) -> Value {
@@ -184,7 +187,7 @@ impl Lowering<'_> {
             Kinds::NEGATIVE => from_end(self),
             _ => {
                 let is_inside = self.e.ins().icmp(IntCC::UnsignedLessThan, index, length);
-                self.usually(is_inside, |_| index, from_end)
+                self.fast_or_slow(is_inside, |_| index, from_end)
             }
         }
     }

@@ -17,13 +17,14 @@ pub mod mailbox {
     pub const fn word(index: usize) -> usize {
         MAILBOX + 8 * index
     }
-    /// 32 bits: a byte for each argument.
+    /// These 32 bits hold a byte for the tag of each argument.
     pub const TAGS: usize = word(4);
-    /// 32 bits.
+    /// These 32 bits hold the site that is to blame.
     pub const SITE: usize = TAGS + 4;
     pub const CALLEE: usize = word(5);
 }
 
+/// Appends to one Cranelift function.
 pub struct Emitter<'a> {
     pub builder: FunctionBuilder<'a>,
     pub program: &'a Program,

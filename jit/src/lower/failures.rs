@@ -22,6 +22,7 @@ enum WayOut {
     Leave,
 }
 
+/// The blocks that all of a function's failures share. Each is filled in at the end.
 #[derive(Default)]
 pub struct Exits {
     blocks: FxHashMap<WayOut, clif::Block>,
@@ -77,6 +78,7 @@ impl Lowering<'_> {
         self.e.store_runtime(site, mailbox::SITE);
     }
 
+    /// Leaves operands in the mailbox, for a slow call.
     fn post(&mut self, args: &[Held]) {
         let mut tags = self.e.int(0);
         for (index, arg) in args.iter().enumerate() {
@@ -106,7 +108,7 @@ impl Lowering<'_> {
         (0..2).map(|index| self.e.load_runtime(I64, mailbox::word(index))).collect()
     }
 
-    /// For a fault that has been raised already.
+    /// Leaves if `condition` is `means_failure`, for a fault that has been raised already.
     pub(super) fn unwind_if(&mut self, condition: Value, means_failure: bool) {
         let usual = self.e.branch_off(condition, means_failure);
         self.post_site();
@@ -133,18 +135,18 @@ impl Lowering<'_> {
         self.fail_unless(condition, expected, builtin, |this| this.all_held(args));
     }
 
-    /// `quick` if `condition` is as expected, and otherwise `slow`, out of line.
-    pub(super) fn usually(
+    /// Gives the `fast` result if `condition` is true, and otherwise the `slow` one, out of line.
+    pub(super) fn fast_or_slow(
         &mut self,
         condition: Value,
-        quick: impl FnOnce(&mut Self) -> Value,
+        fast: impl FnOnce(&mut Self) -> Value,
         slow: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
         let (usual, join) = (self.e.branch_off(condition, false), self.e.create_block());
         let result = slow(self);
         self.e.jump(join, &[result]);
         self.e.switch_to_block(usual);
-        let result = quick(self);
+        let result = fast(self);
         self.e.jump(join, &[result]);
         self.e.switch_to_block(join);
         self.e.append_block_param(join, I64)

@@ -6,13 +6,18 @@ use crate::symbol::words;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, StackSlotData, StackSlotKind, Value};
-use symjit_ir::{EntityRef, Group, Kinds, Op, Place, Rep, ShapeId, Val};
+use symjit_ir::{EntityRef, Group, Kinds, Op, Place, RecordLayout, Rep, ShapeId, Val};
 use symjit_runtime::Tag;
 use symjit_runtime::native::{Helper, layout};
 
+/// The size of a machine word, in bytes.
+const WORD: usize = size_of::<u64>();
+/// A slot has room for a tagged value.
+const SLOT_SIZE: u32 = 2 * WORD as u32;
+
 impl Lowering<'_> {
     fn rep_at(&self, place: Place) -> Rep {
-        Rep::of(self.context.program.tables.kinds_at(place, self.function))
+        self.context.program.tables.type_at(place, self.function).rep()
     }
 
     fn item_address(&mut self, group: Group, items: Value, position: Value) -> Value {
@@ -24,7 +29,7 @@ impl Lowering<'_> {
     fn address(&mut self, place: Place, args: &[Val]) -> (Value, usize) {
         let offset = match place {
             Place::Slot(slot) => {
-                let data = StackSlotData::new(StackSlotKind::ExplicitSlot, 16, 3);
+                let data = StackSlotData::new(StackSlotKind::ExplicitSlot, SLOT_SIZE, WORD.ilog2() as u8);
                 let slot = *self.slots[slot].get_or_insert_with(|| self.e.create_sized_stack_slot(data));
                 return (self.e.ins().stack_addr(I64, slot, 0), 0);
             }
@@ -33,7 +38,7 @@ impl Lowering<'_> {
                 let (items, position) = (self.word(args[0], Rep::Int), self.word(args[1], Rep::Int));
                 return (self.item_address(group, items, position), 0);
             }
-            Place::Field(shape, index) => self.context.layouts[shape].0[index as usize],
+            Place::Field(shape, index) => self.context.layouts[shape].offsets[index as usize],
             Place::Length(_) => layout::LIST_LEN,
             Place::Items(_) => layout::LIST_ITEMS,
             Place::DictLength => layout::DICT_LEN,
@@ -42,15 +47,15 @@ impl Lowering<'_> {
     }
 
     pub(super) fn load(&mut self, place: Place, args: &[Val]) -> Held {
-        let kinds = self.context.program.tables.kinds_at(place, self.function);
+        let kinds = self.context.program.tables.type_at(place, self.function).kinds;
         let ((base, offset), rep) = (self.address(place, args), Rep::of(kinds));
-        let words = words(rep).iter().enumerate().map(|(index, &ty)| self.e.load(ty, base, offset + 8 * index));
+        let words = words(rep).iter().enumerate().map(|(index, &ty)| self.e.load(ty, base, offset + WORD * index));
         Held { rep, words: words.collect(), kinds }
     }
 
     fn write(&mut self, place: Place, value: Val, (base, offset): (Value, usize)) {
         for (index, word) in self.words(value, self.rep_at(place)).into_iter().enumerate() {
-            self.e.store(word, base, offset + 8 * index);
+            self.e.store(word, base, offset + WORD * index);
         }
     }
 
@@ -67,11 +72,19 @@ impl Lowering<'_> {
         }
     }
 
+    /// Zero is NULL as a pointer, and Unset as a tag, so the collector finds nothing in either.
+    pub(super) fn vacate(&mut self, group: Group, args: &[Val]) {
+        let (base, offset) = self.address(Place::Item(group), args);
+        let zero = self.e.int(0);
+        self.e.store(zero, base, offset);
+    }
+
     fn item_barrier(&mut self, items: Value, value: Val) {
         let buffer = self.e.ins().iadd_imm_s(items, -(layout::HEADER_SIZE as i64));
         self.barrier(buffer, value);
     }
 
+    /// The write barrier, after `value` has been stored in `cell`.
     fn barrier(&mut self, cell: Value, value: Val) {
         let is_constant = self.function.literal(value).is_some();
         if self.function[value].ty.kinds.meets(Kinds::HEAP) && !is_constant {
@@ -83,7 +96,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// The cell must be complete before anything else can allocate or fail.
+    /// Allocates inline. The cell must be complete before anything else can allocate or fail.
     fn allocate(&mut self, size: usize, header: u64) -> Value {
         let slow = |this: &mut Self| {
             let args = [this.e.int(size as i64), this.e.int(header as i64)];
@@ -93,7 +106,7 @@ impl Lowering<'_> {
         };
         let Some((run, step)) = layout::run_for(size) else { return slow(self) };
         let runtime = self.e.runtime();
-        let (cursor, limit) = (self.e.load(I64, runtime, run), self.e.load(I64, runtime, run + 8));
+        let (cursor, limit) = (self.e.load(I64, runtime, run), self.e.load(I64, runtime, run + WORD));
         let has_room = self.e.ins().icmp(IntCC::NotEqual, cursor, limit);
         let bump = |this: &mut Self| {
             let (next, header) = (this.e.ins().iadd_imm_s(cursor, step as i64), this.e.int(header as i64));
@@ -101,16 +114,17 @@ impl Lowering<'_> {
             this.e.store(header, cursor, 0);
             cursor
         };
-        self.usually(has_room, bump, slow)
+        self.fast_or_slow(has_room, bump, slow)
     }
 
     /// `rest` is the rest of the block, whose first stores save clearing their fields.
     pub(super) fn new_record(&mut self, value: Val, shape: ShapeId, rest: &[Val]) -> Value {
-        let (known, (offsets, size)) = (&self.context.program.tables.shapes[shape], &self.context.layouts[shape]);
+        let known = &self.context.program.tables.shapes[shape];
+        let RecordLayout { offsets, size } = &self.context.layouts[shape];
         let tag = if known.is_function { Tag::Function } else { Tag::Object };
         let record = self.allocate(*size, layout::record_header(tag, shape.as_u32()));
         let is_traced = |kinds| matches!(Rep::of(kinds), Rep::Pointer | Rep::Tagged);
-        let mut to_clear: Vec<bool> = known.fields.iter().map(|field| is_traced(field.kinds)).collect();
+        let mut to_clear: Vec<bool> = known.fields.iter().map(|field| is_traced(field.ty.kinds)).collect();
         for inst in rest.iter().map(|&inst| &self.function[inst]) {
             match inst.op {
                 Op::Store(Place::Field(_, index)) if inst.args[0] == value => to_clear[index as usize] = false,
@@ -154,7 +168,7 @@ impl Lowering<'_> {
             this.unwind_if(grown, false);
             this.e.load(I64, list, layout::LIST_ITEMS)
         };
-        let items = self.usually(has_room, |_| items, grow);
+        let items = self.fast_or_slow(has_room, |_| items, grow);
         let (address, longer) = (self.item_address(group, items, length), self.e.ins().iadd_imm_s(length, 1));
         self.write(Place::Item(group), value, (address, 0));
         self.e.store(longer, list, layout::LIST_LEN);

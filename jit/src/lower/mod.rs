@@ -1,6 +1,7 @@
-//! Typed IR to Cranelift's.
+//! Lowers typed IR to Cranelift's.
 
 mod arithmetic;
+mod assertions;
 mod emitter;
 mod failures;
 mod memory;
@@ -13,7 +14,9 @@ use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlot, TrapCode, Value};
 use cranelift_frontend::{FunctionBuilder, Switch};
 use emitter::Emitter;
-use symjit_ir::{Block, Builtin, Exit, FuncId, Function, Inst, Op, PrimaryMap, Program, Rep, SecondaryMap};
+use symjit_ir::{
+    Block, Builtin, Exit, FuncId, Function, Inst, Kinds, Op, Prim, PrimaryMap, Program, RecordLayout, Rep, SecondaryMap,
+};
 use symjit_ir::{ShapeId, Site, Slot, Val};
 use symjit_runtime::native::{FAILED, Helper, layout};
 use values::{Held, Words};
@@ -22,8 +25,7 @@ use values::{Held, Words};
 pub struct Context<'a> {
     pub program: &'a Program,
     is_runtime_near: bool,
-    /// The offsets of each shape's fields, and the size of its records.
-    layouts: PrimaryMap<ShapeId, (Vec<usize>, usize)>,
+    layouts: PrimaryMap<ShapeId, RecordLayout>,
 }
 
 impl<'a> Context<'a> {
@@ -37,25 +39,29 @@ impl<'a> Context<'a> {
         let (mut e, args) = Emitter::new(builder, self.program, self.is_runtime_near);
         match symbol {
             Symbol::Entry => stubs::entry(&mut e, args[0]),
-            Symbol::Function(id) => e = Lowering::run(self, e, &self.program[id], &args),
+            Symbol::Function(id) => e = Lowering::run(self, e, id, &args),
             Symbol::BuiltinTrampoline(arity) => stubs::builtin_trampoline(&mut e, arity),
             Symbol::HelperTrampoline => stubs::helper_trampoline(&mut e),
-            Symbol::Builtin(_) | Symbol::Helper(_) => unreachable!("the runtime defines {symbol:?}"),
+            Symbol::Builtin(_) | Symbol::Helper(_) | Symbol::AssertType | Symbol::Assert => {
+                unreachable!("the runtime defines {symbol:?}")
+            }
         }
         e.seal_all_blocks();
         e.builder
     }
 }
 
+/// Lowers one function.
 struct Lowering<'a> {
     e: Emitter<'a>,
     context: &'a Context<'a>,
+    id: FuncId,
     function: &'a Function,
     blocks: PrimaryMap<Block, clif::Block>,
     values: SecondaryMap<Val, Words>,
     slots: SecondaryMap<Slot, Option<StackSlot>>,
     exits: failures::Exits,
-    /// Of the instruction being lowered.
+    /// The block and the site of the instruction that is being lowered.
     block: Block,
     site: Site,
     /// A record that no collection can have seen, so that stores to it need no barrier.
@@ -63,11 +69,13 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    fn run(context: &'a Context, mut e: Emitter<'a>, function: &'a Function, args: &[Value]) -> Emitter<'a> {
+    fn run(context: &'a Context, mut e: Emitter<'a>, id: FuncId, args: &[Value]) -> Emitter<'a> {
+        let function = &context.program[id];
         let mut this = Lowering {
             blocks: function.blocks.keys().map(|_| e.create_block()).collect(),
             e,
             context,
+            id,
             function,
             values: SecondaryMap::with_capacity(function.values.len()),
             slots: SecondaryMap::new(),
@@ -108,20 +116,27 @@ impl<'a> Lowering<'a> {
         let data = &self.function[block];
         (self.block, self.newest) = (block, None);
         self.e.switch_to_block(self.blocks[block]);
+        for &param in &data.params {
+            let held = self.held(param);
+            self.assert_type(param, &held);
+        }
         for (index, &value) in data.insts.iter().enumerate() {
             let inst = &self.function[value];
             self.site = inst.site;
+            self.assert_preconditions(value, inst);
+            // These may call the runtime, and so collect.
             if matches!(inst.op, Op::Builtin(_) | Op::Call(_) | Op::NewList | Op::Append(_) | Op::Checked(..)) {
                 self.newest = None;
             }
             if let Some(result) = self.instruction(value, inst, &data.insts[index + 1..]) {
+                self.assert_type(value, &result);
                 self.values[value] = self.convert(result, inst.ty.rep());
             }
         }
         self.exit(&data.exit);
     }
 
-    /// `rest` is the rest of the block. Constants are made where they are used.
+    /// Gives the result, if there is one. `rest` is the rest of the block. Constants are made where they are used.
     fn instruction(&mut self, value: Val, inst: &Inst, rest: &[Val]) -> Option<Held> {
         let args = &inst.args[..];
         let plain = |rep, word| Held { rep, words: [word][..].into(), kinds: inst.ty.kinds };
@@ -138,6 +153,15 @@ impl<'a> Lowering<'a> {
             }
             Op::Append(group) => {
                 self.append(group, args[0], args[1]);
+                return None;
+            }
+            Op::Vacate(group) => {
+                self.vacate(group, args);
+                return None;
+            }
+            Op::Assert(relation) => {
+                let holds = self.prim(Prim::Compare(relation), args, Kinds::BOOL.into());
+                self.assert(holds.words[0], value);
                 return None;
             }
             Op::Is(test) => plain(Rep::Bool, self.test(args[0], test)),
@@ -215,13 +239,11 @@ impl<'a> Lowering<'a> {
     }
 
     fn switch(&mut self, number: Val, cases: &[u32], targets: &[Block]) {
-        /// Up to here, comparisons beat a jump table.
-        const MOST_COMPARED: usize = 7;
         let number = self.word(number, Rep::Int);
         let (number, default) = (self.e.ins().ireduce(I32, number), self.blocks[targets[cases.len()]]);
         let mut table = Switch::new();
         for (&case, &target) in cases.iter().zip(targets) {
-            if cases.len() > MOST_COMPARED {
+            if cases.len() > self.context.program.options.limits.most_compared_cases {
                 table.set_entry(case.into(), self.blocks[target]);
                 continue;
             }

@@ -9,8 +9,10 @@ use symjit_ir::{ConstId, EntityRef, Kinds, Literal, Rep, Test, Val};
 use symjit_runtime::Tag;
 use symjit_runtime::native::layout;
 
+/// The machine words of one value: one, or a tag and a payload.
 pub type Words = SmallVec<[Value; 2]>;
 
+/// A value as compiled code holds it.
 #[derive(Clone)]
 pub struct Held {
     pub rep: Rep,
@@ -49,7 +51,7 @@ impl Lowering<'_> {
         self.words(value, rep)[0]
     }
 
-    /// The value must be one that `rep` can hold.
+    /// Changes the representation. The value must be one that `rep` can hold.
     pub(super) fn convert(&mut self, held: Held, rep: Rep) -> Words {
         if held.rep == rep && rep != Rep::Tagged {
             return held.words;

@@ -4,14 +4,16 @@
 //! would take decades, so it needs no check, and nor does a sum of two.
 
 use super::interval::Interval;
-use crate::{Exit, Function, IntOp, Op, Place, Prim, Val};
+use crate::{Function, IntOp, Op, Place, Prim, Val};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use smallvec::SmallVec;
 
+/// The interval that every counter is in.
 pub const COUNTER: Interval = Interval::new(-(1 << 60), 1 << 60);
 
 /// Gives the values that are not counters.
 pub fn all_but_counters(function: &Function) -> EntitySet<Val> {
+    // A value is a counter unless one that it follows from is not.
     let mut followers = SecondaryMap::<Val, SmallVec<[Val; 2]>>::new();
     let mut pending = function.params().to_vec();
     for (value, inst) in &function.values {
@@ -24,14 +26,11 @@ pub fn all_but_counters(function: &Function) -> EntitySet<Val> {
             {
                 followers[inst.args[0]].push(value);
             }
+            Op::Refine(_) => followers[inst.args[0]].push(value),
             _ => pending.push(value),
         }
     }
-    for data in function.blocks.values() {
-        if let Exit::Jump(target, args) = &data.exit {
-            args.iter().zip(&function[*target].params).for_each(|(&arg, &param)| followers[arg].push(param));
-        }
-    }
+    function.jump_arguments().for_each(|(arg, param)| followers[arg].push(param));
     let mut others = EntitySet::new();
     while let Some(value) = pending.pop() {
         others.insert(value);

@@ -2,8 +2,8 @@
 //! which others. The second part is the inequality graph of Bodík, Gupta and Sarkar's "ABCD".
 
 use super::interval::Interval;
-use crate::analysis::Scoped;
-use crate::{Relation, Val};
+use crate::analysis::ScopedMap;
+use crate::{IntOp, Limits, Relation, Val};
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
@@ -24,21 +24,34 @@ impl Term {
     }
 }
 
+/// A few upper bounds of one value.
 pub type Terms = SmallVec<[Term; 4]>;
 
-/// How many upper bounds are kept for a value, and how many are followed from it.
-const MOST_BOUNDS: usize = 4;
-const MOST_FOLLOWED: usize = 12;
+/// The upper bounds that a search finds. Usually they all fit without an allocation.
+type Reach = SmallVec<[Term; 12]>;
 
-#[derive(Default)]
+/// The facts that hold at the current point of the walk.
 pub struct Facts {
+    most_bounds: usize,
+    most_followed: usize,
     /// Each value as a term, and its interval where it is defined.
     definitions: SecondaryMap<Val, Option<(Term, Interval)>>,
-    intervals: Scoped<Val, Interval>,
-    upper_bounds: Scoped<Option<Val>, Terms>,
+    /// The intervals that control flow has narrowed since.
+    intervals: ScopedMap<Val, Interval>,
+    upper_bounds: ScopedMap<Option<Val>, Terms>,
 }
 
 impl Facts {
+    pub fn new(limits: &Limits) -> Facts {
+        Facts {
+            most_bounds: limits.most_bounds,
+            most_followed: limits.most_bounds_followed,
+            definitions: SecondaryMap::new(),
+            intervals: ScopedMap::default(),
+            upper_bounds: ScopedMap::default(),
+        }
+    }
+
     pub fn enter(&mut self, depth: u32) {
         self.intervals.enter(depth);
         self.upper_bounds.enter(depth);
@@ -65,6 +78,7 @@ impl Facts {
         base.map_or(Interval::exactly(0), known).shifted(offset)
     }
 
+    /// Assumes that a term is within an interval.
     pub fn confine(&mut self, term: Term, interval: Interval) {
         let known = self.interval_of(term);
         if let Some(base) = term.base.filter(|_| !known.within(interval)) {
@@ -78,7 +92,7 @@ impl Facts {
         self.confine(large, Interval { low: below.low, high: above.high.max(below.low) });
         if large.base.is_some() && small.base != large.base {
             let earlier = self.upper_bounds.get(&small.base).into_iter().flatten().copied();
-            let bounds = std::iter::once(large.plus(-small.offset)).chain(earlier).take(MOST_BOUNDS);
+            let bounds = std::iter::once(large.plus(-small.offset)).chain(earlier).take(self.most_bounds);
             self.upper_bounds.insert(small.base, bounds.collect());
         }
     }
@@ -101,13 +115,13 @@ impl Facts {
         }
     }
 
-    /// The term itself, and some that it is at most; the nearest first.
-    pub fn bounds_above(&self, term: Term) -> SmallVec<[Term; MOST_FOLLOWED]> {
-        let mut found = SmallVec::<[Term; MOST_FOLLOWED]>::from_elem(term, 1);
+    /// The term itself, and some that it is at most. The nearest come first.
+    pub fn bounds_above(&self, term: Term) -> Reach {
+        let mut found = Reach::from_elem(term, 1);
         let mut next = 0;
         while let Some(&Term { base, offset }) = found.get(next) {
             let bounds = self.upper_bounds.get(&base).into_iter().flatten().map(|bound| bound.plus(offset));
-            found.extend(bounds.take(MOST_FOLLOWED - found.len()));
+            found.extend(bounds.take(self.most_followed - found.len()));
             next += 1;
         }
         found
@@ -124,6 +138,17 @@ impl Facts {
         self.excess(small, large.base) <= large.offset
     }
 
+    /// The true results of an operation, which may not be Ints.
+    pub fn exact_result(&self, op: IntOp, a: Val, b: Val) -> Interval {
+        let mut exact = Interval::apply(op, self.interval(a), self.interval(b));
+        if op == IntOp::Subtract {
+            let (left, right) = (self.term(a), self.term(b));
+            exact.low = exact.low.max(left.offset - self.excess(right, left.base)).min(exact.high);
+        }
+        exact
+    }
+
+    /// The outcome of a comparison, if the facts settle it.
     pub fn decide(&self, relation: Relation, left: Term, right: Term) -> Option<bool> {
         let is_less = |left: Term, right| self.is_at_most(left.plus(1), right);
         let either = |yes: bool, no: bool| (yes || no).then_some(yes);

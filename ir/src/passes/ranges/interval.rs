@@ -3,7 +3,7 @@
 use crate::IntOp;
 use symjit_runtime::Kinds;
 
-/// Both ends are included. They are wide enough to hold any exact result.
+/// The numbers from `low` to `high`, both included. The ends are wide enough to hold any exact result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interval {
     pub low: i128,
@@ -38,11 +38,12 @@ impl Interval {
         other.low <= self.low && self.high <= other.high
     }
 
+    /// The smallest interval that holds both.
     pub fn or(self, other: Interval) -> Interval {
         Interval::new(self.low.min(other.low), self.high.max(other.high))
     }
 
-    /// If the two do not meet, the code is unreachable and any answer will do.
+    /// The intersection. If the two do not meet, the code is unreachable and any answer will do.
     pub fn and(self, other: Interval) -> Interval {
         Interval::new(
             self.low.clamp(other.low, other.high.max(other.low)),

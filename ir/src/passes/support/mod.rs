@@ -1,0 +1,21 @@
+//! The transformations that several passes are built from.
+
+mod canonical;
+mod copy;
+mod promotion;
+mod replacements;
+
+pub use canonical::{canonicalise, canonicalise_with, retain_params};
+pub use copy::Excerpt;
+pub use promotion::promote_slots;
+pub use replacements::Replacements;
+
+use crate::typing::can_move;
+use crate::{Block, Function, Val};
+
+/// Adds an instruction, which has left its own block, to the end of one that runs more often or
+/// earlier. This is the only way in which a pass may move code.
+pub fn speculate(function: &mut Function, inst: Val, block: Block) {
+    assert!(can_move(&function[inst], function), "{:?} is pinned", function[inst].op);
+    function[block].insts.push(inst);
+}

@@ -1,0 +1,96 @@
+//! The rules of types, which together check the rule in [`crate::typing`].
+
+use super::{Rule, Verdict, Verifier};
+use crate::typing::{derived_type, operand_types, result_kinds, source_type};
+use crate::{Block, Exit, FuncId, Inst, Op, Stage, Type, Val};
+use symjit_runtime::{Builtin, Flow, Kinds};
+
+impl Verifier<'_> {
+    pub(super) fn types(&self) -> Verdict {
+        let mut values = self.function.values.iter();
+        if self.program.stage == Stage::General {
+            // Inference starts from the types of these, and ignores all others.
+            let mut seeds = values.filter(|(_, inst)| matches!(inst.op, Op::Const(_) | Op::NewRecord(_)));
+            return seeds.try_for_each(|(value, inst)| self.result_type(value, inst));
+        }
+        values.try_for_each(|(value, inst)| self.typed_inst(value, inst))?;
+        self.function.blocks.keys().try_for_each(|block| self.typed_exit(block))
+    }
+
+    fn within(&self, found: Type, allowed: Type, rule: Rule, place: &dyn std::fmt::Display) -> Verdict {
+        if found.within(allowed) {
+            return Ok(());
+        }
+        let [found, allowed] = [found, allowed].map(|ty| crate::text::type_text(self.program, ty));
+        self.require(false, rule, format_args!("at {place}, {found} is not within {allowed}"))
+    }
+
+    fn all_within(&self, args: &[Val], allowed: &[Type], rule: Rule, place: &dyn std::fmt::Display) -> Verdict {
+        args.iter()
+            .zip(allowed)
+            .try_for_each(|(&arg, &allowed)| self.within(self.function[arg].ty, allowed, rule, place))
+    }
+
+    fn result_type(&self, value: Val, inst: &Inst) -> Verdict {
+        let derived = derived_type(inst.op, &self.function.types_of(&inst.args), self.function, &self.program.tables);
+        derived.map_or(Ok(()), |derived| self.within(derived, inst.ty, Rule::ResultType, &value))
+    }
+
+    fn typed_inst(&self, value: Val, inst: &Inst) -> Verdict {
+        let tables = &self.program.tables;
+        let is_list = inst.ty.kinds.meets(Kinds::LIST) || inst.op == Op::NewList;
+        self.require(!is_list || inst.ty.group.is_some(), Rule::ListGroup, format_args!("{value} has no group"))?;
+        let needed = operand_types(inst, self.function, tables);
+        let stored = usize::from(matches!(inst.op, Op::Store(_) | Op::Append(_)));
+        let (address, contents) = needed.split_at(needed.len() - stored);
+        self.all_within(&inst.args, address, Rule::OperandType, &value)?;
+        self.all_within(&inst.args[address.len()..], contents, Rule::StoreType, &value)?;
+        self.result_type(value, inst)?;
+        match (inst.op, inst.ty.group.expand()) {
+            (Op::Call(callee), _) => self.call(value, inst, callee),
+            (Op::Builtin(builtin), _) => self.builtin_flows(value, inst, builtin),
+            (Op::NewList, Some(group)) => {
+                self.all_within(&inst.args, &vec![tables.groups[group]; inst.args.len()], Rule::StoreType, &value)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn call(&self, value: Val, inst: &Inst, callee: FuncId) -> Verdict {
+        let callee = &self.program[callee];
+        self.all_within(&inst.args, &callee.types_of(callee.params()), Rule::CallType, &value)?;
+        self.within(callee.result, inst.ty, Rule::CallType, &value)
+    }
+
+    /// What a builtin puts in a list fits the list's group, unless the call must fail.
+    fn builtin_flows(&self, value: Val, inst: &Inst, builtin: Builtin) -> Verdict {
+        let (tables, operands) = (&self.program.tables, self.function.types_of(&inst.args));
+        let kinds = result_kinds(builtin, &operands);
+        builtin.declaration().typing.flows().try_for_each(|flow| match flow {
+            Flow::StoresItems(target, source) if !kinds.is_empty() => {
+                let (Some(group), Some(items)) =
+                    (operands[target.index].group.expand(), source_type(source, &operands, tables))
+                else {
+                    return Ok(());
+                };
+                self.within(items, tables.groups[group], Rule::StoreType, &value)
+            }
+            Flow::Shares(operand) => {
+                self.within(operands[operand.index].only(kinds & Kinds::LIST), inst.ty, Rule::ResultType, &value)
+            }
+            _ => Ok(()),
+        })
+    }
+
+    fn typed_exit(&self, block: Block) -> Verdict {
+        let exit = &self.function[block].exit;
+        let (allowed, rule) = match exit {
+            Exit::Jump(target, _) => (self.function.types_of(&self.function[*target].params), Rule::JumpType),
+            Exit::Branch(..) => ([Kinds::BOOL.into()][..].into(), Rule::OperandType),
+            Exit::Switch(..) => ([Kinds::INT.into()][..].into(), Rule::OperandType),
+            Exit::Return(_) => ([self.function.result][..].into(), Rule::ReturnType),
+            Exit::Try(_) | Exit::Unreachable => return Ok(()),
+        };
+        self.all_within(exit.args(), &allowed, rule, &format_args!("the exit of {block}"))
+    }
+}

@@ -1,0 +1,114 @@
+//! The [`KindRule`](super::KindRule)s that rows of the table name.
+//!
+//! Each operand is already known to meet its parameter. What lists and dicts hold is left to the
+//! row's flows.
+
+use crate::Kinds;
+
+const NATURAL: Kinds = Kinds::NATURAL;
+
+fn is_natural(kinds: Kinds) -> bool {
+    !kinds.meets(Kinds::NEGATIVE)
+}
+
+/// An Int, which is not negative if that is sure.
+fn int(is_natural: bool) -> Kinds {
+    if is_natural { NATURAL } else { Kinds::INT }
+}
+
+/// Arithmetic on two numbers. The wider operand decides, and two Ints give `ints`.
+fn arithmetic(a: Kinds, b: Kinds, ints: Kinds) -> Kinds {
+    let widest = |kind: Kinds, partners: Kinds| {
+        kind.when((a.meets(kind) && b.meets(partners)) || (b.meets(kind) && a.meets(partners)))
+    };
+    widest(Kinds::FLOAT, Kinds::NUMBER)
+        | widest(Kinds::LONG, Kinds::WHOLE)
+        | ints.when(a.meets(Kinds::INT) && b.meets(Kinds::INT))
+}
+
+/// A number with its fraction cut off, as bit operators see it.
+fn truncated(kinds: Kinds) -> Kinds {
+    (kinds & Kinds::WHOLE) | Kinds::INT.when(kinds.meets(Kinds::FLOAT))
+}
+
+fn bitwise(a: Kinds, b: Kinds, keeps_natural: fn(bool, bool) -> bool) -> Kinds {
+    let (a, b) = (truncated(a), truncated(b));
+    arithmetic(a, b, int(keeps_natural(is_natural(a), is_natural(b))))
+}
+
+fn sameness(a: Kinds, b: Kinds, may_match: bool) -> Kinds {
+    Kinds::TRUE.when(may_match) | Kinds::FALSE.when((a | b) != Kinds::NULL)
+}
+
+/// Anything, if `key` can name an item of `collection`.
+fn stored_item(collection: Kinds, key: Kinds) -> Kinds {
+    Kinds::VALUE.when(collection.meets(Kinds::DICT) || (collection.meets(Kinds::LIST) && key.meets(Kinds::WHOLE)))
+}
+
+fn convertible(value: Kinds) -> bool {
+    value.meets(Kinds::NUMBER | Kinds::BOOL | Kinds::STR)
+}
+
+/// Defines rules that name as many of the operands as they need.
+macro_rules! rules {
+    ($($name:ident($($operand:pat),*) $body:block)*) => {$(
+        pub fn $name(operands: &[Kinds]) -> Kinds {
+            let [$($operand,)* ..] = *operands else { unreachable!("a rule fits the rows that name it") };
+            $body
+        }
+    )*};
+}
+
+rules! {
+    sum(a, b) { arithmetic(a, b, int(is_natural(a | b))) | (a & b & Kinds::SEQUENCE) }
+    difference(a, b) { arithmetic(a, b, Kinds::INT) }
+    product(a, b) { arithmetic(a, b, int(is_natural(a | b))) | (a & Kinds::SEQUENCE).when(b.meets(Kinds::WHOLE)) }
+    quotient(a, b) { arithmetic(a, b, int(is_natural(a | b))) }
+    with_sign_of_divisor(a, b) { arithmetic(a, b, int(is_natural(b))) }
+    with_sign_of_dividend(a, b) { arithmetic(a, b, int(is_natural(a))) }
+    natural_remainder(a, b) { arithmetic(a, b, NATURAL) }
+    power(base, exponent) {
+        let is_reciprocal = base.meets(Kinds::WHOLE) && exponent.meets(Kinds::NEGATIVE | Kinds::LONG);
+        let ints = int(is_natural(base)).when(exponent.meets(NATURAL));
+        arithmetic(base, exponent, ints) | Kinds::FLOAT.when(is_reciprocal)
+    }
+    negation(number) { number.whole_tags() & Kinds::NUMBER }
+    same_number(number) { number & Kinds::NUMBER }
+    magnitude(number) { arithmetic(number, number, NATURAL) }
+    rounded(number) { truncated(number) }
+    least(a, b) { (a | b) & Kinds::NUMBER }
+    greatest(a, b) { ((a | b) & Kinds::NUMBER) - Kinds::NEGATIVE.when(a.within(NATURAL) || b.within(NATURAL)) }
+
+    common_bits(a, b) { bitwise(a, b, |a, b| a || b) }
+    merged_bits(a, b) { bitwise(a, b, |a, b| a && b) }
+    flipped_bits(number) { truncated(number).whole_tags() }
+    shifted_left(number, count) { bitwise(number, count, |_, _| false) }
+    shifted_right(number, count) { bitwise(number, count, |number, _| number) }
+
+    ordering(a, b) { Kinds::BOOL.when(a.meets(Kinds::NUMBER) && b.meets(Kinds::NUMBER)) }
+    equality(a, b) { sameness(a, b, a.meets(b) || (a.meets(Kinds::NUMBER) && b.meets(Kinds::NUMBER))) }
+    identity(a, b) { sameness(a, b, a.meets(b)) }
+    truth(value) {
+        let always_false = Kinds::NULL | Kinds::FALSE;
+        let may_be_false = always_false | NATURAL | Kinds::FLOAT | Kinds::LONG;
+        Kinds::TRUE.when(!value.within(always_false)) | Kinds::FALSE.when(value.meets(may_be_false))
+    }
+    opposite(flag) { Kinds::TRUE.when(flag.meets(Kinds::FALSE)) | Kinds::FALSE.when(flag.meets(Kinds::TRUE)) }
+
+    as_int(value) { int(value.within(NATURAL | Kinds::BOOL)).when(convertible(value)) }
+    as_long(value) { Kinds::LONG.when(convertible(value)) }
+    as_float(value) { Kinds::FLOAT.when(convertible(value)) }
+    at_least(low) { int(low.within(NATURAL)) }
+
+    item(collection, key) { stored_item(collection, key) | (collection & Kinds::STR).when(key.meets(Kinds::WHOLE)) }
+    assigned_item(collection, key) { Kinds::NULL & stored_item(collection, key) }
+    removed_item(collection, key) { stored_item(collection, key) }
+    same_collection(collection) { collection & Kinds::COLLECTION }
+    same_list(list) { list & Kinds::LIST }
+    range_items(_, start, _, step) { int((start | step).within(NATURAL)) }
+
+    first_count(first, last) { arithmetic(first & Kinds::WHOLE, last & Kinds::WHOLE, first & Kinds::INT) }
+    count_step(skip) { NATURAL.when(skip.meets(Kinds::WHOLE)) }
+    next_count(counter) { (counter & Kinds::NUMBER) | NATURAL.when(counter.meets(Kinds::INT)) }
+    version(collection) { NATURAL.when(collection.meets(Kinds::COLLECTION)) }
+}

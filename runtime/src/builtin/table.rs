@@ -1,0 +1,258 @@
+//! The table of builtins, which the parent module explains.
+
+use super::Source::{Computed, Items, Keys, New, Whole};
+use super::forms::*;
+use super::signature::{self, Implementation};
+use super::{Declaration, Effect, Operand, Typing, rules};
+use crate::ops::*;
+use crate::{Kinds, Runtime, Value};
+
+/// The runtime counts items and bytes in 32 bits.
+const LONGEST: i64 = u32::MAX as i64;
+
+macro_rules! builtins {
+    ($($module:ident {$(
+        $effect:ident $variant:ident $name:literal $function:ident($($argument:ident),*)
+            $(=> $($fact:ident($($detail:expr),*)),+)?;
+    )*})*) => {
+        /// An operation of the runtime, which takes values of any type and checks them.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Builtin {
+            $($($variant,)*)*
+        }
+
+        impl Builtin {
+            pub const ALL: &[Builtin] = &[$($(Builtin::$variant,)*)*];
+        }
+
+        static DECLARATIONS: &[Declaration] = &[$($({
+            // The runtime comes last, so that no value is split between registers and stack.
+            #[unsafe(export_name = concat!("symjit_", stringify!($variant)))]
+            extern "C" fn entry($($argument: Value,)* rt: &mut Runtime) -> Value {
+                let outcome = $module::$function.apply($name, rt, &[$($argument),*]);
+                outcome.unwrap_or_else(|fault| rt.raise(fault))
+            }
+            let (parameters, result, can_fail) = signature::describe(&$module::$function);
+            #[allow(unused_variables, reason = "a row mentions only the operands that values flow through")]
+            let [$($argument),*] = Operand::all(parameters);
+            Declaration {
+                name: $name,
+                symbol: concat!("symjit_", stringify!($variant)),
+                parameters,
+                result,
+                can_fail,
+                effect: Effect::$effect,
+                typing: Typing::PLAIN$($(.$fact($($detail),*))+)?.check(Effect::$effect, result),
+                call: |rt, arguments| $module::$function.apply($name, rt, arguments),
+                address: || entry as *const u8,
+            }
+        },)*)*];
+    };
+}
+
+impl Builtin {
+    #[inline(always)]
+    pub fn declaration(self) -> &'static Declaration {
+        &DECLARATIONS[self as usize]
+    }
+}
+
+builtins! {
+    arithmetic {
+        Pure Add "+" add(left, right)
+            => kinds(rules::sum), shares(left), shares(right), forms(&[INTS, FLOATS, INT_FLOAT, FLOAT_INT, STRINGS]);
+        Pure Subtract "-" subtract(left, right) => kinds(rules::difference), forms(TWO_NUMBERS);
+        Pure Multiply "*" multiply(left, right) => kinds(rules::product), shares(left), forms(TWO_NUMBERS);
+        Pure Divide "/" divide(left, right) => kinds(rules::quotient), forms(TWO_NUMBERS);
+        Pure Modulo "%" modulo(left, right) => kinds(rules::with_sign_of_divisor), forms(&[INTS]);
+        Pure EuclidMod "mod" euclid_mod(left, right) => kinds(rules::natural_remainder), forms(&[INTS]);
+        Pure Remainder "rem" remainder(left, right) => kinds(rules::with_sign_of_dividend), forms(&[INTS]);
+        Pure TruncateDivide "/" truncate_divide(left, right) => kinds(rules::quotient), forms(TWO_NUMBERS);
+        Pure TruncateModulo "%" truncate_modulo(left, right) => kinds(rules::with_sign_of_dividend), forms(&[INTS]);
+        Pure Power "**" power(base, exponent) => kinds(rules::power), forms(&[INTS, FLOAT_INT, FLOATS]);
+        Pure Negate "-" negate(number) => kinds(rules::negation), forms(ONE_NUMBER);
+        Pure Plus "+" plus(number) => kinds(rules::same_number), forms(ONE_NUMBER);
+    }
+    bits {
+        Pure BitAnd "&" and(left, right) => kinds(rules::common_bits), forms(&[INTS]);
+        Pure BitOr "|" or(left, right) => kinds(rules::merged_bits), forms(&[INTS]);
+        Pure BitXor "xor" xor(left, right) => kinds(rules::merged_bits), forms(&[INTS]);
+        Pure BitNot "~" not(number) => kinds(rules::flipped_bits), forms(&[INT]);
+        Pure ShiftLeft "<<" shift_left(number, count) => kinds(rules::shifted_left), forms(&[INTS]);
+        Pure ShiftRight ">>" shift_right(number, count) => kinds(rules::shifted_right), forms(&[INTS]);
+        Pure WrappingAdd "wrapping_add" wrapping_add(left, right) => forms(&[INTS]);
+        Pure WrappingSubtract "-" wrapping_subtract(left, right) => forms(&[INTS]);
+        Pure WrappingMultiply "wrapping_mul" wrapping_multiply(left, right) => forms(&[INTS]);
+    }
+    compare {
+        Pure Less "<" less(left, right) => kinds(rules::ordering), forms(TWO_NUMBERS);
+        Pure LessEqual "<=" less_equal(left, right) => kinds(rules::ordering), forms(TWO_NUMBERS);
+        Pure Greater ">" greater(left, right) => kinds(rules::ordering), forms(TWO_NUMBERS);
+        Pure GreaterEqual ">=" greater_equal(left, right) => kinds(rules::ordering), forms(TWO_NUMBERS);
+        Pure Equal "==" equal(left, right)
+            => kinds(rules::equality), forms(&[INTS, STRINGS, FLOATS, INT_FLOAT, FLOAT_INT, BOOLS]);
+        Pure Identical "===" identical(left, right) => kinds(rules::identity), forms(&[INTS, STRINGS, FLOATS, BOOLS]);
+        Pure Compare "compare" compare(left, right) => forms(&[INTS]);
+        Pure Truthy "truth" truthy(value) => kinds(rules::truth), forms(&[INT, BOOL, FLOAT]);
+        Pure Not "!" not(flag) => kinds(rules::opposite), forms(&[BOOL]);
+    }
+    convert {
+        Pure ToInt "int" to_int(value) => kinds(rules::as_int), forms(&[INT, BOOL, FLOAT]);
+        Pure ToLong "long" to_long(value) => kinds(rules::as_long);
+        Pure ToFloat "float" to_float(value) => kinds(rules::as_float), forms(ONE_NUMBER);
+        Pure ToStr "str" to_str(value) => forms(&[STR]);
+        Pure TypeOf "type" type_of(value);
+        Pure ParseInput ">>" parse_input(line) => gives(New(Kinds::NUMBER.or(Kinds::STR)));
+        Pure ParseBool ">>" parse_bool(line);
+    }
+    format {
+        Pure Format "format" format(template, values);
+    }
+    math {
+        Pure Abs "abs" abs(number) => kinds(rules::magnitude), forms(ONE_NUMBER);
+        Pure Min "min" min(left, right) => kinds(rules::least), forms(&[INTS, FLOATS]);
+        Pure Max "max" max(left, right) => kinds(rules::greatest), forms(&[INTS, FLOATS]);
+        Pure MinOf "min" min_of(numbers) => gives(Items(numbers));
+        Pure MaxOf "max" max_of(numbers) => gives(Items(numbers));
+        Pure Sum "sum" sum(numbers) => gives(Items(numbers)), gives(New(Kinds::NATURAL));
+        Pure Floor "floor" floor(number) => kinds(rules::rounded), forms(ONE_NUMBER);
+        Pure Ceil "ceil" ceil(number) => kinds(rules::rounded), forms(ONE_NUMBER);
+        Pure Round "round" round(number) => kinds(rules::rounded), forms(ONE_NUMBER);
+        Pure Sqrt "sqrt" sqrt(number) => forms(ONE_NUMBER);
+        Pure Exp "exp" exp(number);
+        Pure Log "log" log(number);
+        Pure Log2 "log2" log2(number);
+        Pure Log10 "log10" log10(number);
+        Pure Sin "sin" sin(number);
+        Pure Cos "cos" cos(number);
+        Pure Tan "tan" tan(number);
+        Pure Asin "asin" asin(number);
+        Pure Acos "acos" acos(number);
+        Pure Atan "atan" atan(number);
+        Pure Atan2 "atan2" atan2(y, x);
+    }
+    random {
+        World Random "random" random();
+        World RandomInt "random_int" random_int(low, high) => kinds(rules::at_least);
+        World Seed "seed" seed(number);
+    }
+    text {
+        Pure StartsWith "starts_with" starts_with(text, prefix);
+        Pure EndsWith "ends_with" ends_with(text, suffix);
+        Writes SplitBlanks "split" split_blanks(pieces, text) => stores(pieces, New(Kinds::STR)), shares(pieces);
+        Writes Split "split" split(pieces, text, separator) => stores(pieces, New(Kinds::STR)), shares(pieces);
+        Writes Lines "lines" lines(pieces, text) => stores(pieces, New(Kinds::STR)), shares(pieces);
+        Pure Join "join" join(items, separator);
+        Pure Replace "replace" replace(text, old, new);
+        Pure Upper "upper" upper(text);
+        Pure Lower "lower" lower(text);
+        Pure Trim "trim" trim(text);
+        Pure Ord "ord" ord(letter) => bounds(0, char::MAX as i64), forms(&[STR]);
+        Pure Chr "chr" chr(code) => forms(&[INT]);
+    }
+    collections {
+        Pure Len "len" len(collection) => bounds(0, LONGEST), forms(COLLECTIONS);
+        Pure Index "[]" index(collection, key)
+            => kinds(rules::item), gives(Items(collection)), forms(&[LIST_AT, STR_AT, DICT]);
+        Pure Position "[]" position_among(index, len);
+        Writes SetIndex "[]=" set_index(collection, key, value)
+            => kinds(rules::assigned_item), stores(collection, Whole(value)), stores_keys(collection, Whole(key)),
+               forms(&[LIST_AT, DICT]);
+        Pure Slice "slice" slice(sequence, start, stop) => kinds(rules::same_collection), shares(sequence);
+        Pure Find "find" find(sequence, item) => bounds(-1, LONGEST);
+        Pure Contains "contains" contains(collection, item);
+        Writes Remove "remove" remove(collection, key)
+            => kinds(rules::removed_item), gives(Items(collection.only(Kinds::LIST.or(Kinds::DICT)))), adds_nothing();
+        Pure Copy "copy" copy(collection) => kinds(rules::same_collection), shares(collection);
+    }
+    lists {
+        Writes Push "push" push(list, value) => stores(list, Whole(value)), forms(&[LIST]);
+        Writes Pop "pop" pop(list) => gives(Items(list)), adds_nothing(), forms(&[LIST]);
+        Writes Insert "insert" insert(list, index, value) => stores(list, Whole(value));
+        Writes Reverse "reverse" reverse(list) => shares(list), adds_nothing();
+        Writes Reserve "reserve" reserve(list, extra) => adds_nothing();
+        Writes Fill "fill" fill(list, count, value) => stores(list, Whole(value)), shares(list), appends(count);
+        Writes Range "range" range(list, start, stop, step) => stores(list, Computed(rules::range_items)), shares(list);
+        Pure Unpack "unpack" unpack(list, count) => kinds(rules::same_list), shares(list), forms(&[LIST]);
+    }
+    lenient {
+        Pure ItemOrNull "[]" item(sequence, index)
+            => gives(Items(sequence)), gives(New(Kinds::NULL)), forms(&[LIST_AT]);
+        Writes RemoveOrNull "remove" remove(list, index) => gives(Items(list)), gives(New(Kinds::NULL)), adds_nothing();
+        Writes SetPadded "[]=" set(list, index, value)
+            => stores(list, Whole(value)), stores(list, New(Kinds::NULL)), forms(&[LIST_AT]);
+        Writes InsertPadded "insert" insert(list, index, value)
+            => stores(list, Whole(value)), stores(list, New(Kinds::NULL));
+        Pure Without "-" without(list, others) => shares(list);
+    }
+    sort {
+        Writes Sort "sort" sort(list) => shares(list), adds_nothing();
+        Writes SortBy "sort" sort_by(list, items, keys) => stores(list, Items(items)), shares(list);
+    }
+    dicts {
+        Pure NewDict "{}" new() => makes_dict();
+        Pure Get "get" get(dict, key, default) => gives(Items(dict)), gives(Whole(default));
+        Writes Keys "keys" keys(list, dict) => stores(list, Keys(dict)), shares(list);
+        Writes Values "values" values(list, dict) => stores(list, Items(dict)), shares(list);
+    }
+    loops {
+        Pure CountStart "../" count_start(first, last)
+            => kinds(rules::first_count), gives(New(Kinds::WHOLE)), forms(&[INTS]);
+        Pure CountStep "../" count_step(skip) => kinds(rules::count_step), forms(&[INT]);
+        Pure CountDone "../" count_done(counter, last, step) => forms(&[INTS]);
+        Pure CountNext "../" count_next(counter, step) => kinds(rules::next_count), forms(&[INT]);
+        Pure NonzeroStep "step" nonzero_step(step);
+        Pure EachVersion "../" each_version(collection) => kinds(rules::version), forms(COLLECTIONS);
+        Pure EachSeek "../" each_seek(collection, position, version) => forms(COLLECTIONS);
+        Pure EachEnd "../" each_end(collection) => bounds(0, LONGEST), forms(COLLECTIONS);
+        Pure EachItem "../" each_item(collection, position)
+            => gives(Items(collection.only(Kinds::SEQUENCE))), gives(Keys(collection.only(Kinds::DICT))),
+               forms(COLLECTIONS);
+        Pure EachKey "../" each_key(collection, position, count) => gives(Keys(collection)), forms(COLLECTIONS);
+        Pure EachValue "../" each_value(collection, position) => gives(Items(collection)), forms(COLLECTIONS);
+        Pure EachNext "../" each_next(collection, position) => forms(COLLECTIONS);
+    }
+    io {
+        World Print "<<" print(value, ending);
+        World PrintError "eprint" print_error(value);
+        World Input ">>" input();
+        World GuessInt ">>" guess_int(line, guesses);
+        World ReadLine "read_line" read_line();
+        World ReadAll "read_all" read_all();
+        World ReadFile "read_file" read_file(path);
+        World WriteFile "write_file" write_file(path, text);
+        World FileExists "file_exists" file_exists(path);
+    }
+    inspect {
+        Pure Inspect "str" inspect(value);
+        Pure JoinFlat "*" join_flat(list, separator);
+        World PrintLines "write" print_lines(value);
+        Pure LeadingInt "switch" leading_int(text);
+    }
+    bytes {
+        Pure Byte "chr" byte(code) => forms(&[INT]);
+        World ReadBytes "reads" read_line();
+        Pure HexFloat "write" hex_float(number);
+        Pure ScanInt "readi" scan_int(line);
+        Pure ScanFloat "readn" scan_float(line);
+    }
+    screen {
+        World ClearScreen "cls" clear();
+        World ShowPicture "load" show_picture(pixels, width);
+    }
+    system {
+        Writes Arguments "args" arguments(list) => stores(list, New(Kinds::STR)), shares(list);
+        World ChosenTest "test" chosen_test();
+        World Environment "env" environment(name);
+        World Exit "exit" exit(status);
+        World Clock "clock" clock();
+        World Sleep "sleep" sleep(seconds);
+    }
+    errors {
+        World Raise "error" raise(message);
+        World Complain "error" complain(template, culprit);
+        World Unanswered "call" unanswered(receiver, name, arity);
+        World Caught "!/" caught();
+        World WarnOnce "warning" warn_once(message);
+    }
+}
