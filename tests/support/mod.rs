@@ -29,7 +29,7 @@ pub enum Engine {
 
 pub const ENGINES: [Engine; 3] = [Engine::Interp, Engine::Jit, Engine::Build];
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Ran {
     /// Nothing after a signal.
     pub status: Option<i32>,
