@@ -6,7 +6,7 @@
 
 use super::Selection;
 use crate::typing::result_kinds;
-use crate::{Args, Block, Op, Type, Val};
+use crate::{Args, Op, Type, Val};
 use smallvec::SmallVec;
 use symjit_runtime::{Builtin, Form, Kinds};
 
@@ -33,17 +33,31 @@ fn fits(kinds: &[Kinds], form: &Form) -> bool {
     kinds.iter().zip(form).all(|(kinds, &wanted)| kinds.within(wanted))
 }
 
-/// What the builtin can give for operands that fit none of `forms`.
-fn leftover(builtin: Builtin, kinds: &[Kinds], forms: &[Form]) -> Kinds {
-    let (mut trial, mut results) = (SmallVec::<[Kinds; 4]>::from(kinds), Kinds::NONE);
+/// What becomes of the operands that fit none of some forms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Leftover {
+    /// There are no such operands.
+    Nothing,
+    Fails,
+    /// The builtin can give these kinds for them.
+    Gives(Kinds),
+}
+
+fn leftover(builtin: Builtin, kinds: &[Kinds], forms: &[Form]) -> Leftover {
+    let mut trial = SmallVec::<[Kinds; 4]>::from(kinds);
+    let mut results = None;
     let seconds = kinds.get(1).copied().unwrap_or(Kinds::NULL);
     for pair in kinds[0].tags().flat_map(|first| seconds.tags().map(move |second| [first, second])) {
         trial.iter_mut().zip(kinds).zip(pair).for_each(|((it, &all), tag)| *it = all & Kinds::of(tag));
         if !forms.iter().any(|form| fits(&trial, form)) {
-            results |= builtin.declaration().result_on(&trial);
+            *results.get_or_insert(Kinds::NONE) |= builtin.declaration().result_on(&trial);
         }
     }
-    results
+    match results {
+        None => Leftover::Nothing,
+        Some(Kinds::NONE) => Leftover::Fails,
+        Some(kinds) => Leftover::Gives(kinds),
+    }
 }
 
 impl Selection<'_, '_, '_> {
@@ -61,50 +75,44 @@ impl Selection<'_, '_, '_> {
             return self.typed(call);
         }
         let leftover = leftover(call.builtin, &kinds, &forms);
-        if self.is_seldom_run && (forms.len() > 1 || !leftover.is_empty()) {
+        if self.is_seldom_run && (forms.len() > 1 || matches!(leftover, Leftover::Gives(_))) {
             return self.generic(call);
         }
         self.dispatch(call, &forms, leftover)
     }
 
-    /// Tries each form in turn, and then the builtin if that can still give `leftover`.
-    fn dispatch(&mut self, call: Call, forms: &[Form], leftover: Kinds) -> Val {
+    /// Tries each form in turn, and then the builtin if that can still succeed.
+    fn dispatch(&mut self, call: Call, forms: &[Form], leftover: Leftover) -> Val {
         let join = self.new_join(call.ty);
         for (index, form) in forms.iter().enumerate() {
-            let is_last_chance = leftover.is_empty() && index + 1 == forms.len();
+            let is_last_chance = index + 1 == forms.len() && !matches!(leftover, Leftover::Gives(_));
             let next = (!is_last_chance).then(|| self.new_block());
-            let args = self.admit(call, form, next);
+            let mut args = Args::from(call.args);
+            for (arg, &kinds) in args.iter_mut().zip(form) {
+                if !self.ty(*arg).is(kinds) && (next.is_some() || leftover == Leftover::Fails) {
+                    let fits = self.is(*arg, kinds);
+                    match next {
+                        Some(next) => self.jump_unless(fits, true, next),
+                        None => self.guard(fits, call),
+                    }
+                }
+                *arg = self.refine(*arg, kinds);
+            }
             let value = self.typed(Call { args: &args, ..call });
             self.jump_to_join(join, value);
             next.inspect(|&next| self.switch_to(next));
         }
-        if !leftover.is_empty() {
+        if let Leftover::Gives(kinds) = leftover {
             let value = match call.builtin {
                 // These cannot fail on the kinds that decide their result.
-                Builtin::Equal | Builtin::Identical | Builtin::Truthy if leftover != Kinds::BOOL => {
-                    self.bool(leftover == Kinds::TRUE)
+                Builtin::Equal | Builtin::Identical | Builtin::Truthy if kinds != Kinds::BOOL => {
+                    self.bool(kinds == Kinds::TRUE)
                 }
                 _ => self.slow_path(call),
             };
             self.jump_to_join(join, value);
         }
         self.continue_after(join)
-    }
-
-    /// Goes on with operands that fit `form`. Others go to `next`, or if there is none they fail.
-    fn admit(&mut self, call: Call, form: &Form, next: Option<Block>) -> Args {
-        let mut args = Args::from(call.args);
-        for (arg, &kinds) in args.iter_mut().zip(form) {
-            if !self.ty(*arg).is(kinds) {
-                let fits = self.is(*arg, kinds);
-                match next {
-                    Some(next) => self.jump_unless(fits, true, next),
-                    None => self.guard(fits, call),
-                }
-                *arg = self.refine(*arg, kinds);
-            }
-        }
-        args
     }
 
     /// Translates a call whose operands fit one of the builtin's forms.
