@@ -14,4 +14,4 @@ def side_by_side(commands: list[list[str]], runs: int = 5) -> list[tuple[float, 
             start = time.perf_counter()
             outputs[index] = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
             times[index].append(time.perf_counter() - start)
-    return [(statistics.median(samples), output) for samples, output in zip(times, outputs)]
+    return [(statistics.median(samples), output) for samples, output in zip(times, outputs, strict=True)]
