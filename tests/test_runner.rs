@@ -2,7 +2,7 @@
 
 mod support;
 
-use support::Sandbox;
+use support::{Ran, Sandbox};
 
 const SUITE: &str = r#"+/ "parts/helpers.sym"
 seen = []
@@ -75,6 +75,32 @@ fn tests_that_cannot_start_do_not_pass() {
         let ran = sandbox.symjit(&["test"]);
         assert!(ran.status == Some(1) && ran.stdout.ends_with(summary), "{ran:?}");
         assert!((ran.stderr + &ran.stdout).contains(message), "{source}");
+    }
+}
+
+/// Runs one test that returns `result`. `count` is 2, which only the running program knows.
+fn test_returning(result: &str) -> Ran {
+    let source = format!("count = len(args()) + 2\n$/test_a(); return {result}; \\$");
+    Sandbox::with("a.sym", source).symjit(&["test"])
+}
+
+#[test]
+fn a_test_passes_if_it_returns_anything_but_false() {
+    let bools = ["true", "count == 2", "len([1, 2]) == 2", "[NULL, false, true][count]"];
+    let others = ["0", "count - 2", "0.0", "\"\"", "NULL", "[false, 1, 0][count]", "[false, 1, NULL][count]"];
+    for result in bools.into_iter().chain(others) {
+        let ran = test_returning(result);
+        assert_eq!((ran.status, &*ran.stdout), (Some(0), "a.sym: test_a ... ok\n1 passed, 0 failed\n"), "{result}");
+    }
+}
+
+#[test]
+fn a_test_fails_if_it_returns_false() {
+    for result in ["false", "count == 3", "len([1, 2]) == 3", "[NULL, true, false][count]"] {
+        let ran = test_returning(result);
+        assert_eq!(ran.status, Some(1), "{result}");
+        assert!(ran.stdout.contains("a.sym:2:3: error: the test returned false"), "{result}: {ran:?}");
+        assert!(ran.stdout.ends_with("0 passed, 1 failed\n"), "{result}: {ran:?}");
     }
 }
 

@@ -36,7 +36,10 @@ impl Lowerer<'_, '_> {
         let next = self.e.new_block();
         self.e.jump_unless(is_chosen, true, next);
         let result = self.apply(Callee::Known(test, None), &[]);
-        let (is_false, name) = (self.e.is(result, Kinds::of_bool(false)), &self.syntax(test).head.name);
+        // A type test cannot tell `false` from `true`, so this compares the value.
+        let args = [result, self.e.bool(false)];
+        let is_false = self.e.builtin(Builtin::Identical, &args);
+        let name = &self.syntax(test).head.name;
         self.e.at(name.span).when(is_false, |e| _ = e.fail("the test returned false"));
         self.e.enter(next);
     }
