@@ -7,6 +7,7 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use support::grammar::Grammar;
 use support::random::Random;
 use support::{Sandbox, files_in, project, setting};
+use symjit_frontend::tools::format::format;
 use symjit_frontend::{Input, Language, SYM};
 
 fn formatted(source: &str) -> String {
@@ -30,11 +31,11 @@ fn meaning(input: &Input) -> (Vec<String>, Vec<String>) {
 
 /// Says whether the source could be formatted.
 fn check(input: Input) -> bool {
-    let Some(text) = input.format().value else { return false };
+    let Some(text) = format(&input).value else { return false };
     let again = Input::new(&input.path, text.clone());
     let source = String::from_utf8_lossy(&input.bytes);
     assert!(meaning(&input) == meaning(&again), "the meaning has changed:\n{source}");
-    assert_eq!(again.format().value, Some(text), "it is not idempotent:\n{source}");
+    assert_eq!(format(&again).value, Some(text), "it is not idempotent:\n{source}");
     true
 }
 
@@ -60,7 +61,7 @@ fn ruffle(source: &str, random: &mut Random) -> String {
         let (at, edge) = edges[random.below(edges.len())];
         let (end, filler) = (at + usize::from(edge == " "), FILLERS[random.below(FILLERS.len())]);
         let ruffled = [&text[..at], filler, &text[end..]].concat();
-        if Input::new("a.sym", &*ruffled).format().value.is_some() {
+        if format(&Input::new("a.sym", &*ruffled)).value.is_some() {
             text = ruffled;
         }
     }

@@ -9,7 +9,9 @@ use std::time::{Duration, Instant};
 use support::grammar::Grammar;
 use support::random::Random;
 use support::setting;
-use symjit_frontend::{ACTIONS, Dialogue, EVAL6, GAMEPARSER, IFJ21, Input, Language, Progress, SYM};
+use symjit_frontend::tools::prompt::{Dialogue, Progress};
+use symjit_frontend::tools::{format::format, survey::Survey, testing};
+use symjit_frontend::{ACTIONS, EVAL6, GAMEPARSER, IFJ21, Input, Language, SYM};
 use symjit_ir::pipeline;
 
 const TRIES: u64 = 400;
@@ -87,9 +89,9 @@ fn compile(input: &Input) {
 /// The editor and the prompt lower programs that the compiler would refuse.
 fn use_tools(input: &Input) {
     if *input.language() == SYM {
-        let survey = input.survey();
+        let survey = Survey::of(input);
         survey.mentions.keys().step_by(97).for_each(|&offset| assert!(survey.choices(offset).is_some()));
-        assert!(input.format().value.is_some() || input.compile_tests().value.is_none());
+        assert!(format(input).value.is_some() || testing::compile(input).value.is_none());
     }
     let Some(mut dialogue) = Dialogue::new(input.language()) else { return };
     let mut entry = String::new();

@@ -4,6 +4,7 @@ use super::shell::{self, FAILURE, Outcome, Stop};
 use super::{search, source};
 use std::path::{Path, PathBuf};
 use symjit_frontend::encode_like;
+use symjit_frontend::tools::format::format;
 use symjit_runtime::files;
 
 const EXAMPLES: &str = "\
@@ -31,7 +32,7 @@ impl Fmt {
 
     fn format(&self, path: &Path) -> Outcome {
         let input = source::read(path)?;
-        let (text, name) = (shell::report(input.format())?, input.path.display());
+        let (text, name) = (shell::report(format(&input))?, input.path.display());
         let refusal = || shell::stop(FAILURE, format_args!("cannot format `{name}` without losing its invalid bytes"));
         let formatted = encode_like(&input.bytes, &text).ok_or_else(refusal)?;
         let is_stream = source::is_standard_input(path) || !path.is_file();

@@ -6,6 +6,7 @@ use super::{run, search, source};
 use std::io;
 use std::path::{Path, PathBuf};
 use symjit_frontend::counted;
+use symjit_frontend::tools::testing;
 use symjit_jit::Native;
 use symjit_runtime::{Cause, Failure, Host, Settings, StandardStreams, Stream};
 
@@ -59,10 +60,10 @@ impl Test {
 
     fn test_file(&self, path: &Path, settings: &Settings, tally: &mut Tally) -> Outcome {
         let input = source::read(path)?;
-        if !input.has_tests() && !self.paths.iter().any(|named| named == path) {
+        if !testing::has_tests(&input) && !self.paths.iter().any(|named| named == path) {
             return Ok(());
         }
-        let suite = shell::report(input.compile_tests())?;
+        let suite = shell::report(testing::compile(&input))?;
         let native = Native::new(suite.program)?;
         for (chosen_test, name) in (0..).zip(suite.tests).filter(|(_, name)| name.text.contains(&self.only)) {
             // The name comes first, so that a test which hangs can be told.

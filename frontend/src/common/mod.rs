@@ -1,5 +1,6 @@
 //! What the front ends share: reading text, parsing, reporting, and emitting IR.
 
+pub mod checked;
 pub mod climb;
 pub mod control;
 pub mod decode;

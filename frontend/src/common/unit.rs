@@ -1,37 +1,53 @@
 //! One compilation: its files, and what is wrong with them.
 
+use super::checked::Checked;
 use super::decode::{Decoded, decode, read_file};
 use super::diagnostic::Diagnostics;
 use super::emit::Emitter;
-use crate::Checked;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use symjit_ir::{Options, Program, SourceFile, Sources, Span, Tables};
 
-/// By canonical path.
+/// The text that an editor holds in place of some files, keyed by their canonical paths.
 pub type Unsaved = HashMap<PathBuf, Arc<SourceFile>>;
 
+/// What a program is compiled for. It is all that the compiler knows of the tool that runs it.
+#[derive(Default)]
+pub enum Mode {
+    #[default]
+    Run,
+    /// The compiler also warns of code that is doubtful but may well be meant.
+    Check,
+    /// Lowering puts a probe at each name, so that inference can report its type.
+    ShowTypes,
+    /// The main file is an entry at a prompt, where a bare expression shows its value. The
+    /// program's tables extend these, which the earlier entries made, so it can run on their heap.
+    Prompt(Box<Tables>),
+}
+
+/// A record of why a file other than the main one was read.
+pub struct FileRequest {
+    /// The offset at which the file starts among the sources.
+    pub base: u32,
+    /// The text that names the file.
+    pub asked_at: Span,
+}
+
+/// A compilation unit: the state that every stage of one compilation shares.
 #[derive(Default)]
 pub struct Unit {
-    /// Of the main file. Other files are found relative to it.
+    /// The path of the main file. Other files are found relative to it.
     pub path: PathBuf,
-    /// A table that respells Actions, if one is named.
+    /// A table that respells Actions, if the user has named one.
     pub actions: Option<Box<crate::Input>>,
     pub options: Options,
+    pub mode: Mode,
     pub sources: Sources,
     pub diagnostics: Diagnostics,
     pub has_syntax_errors: bool,
-    /// Whether the program is compiled to show its types, not to run.
-    pub wants_probes: bool,
-    /// Whether it is compiled to be checked.
-    pub wants_advice: bool,
-    /// If the main file was typed at a prompt: the tables of the entries before it.
-    pub earlier: Option<Tables>,
-    /// Text that an editor holds in place of these files.
     pub unsaved: Unsaved,
-    /// For each file that was asked for, its base and the text that asked.
-    pub requests: Vec<(u32, Span)>,
+    pub requests: Vec<FileRequest>,
 }
 
 impl Unit {
@@ -52,7 +68,7 @@ impl Unit {
         let why = match unsaved.map_or_else(|| read_file(path), |file| Ok(file.text.as_bytes().into())) {
             Ok(bytes) if self.sources.has_room_for(3 * bytes.len()) => {
                 let file = self.add(path, &bytes);
-                self.requests.push((file.base, blame));
+                self.requests.push(FileRequest { base: file.base, asked_at: blame });
                 return Some(file);
             }
             Ok(_) => "the program is too large".to_owned(),
@@ -63,7 +79,7 @@ impl Unit {
     }
 
     pub fn is_at_prompt(&self) -> bool {
-        self.earlier.is_some()
+        matches!(self.mode, Mode::Prompt(_))
     }
 
     /// Starts a program over these sources, unless they have errors.
@@ -73,13 +89,13 @@ impl Unit {
 
     pub fn start_regardless(&self) -> Emitter {
         let mut program = Program { options: self.options, ..Program::default() };
-        if let Some(earlier) = &self.earlier {
+        if let Mode::Prompt(earlier) = &self.mode {
             // All code is lowered anew, so its sites and methods are too.
-            program.tables = Tables { sites: program.tables.sites, ..earlier.clone() };
+            program.tables = Tables { sites: program.tables.sites, ..Tables::clone(earlier) };
             program.tables.shapes.values_mut().for_each(|shape| shape.methods.clear());
         }
         program.tables.sources = self.sources.clone();
-        Emitter::new(program, self.wants_probes)
+        Emitter::new(program, matches!(self.mode, Mode::ShowTypes))
     }
 
     /// Gives `value` only if there are no errors.

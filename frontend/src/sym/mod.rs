@@ -1,29 +1,31 @@
 //! Sym, the main language.
+//!
+//! The `lexer` and `parser` make a tree, with the files that it `includes` in their places.
+//! `resolve` settles what each name means, and `lower` turns the two results into IR.
 
 pub mod ast;
-mod format;
 mod includes;
 mod lexer;
 pub mod library;
 mod lower;
 mod parser;
 mod resolve;
-mod session;
-pub mod survey;
-pub mod testing;
 
-use crate::common::unit::Unit;
+use crate::common::unit::{Mode, Unit};
 use symjit_ir::{Program, SourceFile};
 
-pub(crate) use format::format;
 pub use lexer::KEYWORDS;
-pub(crate) use lexer::lex;
 pub use resolve::TYPE_NAMES;
-pub(crate) use session::Session;
 
-fn parse(unit: &mut Unit, file: &SourceFile) -> parser::Tree {
-    let mut tree = parser::Tree::default();
-    includes::parse_into(&mut tree, unit, file, &mut Default::default());
+// These are the stages and results that the tools may use.
+pub(crate) use lexer::lex;
+pub(crate) use lower::{Continuity, lower_entry, lower_with_calls};
+pub(crate) use parser::{Layout, Tree, parse as parse_tokens};
+pub(crate) use resolve::{Binding, Declared, Resolution, RoutineId, is_constant, resolve, resolve_leniently};
+
+/// Parses a file together with the files that it includes.
+pub(crate) fn parse(unit: &mut Unit, file: &SourceFile) -> Tree {
+    let tree = includes::parse(unit, file);
     unit.has_syntax_errors = unit.diagnostics.has_errors();
     tree
 }
@@ -34,9 +36,9 @@ pub(crate) fn show_tree(unit: &mut Unit, file: &SourceFile) -> String {
 
 pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
     let tree = parse(unit, file);
-    let found = resolve::resolve(&tree, &mut unit.diagnostics);
-    if unit.wants_advice {
+    let found = resolve(&tree, &mut unit.diagnostics);
+    if matches!(unit.mode, Mode::Check) {
         found.advice.iter().for_each(|advice| _ = unit.diagnostics.add(advice.clone()));
     }
-    Some(lower::lower(&found, &tree.body, &[], unit.start_program()?))
+    Some(lower::lower(&found, &tree.body, unit.start_program()?))
 }

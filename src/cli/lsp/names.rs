@@ -3,8 +3,8 @@
 use super::documents::{Document, Documents};
 use super::places;
 use lsp_types::*;
-use symjit_frontend::sym::survey::{Mention, Survey, Symbol, SymbolKind};
 use symjit_frontend::sym::{KEYWORDS, TYPE_NAMES};
+use symjit_frontend::tools::survey::{Mention, Survey, Symbol, SymbolKind};
 
 fn cursor<'d>(documents: &'d Documents, at: &TextDocumentPositionParams) -> Option<(&'d Document, u32)> {
     let document = documents.sym(&at.text_document.uri)?;
@@ -17,7 +17,7 @@ fn markdown(value: String) -> MarkupContent {
 
 pub fn hover(documents: &Documents, params: HoverParams) -> Option<Hover> {
     let (document, offset) = cursor(documents, &params.text_document_position_params)?;
-    let survey = documents.input(document).survey();
+    let survey = Survey::of(&documents.input(document));
     let mention = survey.mention_at(offset).filter(|mention| !mention.symbols.is_empty())?;
     let parts: Vec<String> = mention.symbols.iter().map(|&id| describe(&survey.symbols[id], mention)).collect();
     let range = Some(places::range(&document.file, mention.span));
@@ -43,7 +43,7 @@ fn defined_at(documents: &Documents, document: &Document, survey: &Survey, symbo
 
 pub fn definition(documents: &Documents, params: GotoDefinitionParams) -> Option<GotoDefinitionResponse> {
     let (document, offset) = cursor(documents, &params.text_document_position_params)?;
-    let survey = documents.input(document).survey();
+    let survey = Survey::of(&documents.input(document));
     let symbols = survey.mention_at(offset)?.symbols.iter().map(|&id| &survey.symbols[id]);
     let locations: Vec<_> = symbols.filter_map(|symbol| defined_at(documents, document, &survey, symbol)).collect();
     (!locations.is_empty()).then(|| locations.into())
@@ -52,7 +52,7 @@ pub fn definition(documents: &Documents, params: GotoDefinitionParams) -> Option
 /// Looks in every open document, and in what those include.
 pub fn references(documents: &Documents, params: ReferenceParams) -> Option<Vec<Location>> {
     let (document, offset) = cursor(documents, &params.text_document_position)?;
-    let survey = documents.input(document).survey();
+    let survey = Survey::of(&documents.input(document));
     let mention = survey.mention_at(offset)?;
     let name = survey.sources.text_of(mention.span);
     let wanted: Vec<_> =
@@ -68,7 +68,7 @@ pub fn references(documents: &Documents, params: ReferenceParams) -> Option<Vec<
     };
     search(document, &survey);
     for other in documents.all().filter(|other| other.is_sym() && other.uri != document.uri) {
-        search(other, &documents.input(other).survey());
+        search(other, &Survey::of(&documents.input(other)));
     }
     found.retain(|location| params.context.include_declaration || !wanted.iter().flatten().any(|it| it == location));
     found.sort_by(|left, right| (left.uri.as_str(), left.range.start).cmp(&(right.uri.as_str(), right.range.start)));
@@ -81,7 +81,7 @@ pub fn completion(documents: &Documents, params: CompletionParams) -> Option<Com
     // With a letter put in, there is a name at the cursor wherever one can stand.
     let mut input = documents.input(document);
     input.bytes.insert(offset as usize, b'_');
-    let survey = input.survey();
+    let survey = Survey::of(&input);
     let (symbols, allows_keywords) = survey.choices(offset + 1).unwrap_or_default();
     let keywords = KEYWORDS.iter().chain(&TYPE_NAMES).filter(|_| allows_keywords).map(|&word| CompletionItem {
         label: word.into(),

@@ -4,12 +4,12 @@ use super::documents::Documents;
 use super::places;
 use lsp_types::{DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse};
 use std::iter::Peekable;
-use symjit_frontend::sym::survey::{Definition, Symbol, SymbolKind};
+use symjit_frontend::tools::survey::{Definition, Survey, Symbol, SymbolKind};
 use symjit_ir::SourceFile;
 
 pub fn symbols(documents: &Documents, params: DocumentSymbolParams) -> Option<DocumentSymbolResponse> {
     let document = documents.sym(&params.text_document.uri)?;
-    let survey = documents.input(document).survey();
+    let survey = Survey::of(&documents.input(document));
     let is_local = |it: &Symbol| it.scope.is_some() && matches!(it.kind, SymbolKind::Variable | SymbolKind::Constant);
     let listed = survey.symbols.values().filter(|symbol| !is_local(symbol));
     let mut listed: Vec<_> = listed.filter_map(|symbol| Some((symbol.definition?, symbol))).collect();

@@ -7,6 +7,7 @@ use lsp_types::notification::{self as notices, Notification as _};
 use lsp_types::request as requests;
 use lsp_types::*;
 use serde_json::{Value, json};
+use symjit_frontend::tools;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Stage {
@@ -125,7 +126,7 @@ fn capabilities() -> ServerCapabilities {
 
 fn format(documents: &Documents, params: DocumentFormattingParams) -> Option<Vec<TextEdit>> {
     let document = documents.sym(&params.text_document.uri)?;
-    let formatted = documents.input(document).format().value?;
+    let formatted = tools::format::format(&documents.input(document)).value?;
     let whole =
         Range::new(Position::new(0, 0), super::places::position(&document.file, document.file.text.len() as u32));
     Some((formatted != document.file.text).then(|| TextEdit::new(whole, formatted)).into_iter().collect())

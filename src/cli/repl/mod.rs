@@ -10,7 +10,8 @@ use super::{run, source};
 use reader::Reader;
 use std::cell::Cell;
 use std::io::{self, BufRead};
-use symjit_frontend::{Dialogue, Language, SYM};
+use symjit_frontend::tools::prompt::Dialogue;
+use symjit_frontend::{Language, SYM};
 use symjit_interp::Interpreter;
 use symjit_runtime::{Cause, Failure, Host, StandardStreams, Stream, native};
 

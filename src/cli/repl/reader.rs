@@ -3,7 +3,8 @@
 use super::editor::Editor;
 use crate::cli::shell::{self, Outcome};
 use std::io::{self, BufRead, IsTerminal, Read};
-use symjit_frontend::{Dialogue, LARGEST_SOURCE, Language, Progress, continues_name, decode};
+use symjit_frontend::tools::prompt::{Dialogue, Progress};
+use symjit_frontend::{LARGEST_SOURCE, Language, continues_name, decode};
 
 pub enum Line {
     /// With its end.

@@ -5,7 +5,7 @@ use crate::common::diagnostic::counted;
 use crate::sym::ast::{Expr, ExprKind, Name};
 use crate::sym::library::{self, Entry};
 use crate::sym::resolve::{Binding, RoutineId};
-use symjit_ir::{Builtin, Kinds, Site, Test, Val};
+use symjit_ir::{Builtin, Kinds, Test, Val};
 
 /// What a call needs of its callee, which is evaluated before the arguments.
 enum Callee {
@@ -26,22 +26,6 @@ impl Lowerer<'_, '_> {
         let args = self.expressions(args);
         self.e.at(callee.span);
         self.apply(target, &args)
-    }
-
-    pub fn call_if_chosen(&mut self, number: i64, test: RoutineId) {
-        self.e.allow_cut();
-        self.e.site = Site::HIDDEN;
-        let args = [self.e.builtin(Builtin::ChosenTest, &[]), self.e.int(number)];
-        let is_chosen = self.e.builtin(Builtin::Equal, &args);
-        let next = self.e.new_block();
-        self.e.jump_unless(is_chosen, true, next);
-        let result = self.apply(Callee::Known(test, None), &[]);
-        // A type test cannot tell `false` from `true`, so this compares the value.
-        let args = [result, self.e.bool(false)];
-        let is_false = self.e.builtin(Builtin::Identical, &args);
-        let name = &self.syntax(test).head.name;
-        self.e.at(name.span).when(is_false, |e| _ = e.fail("the test returned false"));
-        self.e.enter(next);
     }
 
     fn callee(&mut self, name: &Name) -> Callee {

@@ -62,13 +62,26 @@ impl Lower for Lowerer<'_, '_> {
     }
 }
 
-/// After its top level, the program calls the one of `tests` that the runtime chooses.
-pub fn lower(found: &Resolution, body: &[Stmt], tests: &[RoutineId], e: Emitter) -> Program {
+/// Lowers a whole program.
+pub fn lower(found: &Resolution, body: &[Stmt], e: Emitter) -> Program {
+    lower_with_calls(found, body, e, &[], |_, _| {})
+}
+
+/// Lowers a whole program, and lets `epilogue` add code to the end of its top level. That code may
+/// call the top-level functions in `callees`, whose ids it is given in the same order.
+pub fn lower_with_calls(
+    found: &Resolution,
+    body: &[Stmt],
+    e: Emitter,
+    callees: &[RoutineId],
+    epilogue: impl FnOnce(&mut Emitter, &[FuncId]),
+) -> Program {
     let mut continuity = Continuity::default();
     let mut lowerer = Lowerer::new(found, e, &mut continuity);
     found.functions().for_each(|routine| _ = lowerer.function(routine));
     lowerer.top_level(body);
-    (0..).zip(tests).for_each(|(number, &test)| lowerer.call_if_chosen(number, test));
+    let callees: Vec<FuncId> = callees.iter().map(|&routine| lowerer.function(routine)).collect();
+    epilogue(&mut lowerer.e, &callees);
     lowerer.finish()
 }
 

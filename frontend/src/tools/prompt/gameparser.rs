@@ -1,34 +1,32 @@
 //! Gameparser at a prompt.
 
-use super::ast::{Definitions, FUNCTIONS, METHODS};
-use super::pictures::{self, Pictures};
-use super::{lexer, lower, parser};
+use super::Session;
 use crate::common::tokens::Token;
 use crate::common::unit::Unit;
-use crate::dialogue::Memory;
+use crate::gameparser::{self, Definitions, FUNCTIONS, KEYWORDS, METHODS, Pictures};
 use symjit_ir::{Program, SourceFile};
 
 #[derive(Default)]
-pub struct Session {
+pub struct GameparserSession {
     definitions: Definitions,
     pictures: Pictures,
 }
 
-impl Memory for Session {
+impl Session for GameparserSession {
     fn parse(&self, unit: &mut Unit, file: &SourceFile) {
-        parser::parse(unit, file, &mut Definitions::default());
+        gameparser::parse(unit, file, &mut Definitions::default());
     }
 
     fn compile(&mut self, unit: &mut Unit, file: &SourceFile) -> Option<Program> {
         let mut added = Definitions::default();
-        let statements = parser::parse(unit, file, &mut added);
+        let statements = gameparser::parse(unit, file, &mut added);
         let e = unit.start_program()?;
-        self.pictures.extend(pictures::load_all(unit, &added.pictures));
+        self.pictures.extend(gameparser::load_pictures(unit, &added.pictures));
         self.definitions.functions.extend(added.functions);
         self.definitions.props.extend(added.props);
         self.definitions.events.extend(added.events);
         self.definitions.written_fields.extend(added.written_fields);
-        Some(lower::lower(e, &self.definitions, &self.pictures, &statements, Some(file.base)))
+        Some(gameparser::lower(e, &self.definitions, &self.pictures, &statements, Some(file.base)))
     }
 
     fn names(&self) -> Vec<&str> {
@@ -36,7 +34,7 @@ impl Memory for Session {
         let fields = props.values().flat_map(|prop| &prop.fields).chain(written_fields);
         let defined = functions.keys().chain(props.keys()).chain(events.keys()).chain(fields).map(|name| &**name);
         let natives = FUNCTIONS.iter().chain(METHODS).map(|native| native.0).chain(["load", "new"]);
-        defined.chain(natives).chain(lexer::KEYWORDS.iter().copied()).collect()
+        defined.chain(natives).chain(KEYWORDS.iter().copied()).collect()
     }
 
     /// Looks at the last keyword outside braces.

@@ -6,12 +6,12 @@ mod mentions;
 mod symbols;
 mod types;
 
-use super::resolve::resolve_leniently;
 use crate::common::diagnostic::Diagnostics;
-use crate::common::unit::Unit;
+use crate::common::unit::Mode;
+use crate::{Input, sym};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
-use symjit_ir::{PrimaryMap, SourceFile, Sources, Span, entity_impl};
+use symjit_ir::{PrimaryMap, Sources, Span, entity_impl};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SymbolId(u32);
@@ -69,12 +69,15 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub(crate) fn of(unit: &mut Unit, file: &SourceFile) -> Survey {
-        let (tree, mut other_errors) = (super::parse(unit, file), Diagnostics::default());
-        let found = resolve_leniently(&tree, &mut other_errors);
+    /// Surveys a Sym program, whatever its errors.
+    pub fn of(input: &Input) -> Survey {
+        let (mut unit, file) = input.open(Mode::ShowTypes);
+        let tree = sym::parse(&mut unit, &file);
+        let mut other_errors = Diagnostics::default();
+        let found = sym::resolve_leniently(&tree, &mut other_errors);
         // The parser drops what it cannot read, and faults are lowered; no other error is.
         let can_lower = !other_errors.has_errors() && !tree.is_cut_short;
-        let types = if can_lower { types::infer(unit, &tree, &found) } else { Default::default() };
+        let types = if can_lower { types::infer(&unit, &tree, &found) } else { Default::default() };
         let mut survey = Survey { sources: unit.sources.clone(), ..Survey::default() };
         survey.add_symbols(&found, &types);
         survey.add_mentions(&found, &types);

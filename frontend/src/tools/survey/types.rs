@@ -1,9 +1,9 @@
 //! Runs inference for a survey.
 
 use crate::common::unit::Unit;
-use crate::sym::parser::Tree;
-use crate::sym::resolve::{Resolution, RoutineId};
-use crate::sym::{lower, testing};
+
+use crate::sym::{Resolution, Tree};
+use crate::tools::testing;
 use std::collections::BTreeSet;
 use symjit_ir::infer::{self, Findings};
 use symjit_ir::{Span, pipeline};
@@ -20,11 +20,10 @@ pub fn at(findings: &Findings, name: Span) -> BTreeSet<String> {
 }
 
 /// Tests count as called, or else a file of functions and tests would have no types.
-pub fn infer(unit: &mut Unit, tree: &Tree, found: &Resolution) -> Types {
-    unit.wants_probes = true;
-    let tests: Vec<RoutineId> = testing::tests(found).map(|test| test.0).collect();
-    let mut program = lower::lower(found, &tree.body, &tests, unit.start_regardless());
-    pipeline::to_ssa(&mut program);
+pub fn infer(unit: &Unit, tree: &Tree, found: &Resolution) -> Types {
+    let mut tests = testing::find_tests(found);
+    tests.retain(|test| test.syntax.params.is_empty());
+    let program = testing::lower_with_tests(found, tree, &tests, unit.start_regardless());
     let program = pipeline::prepare_first_version(program);
     let inference = infer::infer(&program);
     Types { values: inference.probed_types(), signatures: inference.signatures() }

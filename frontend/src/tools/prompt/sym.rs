@@ -1,21 +1,19 @@
 //! Sym at a prompt. The statements that define something are kept, and resolved again with each
 //! entry as if all stood in one file, less the definitions that later ones replace.
 
-use super::ast::{Stmt, StmtKind};
-use super::library::{CONSTANTS, LIBRARY};
-use super::lower::{self, Continuity};
-use super::parser::{self, Tree};
-use super::resolve::{Binding, Resolution, TYPE_NAMES, is_constant, resolve_leniently};
+use super::Session;
 use crate::common::diagnostic::{Diagnostic, Diagnostics};
 use crate::common::unit::Unit;
-use crate::dialogue::Memory;
+use crate::sym::ast::{Stmt, StmtKind};
+use crate::sym::library::{CONSTANTS, LIBRARY};
+use crate::sym::{self, Binding, Continuity, Resolution, TYPE_NAMES, Tree, is_constant, resolve_leniently};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use symjit_ir::report::Level;
 use symjit_ir::{Program, SourceFile, Span};
 
 #[derive(Default)]
-pub struct Session {
+pub struct SymSession {
     tree: Tree,
     definitions: FxHashMap<Box<str>, Definition>,
     continuity: Continuity,
@@ -58,7 +56,7 @@ fn report_faults(found: &Resolution, start: u32, diagnostics: &mut Diagnostics) 
     }
 }
 
-impl Session {
+impl SymSession {
     /// The offsets of the definitions that `entry` replaces.
     fn replaced_by(&self, entry: &Tree) -> Vec<u32> {
         let replaced = |(name, new): (Box<str>, Definition)| {
@@ -77,17 +75,17 @@ impl Session {
         found.tracks_depth |= self.tracks_depth;
         (self.tracks_depth, self.definitions) = (found.tracks_depth, definitions(&found));
         let defined = self.definitions.values().map(|it| it.offset).chain(bodies(&found).map(|body| body.start));
-        Some((lower::lower_entry(&found, &self.tree.body[first..], e, &mut self.continuity), defined.collect()))
+        Some((sym::lower_entry(&found, &self.tree.body[first..], e, &mut self.continuity), defined.collect()))
     }
 }
 
-impl Memory for Session {
+impl Session for SymSession {
     fn parse(&self, unit: &mut Unit, file: &SourceFile) {
-        parser::parse(super::lex(file, &mut unit.diagnostics), true, &mut unit.diagnostics);
+        sym::parse_tokens(sym::lex(file, &mut unit.diagnostics), true, &mut unit.diagnostics);
     }
 
     fn compile(&mut self, unit: &mut Unit, file: &SourceFile) -> Option<Program> {
-        let entry = Some(super::parse(unit, file)).filter(|_| !unit.diagnostics.has_errors())?;
+        let entry = Some(sym::parse(unit, file)).filter(|_| !unit.diagnostics.has_errors())?;
         let (kept, replaced) = (self.tree.body.len(), self.replaced_by(&entry));
         self.tree.replaced.extend(&replaced);
         self.tree.body.extend(entry.body);
@@ -110,6 +108,6 @@ impl Memory for Session {
         });
         let defined = self.definitions.keys().chain(methods.map(|method| &method.head.name.text)).map(|name| &**name);
         let given = LIBRARY.iter().map(|entry| entry.name).chain(CONSTANTS.map(|constant| constant.0));
-        defined.chain(given).chain(TYPE_NAMES).chain(super::KEYWORDS.iter().copied()).collect()
+        defined.chain(given).chain(TYPE_NAMES).chain(sym::KEYWORDS.iter().copied()).collect()
     }
 }

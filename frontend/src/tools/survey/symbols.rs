@@ -4,7 +4,7 @@ use super::types::{self, Types};
 use super::{Definition, Survey, Symbol, SymbolKind};
 use crate::sym::ast::Typed;
 use crate::sym::library::{CONSTANTS, LIBRARY};
-use crate::sym::resolve::{Binding, Declared, Resolution, RoutineId, is_constant};
+use crate::sym::{Binding, Declared, Resolution, RoutineId, is_constant};
 use symjit_ir::{SourceFile, Span};
 
 impl Survey {

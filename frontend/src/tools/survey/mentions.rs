@@ -4,7 +4,7 @@ use super::types::{self, Types};
 use super::{Mention, Survey, Symbol, SymbolId, SymbolKind};
 use crate::SYM;
 use crate::common::tokens::{Kind, Token};
-use crate::sym::resolve::Resolution;
+use crate::sym::Resolution;
 use symjit_ir::{SourceFile, Span};
 
 /// What comes before a name.

@@ -2,17 +2,23 @@
 //! changes only what lies between: one statement to a line, indentation and spaces. Line breaks
 //! inside a statement stay where the author put them.
 
-use super::parser::{self, Layout};
 use crate::common::diagnostic::Diagnostics;
 use crate::common::tokens::{Kind, Token};
+use crate::common::unit::Mode;
+use crate::sym::{self, Layout};
+use crate::{Checked, Input};
 use symjit_ir::{SourceFile, Span};
 
 const INDENT: &str = "    ";
 
-/// Gives nothing if there is a syntax error.
-pub fn format(file: &SourceFile, diagnostics: &mut Diagnostics) -> Option<String> {
-    let tokens = super::lex(file, diagnostics);
-    let layout = parser::parse(tokens.clone(), false, diagnostics).layout;
+/// Writes a Sym file in the one style. A file with a syntax error gives no text.
+pub fn format(input: &Input) -> Checked<String> {
+    input.stage(Mode::Run, |unit, file| format_file(file, &mut unit.diagnostics))
+}
+
+fn format_file(file: &SourceFile, diagnostics: &mut Diagnostics) -> Option<String> {
+    let tokens = sym::lex(file, diagnostics);
+    let layout = sym::parse_tokens(tokens.clone(), false, diagnostics).layout;
     if diagnostics.has_errors() {
         return None;
     }

@@ -3,14 +3,18 @@
 //! Each entry becomes a program of its own, together with all the definitions so far, so old code
 //! calls new definitions. Its tables extend the last one's, so it can run on the same heap.
 
+mod eval6;
+mod gameparser;
+mod sym;
+
 use crate::common::tokens::Token;
-use crate::common::unit::Unit;
-use crate::{Checked, EVAL6, GAMEPARSER, Language, SYM, eval6, gameparser, sym};
+use crate::common::unit::{Mode, Unit};
+use crate::{Checked, EVAL6, GAMEPARSER, Language, SYM};
 use std::collections::BTreeSet;
 use symjit_ir::{Program, SourceFile, Tables, pipeline};
 
 /// What one language remembers between entries.
-pub(crate) trait Memory {
+trait Session {
     /// Only reports syntax errors.
     fn parse(&self, unit: &mut Unit, file: &SourceFile);
 
@@ -35,7 +39,7 @@ pub enum Progress {
 }
 
 pub struct Dialogue {
-    memory: Box<dyn Memory>,
+    session: Box<dyn Session>,
     language: &'static Language,
     tables: Tables,
     entries: usize,
@@ -45,25 +49,25 @@ impl Dialogue {
     pub const LANGUAGES: [&Language; 3] = [&SYM, &GAMEPARSER, &EVAL6];
 
     pub fn new(language: &'static Language) -> Option<Dialogue> {
-        let memory: Box<dyn Memory> = match language {
-            _ if *language == SYM => Box::<sym::Session>::default(),
-            _ if *language == GAMEPARSER => Box::<gameparser::Session>::default(),
-            _ if *language == EVAL6 => Box::<eval6::Session>::default(),
+        let session: Box<dyn Session> = match language {
+            _ if *language == SYM => Box::<sym::SymSession>::default(),
+            _ if *language == GAMEPARSER => Box::<gameparser::GameparserSession>::default(),
+            _ if *language == EVAL6 => Box::<eval6::Eval6Session>::default(),
             _ => return None,
         };
-        Some(Dialogue { memory, language, tables: Tables::default(), entries: 0 })
+        Some(Dialogue { session, language, tables: Tables::default(), entries: 0 })
     }
 
     /// `lines` each have their end.
     pub fn progress(&self, lines: &str) -> Progress {
-        let mut unit = Unit { earlier: Some(Tables::default()), ..Unit::default() };
+        let mut unit = Unit { mode: Mode::Prompt(Box::default()), ..Unit::default() };
         let file = unit.add("".as_ref(), lines.as_bytes());
-        self.memory.parse(&mut unit, &file);
+        self.session.parse(&mut unit, &file);
         if unit.diagnostics.has_run_out {
             return Progress::Unfinished;
         }
         // An entry of one line is answered at once.
-        let sequel = (file.lines().len() > 1).then(|| self.memory.sequel(&self.language.tokens(&file)));
+        let sequel = (file.lines().len() > 1).then(|| self.session.sequel(&self.language.tokens(&file)));
         sequel.flatten().map_or(Progress::Whole, Progress::Unless)
     }
 
@@ -71,9 +75,9 @@ impl Dialogue {
     pub fn compile(&mut self, lines: &str) -> Checked<Program> {
         self.entries += 1;
         let sources = std::mem::take(&mut self.tables.sources);
-        let mut unit = Unit { sources, earlier: Some(self.tables.clone()), ..Unit::default() };
+        let mut unit = Unit { sources, mode: Mode::Prompt(Box::new(self.tables.clone())), ..Unit::default() };
         let file = unit.add(format!("<entry {}>", self.entries).as_ref(), lines.as_bytes());
-        let mut program = self.memory.compile(&mut unit, &file);
+        let mut program = self.session.compile(&mut unit, &file);
         match &mut program {
             Some(program) => {
                 pipeline::entry_to_ssa(program);
@@ -87,7 +91,7 @@ impl Dialogue {
     pub fn names(&self) -> BTreeSet<String> {
         let globals = self.tables.globals.values().map(|global| &*global.name);
         // The compiler's own globals have names that cannot be typed.
-        let names = self.memory.names().into_iter().chain(globals.filter(|name| !name.contains(['.', ' '])));
+        let names = self.session.names().into_iter().chain(globals.filter(|name| !name.contains(['.', ' '])));
         names.map(str::to_owned).collect()
     }
 }

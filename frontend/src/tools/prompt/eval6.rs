@@ -1,19 +1,18 @@
 //! eval6 at a prompt. Statements run as they are entered, and a later `run` runs them again.
 
-use super::ast::{FUNCTIONS, Proglet, Stmt, Variables};
-use super::{lexer, lower, parser};
+use super::Session;
 use crate::common::unit::Unit;
-use crate::dialogue::Memory;
+use crate::eval6::{self, FUNCTIONS, KEYWORDS, Proglet, Stmt, Variables};
 use symjit_ir::{Program, SourceFile};
 
 #[derive(Default)]
-pub struct Session {
+pub struct Eval6Session {
     variables: Variables,
     /// What a bare `run` runs. Once it has runs, the next statement starts another.
     current: Proglet,
 }
 
-impl Session {
+impl Eval6Session {
     fn remember(&mut self, mut proglet: Proglet) {
         proglet.body.retain(|statement| !matches!(statement, Stmt::Echo(_)));
         if !self.current.runs.is_empty() && !proglet.body.is_empty() {
@@ -25,23 +24,23 @@ impl Session {
     }
 }
 
-impl Memory for Session {
+impl Session for Eval6Session {
     fn parse(&self, unit: &mut Unit, file: &SourceFile) {
-        parser::parse(unit, file, &mut self.variables.clone());
+        eval6::parse(unit, file, &mut self.variables.clone());
     }
 
     fn compile(&mut self, unit: &mut Unit, file: &SourceFile) -> Option<Program> {
         let mut variables = self.variables.clone();
-        let proglets = parser::parse(unit, file, &mut variables);
+        let proglets = eval6::parse(unit, file, &mut variables);
         let e = unit.start_program()?;
         let passes = proglets.iter().map(|it| (if it.body.is_empty() { &self.current } else { it }, &it.runs[..]));
-        let program = lower::lower(e, &variables, passes);
+        let program = eval6::lower(e, &variables, passes);
         self.variables = variables;
         proglets.into_iter().for_each(|proglet| self.remember(proglet));
         Some(program)
     }
 
     fn names(&self) -> Vec<&str> {
-        FUNCTIONS.iter().map(|function| function.0).chain(lexer::KEYWORDS.iter().copied()).collect()
+        FUNCTIONS.iter().map(|function| function.0).chain(KEYWORDS.iter().copied()).collect()
     }
 }
