@@ -3,10 +3,18 @@
 mod support;
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use support::{Sandbox, files_in};
 
-/// A sandbox that holds the file, so that messages name no folder; and the file's name and text.
+/// The programs in a folder. There must be some, or a loop over them would check nothing.
+fn programs_in(folder: &str) -> Vec<PathBuf> {
+    let mut paths = files_in(folder);
+    paths.retain(|path| symjit_frontend::Language::of(path).is_some());
+    assert!(!paths.is_empty(), "there is no program in {folder}");
+    paths
+}
+
+/// Copies a file into a sandbox, so that messages name no folder. Also gives its name and text.
 fn alone(path: &Path) -> (Sandbox, &str, String) {
     let (name, source) = (path.file_name().unwrap().to_str().unwrap(), fs::read_to_string(path).unwrap());
     (Sandbox::with(name, &source), name, source)
@@ -14,7 +22,7 @@ fn alone(path: &Path) -> (Sandbox, &str, String) {
 
 #[test]
 fn messages() {
-    for path in files_in("tests/messages") {
+    for path in programs_in("tests/messages") {
         let (sandbox, name, source) = alone(&path);
         let ran =
             if name.starts_with("check_") { sandbox.symjit(&["check", name]) } else { sandbox.run_everywhere(name) };
@@ -25,7 +33,7 @@ fn messages() {
 
 #[test]
 fn stages() {
-    for path in files_in("tests/stages") {
+    for path in programs_in("tests/stages") {
         let (sandbox, name, source) = alone(&path);
         let dump = |stage| sandbox.symjit(&["dump", "--stage", stage, name]).output();
         let own: &[&str] = match name.rsplit('.').next() {
@@ -36,14 +44,47 @@ fn stages() {
         for stage in ["tokens", "ast", "ir"].iter().chain(own) {
             insta::assert_snapshot!(format!("{name}-{stage}"), format!("{source}\n---\n{}", dump(stage)));
         }
-        // Machine code depends on the CPU.
-        assert!(dump("asm").contains("ret"));
+    }
+}
+
+/// One function in a dump of the stage `clif` or `asm`.
+struct Listed<'a> {
+    name: &'a str,
+    lines: Vec<&'a str>,
+}
+
+fn listed_functions(dump: &str) -> Vec<Listed<'_>> {
+    let mut functions = Vec::new();
+    for line in dump.lines() {
+        match line.strip_prefix("; ") {
+            Some(name) => functions.push(Listed { name, lines: Vec::new() }),
+            None => functions.last_mut().expect("a dump starts with a function's name").lines.push(line),
+        }
+    }
+    functions
+}
+
+/// The instructions depend on the CPU, so they have no snapshot. The functions and labels do not.
+#[test]
+fn assembly_has_code_for_each_function() {
+    for path in programs_in("tests/stages") {
+        let (sandbox, name, _) = alone(&path);
+        let dumps = ["clif", "asm"].map(|stage| sandbox.symjit(&["dump", "--stage", stage, name]).output());
+        let [clif, assembly] = dumps.each_ref().map(|dump| listed_functions(dump));
+        let names: Vec<&str> = assembly.iter().map(|function| function.name).collect();
+        assert!(names.iter().any(|name| name.starts_with("top_level")), "{name}: {names:?}");
+        assert_eq!(names, clif.iter().map(|function| function.name).collect::<Vec<_>>(), "{name}");
+        for (given, made) in clif.iter().zip(&assembly) {
+            assert_ne!(given.lines, made.lines, "{name}: {} is listed as Cranelift's IR", made.name);
+            let mut body = made.lines.iter().skip_while(|line| **line != "block0:");
+            assert!(body.any(|line| line.starts_with("  ")), "{name}: {} has no instructions", made.name);
+        }
     }
 }
 
 #[test]
 fn explanations() {
-    for path in files_in("tests/explain") {
+    for path in programs_in("tests/explain") {
         let (sandbox, name, _) = alone(&path);
         insta::assert_snapshot!(format!("explain-{name}"), sandbox.symjit(&["explain", name]).output());
     }
@@ -51,7 +92,7 @@ fn explanations() {
 
 #[test]
 fn examples() {
-    for path in files_in("examples").into_iter().filter(|path| symjit_frontend::Language::of(path).is_some()) {
+    for path in programs_in("examples") {
         let (sandbox, name, _) = alone(&path);
         let input = fs::read(support::project().join(format!("tests/examples/{name}.in"))).unwrap_or_default();
         let ran = sandbox.given(input).run_everywhere(name);
