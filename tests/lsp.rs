@@ -165,6 +165,18 @@ fn included_files_are_followed_and_may_be_unsaved() {
     assert_eq!(range(&found[0]["relatedInformation"][0]["location"]["range"]), "0:7-11");
 }
 
+/// A type with this many classes prints as `Object`, but inference still knows which they are.
+#[test]
+fn completion_knows_the_classes_that_a_printed_type_leaves_out() {
+    let class = |name: &str| format!("@/{name}; $/init(); \\$; $/of_{name}(); \\$; \\@\n");
+    let classes = ["A", "B", "C", "D", "E", "Unused"].map(class).concat();
+    let client = &mut Client::start();
+    client.open("a.sym", &(classes + "x = [A.init(), B.init(), C.init(), D.init(), E.init()][len(args())]\nx."));
+    let mut offered = labels(client, [7, 2]);
+    offered.dedup();
+    assert_eq!(offered, ["init", "of_A", "of_B", "of_C", "of_D", "of_E"]);
+}
+
 #[test]
 fn completion_offers_what_is_in_reach() {
     let client = &mut with_shapes("square.\n$/unfinished(first)\n    second = 1\n    ");

@@ -47,7 +47,8 @@ fn explain(program: &Program) -> String {
     // A name is shown where it first appears in a function, and again where its type changes.
     let mut shown = HashMap::new();
     for (span, types) in inference.probed_types() {
-        let (name, types) = (sources.text_of(span), Vec::from_iter(types).join(" or "));
+        let name = sources.text_of(span);
+        let types = types.to_string();
         let function = heads.partition_point(|&head| head <= span.start);
         if shown.insert((function, name), types.clone()).as_ref() != Some(&types) {
             note(span, format!("{name}: {types}"));

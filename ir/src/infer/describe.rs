@@ -1,6 +1,7 @@
 //! Inferred types in words.
 
 use super::{Fact, Inference};
+use std::sync::Arc;
 use symjit_runtime::{Kinds, Tag};
 
 /// Past these, a type would be too long to read.
@@ -13,6 +14,15 @@ impl Inference<'_> {
     pub fn describe(&self, fact: Fact) -> String {
         let mut ever_plainer = (1..=DEEPEST).rev().map(|depth| self.describe_within(fact, depth));
         ever_plainer.find(|text| text.len() <= LONGEST).unwrap_or_else(|| self.describe_within(fact, 0))
+    }
+
+    /// The names of the classes that a value may be an object of.
+    pub(super) fn class_names(&self, fact: Fact) -> Vec<Arc<str>> {
+        if !fact.kinds.meets(Kinds::OBJECT) {
+            return Vec::new();
+        }
+        let shapes = self.lattice.shapes(fact.shapes).iter().map(|&shape| &self.program.tables.shapes[shape]);
+        shapes.filter(|shape| !shape.is_function).map(|shape| shape.name.clone()).collect()
     }
 
     fn describe_within(&self, fact: Fact, depth: usize) -> String {
@@ -28,8 +38,7 @@ impl Inference<'_> {
                 Some(format!("Dict<{}, {}>", inside(contents.keys)?, inside(contents.items)?))
             }
             Tag::Object => {
-                let shapes = self.lattice.shapes(fact.shapes).iter().map(|&shape| &self.program.tables.shapes[shape]);
-                let names: Vec<&str> = shapes.filter(|shape| !shape.is_function).map(|shape| &*shape.name).collect();
+                let names = self.class_names(fact);
                 (1..=MOST_CLASSES).contains(&names.len()).then(|| names.join(" | "))
             }
             _ => None,

@@ -4,10 +4,41 @@ use super::{Fact, Inference, InstanceId};
 use crate::analysis::{CallGraph, Flow, Heat};
 use crate::{Block, Op, Place, Rep, Role, Span, Test, Val, select};
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 use symjit_runtime::{Builtin, Kinds};
 
 /// For each place, what the copies of its function have to say.
 pub type Findings = BTreeMap<Span, BTreeSet<String>>;
+
+/// The type of a name, over all the copies of its function. It displays as `Int or List<Float>`.
+#[derive(Clone, Default)]
+pub struct ProbedType {
+    pub kinds: Kinds,
+    /// The names of the classes that it may be an object of.
+    pub classes: BTreeSet<Arc<str>>,
+    /// The type in each copy, in words. These are only for display.
+    descriptions: BTreeSet<String>,
+}
+
+impl ProbedType {
+    /// Whether no copy of the function reaches the name.
+    pub fn is_unknown(&self) -> bool {
+        self.descriptions.is_empty()
+    }
+
+    /// Widens this type to cover `other` too.
+    pub fn merge(&mut self, other: &ProbedType) {
+        self.kinds |= other.kinds;
+        self.classes.extend(other.classes.iter().cloned());
+        self.descriptions.extend(other.descriptions.iter().cloned());
+    }
+}
+
+impl std::fmt::Display for ProbedType {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&Vec::from_iter(self.descriptions.iter().map(String::as_str)).join(" or "))
+    }
+}
 
 /// A reason names at most this many origins, and looks at this many values to find them.
 const MOST_ORIGINS: usize = 3;
@@ -28,11 +59,19 @@ impl Inference<'_> {
     }
 
     /// The type at each name that the front end has probed.
-    pub fn probed_types(&self) -> Findings {
-        self.findings(|id, _, value| {
+    pub fn probed_types(&self) -> BTreeMap<Span, ProbedType> {
+        let mut types = BTreeMap::<Span, ProbedType>::new();
+        self.for_each_reached(|span, id, _, value| {
             let inst = &self.function(id)[value];
-            (inst.op == Op::Is(Test::PROBE)).then(|| self.describe(self.instances[id].facts[inst.args[0]]))
-        })
+            if inst.op == Op::Is(Test::PROBE) {
+                let fact = self.instances[id].facts[inst.args[0]];
+                let probed = types.entry(span).or_default();
+                probed.kinds |= fact.kinds;
+                probed.classes.extend(self.class_names(fact));
+                probed.descriptions.insert(self.describe(fact));
+            }
+        });
+        types
     }
 
     /// The operations that run often and must test a type each time, with the reasons.
@@ -60,17 +99,24 @@ impl Inference<'_> {
 
     fn findings(&self, find: impl Fn(InstanceId, Block, Val) -> Option<String>) -> Findings {
         let mut findings = Findings::new();
+        self.for_each_reached(|span, id, block, value| {
+            if let Some(finding) = find(id, block, value) {
+                findings.entry(span).or_default().insert(finding);
+            }
+        });
+        findings
+    }
+
+    /// Visits each instruction that has a place in the source, once for each copy that reaches it.
+    fn for_each_reached(&self, mut visit: impl FnMut(Span, InstanceId, Block, Val)) {
         for id in self.live_instances() {
             let function = self.function(id);
             for (block, value) in function.insts().filter(|found| self.instances[id].reached.contains(found.1)) {
-                if let Some(span) = self.program.tables.sites[function[value].site].span
-                    && let Some(finding) = find(id, block, value)
-                {
-                    findings.entry(span).or_default().insert(finding);
+                if let Some(span) = self.program.tables.sites[function[value].site].span {
+                    visit(span, id, block, value);
                 }
             }
         }
-        findings
     }
 
     /// Follows a value back through joins and arithmetic, to where its types come from.

@@ -18,7 +18,7 @@ pub mod transfer;
 
 use crate::{Block, Exit, FuncId, Function, Global, Op, Place, Program, ShapeId, Type, Val};
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-pub use explain::Findings;
+pub use explain::{Findings, ProbedType};
 pub use instances::Instance;
 use lattice::{CellId, Lattice};
 pub use lattice::{Container, Fact};

@@ -26,13 +26,13 @@ pub fn hover(documents: &Documents, params: HoverParams) -> Option<Hover> {
 
 fn describe(symbol: &Symbol, mention: &Mention) -> String {
     let Symbol { name, heading, summary, .. } = symbol;
-    let types = if mention.types.is_empty() { &symbol.types } else { &mention.types };
+    let ty = mention.best_type(symbol);
     let code = match symbol.kind {
         SymbolKind::Function | SymbolKind::Method => {
-            symbol.types.iter().fold(heading.clone(), |text, signature| format!("{text}\n{name}{signature}"))
+            symbol.signatures.iter().fold(heading.clone(), |text, signature| format!("{text}\n{name}{signature}"))
         }
-        _ if types.is_empty() || symbol.definition.is_none() => heading.clone(),
-        _ => format!("{name}: {}", Vec::from_iter(types.iter().map(String::as_str)).join(" or ")),
+        _ if ty.is_unknown() || symbol.definition.is_none() => heading.clone(),
+        _ => format!("{name}: {ty}"),
     };
     format!("```sym\n{code}\n```\n{summary}").trim_end().to_owned()
 }

@@ -1,11 +1,11 @@
 //! Finds the symbols that a name may mean. It goes by tokens, since the tree lacks broken lines.
 
-use super::types::{self, Types};
+use super::types::Types;
 use super::{Mention, Survey, Symbol, SymbolId, SymbolKind};
 use crate::SYM;
 use crate::common::tokens::{Kind, Token};
 use crate::sym::Resolution;
-use symjit_ir::{SourceFile, Span};
+use symjit_ir::{Kinds, SourceFile, Span};
 
 /// What comes before a name.
 enum Context {
@@ -68,11 +68,7 @@ impl Survey {
                 for (index, token) in tokens.iter().enumerate().filter(|it| it.1.kind == Kind::Name) {
                     if follows_dot(&tokens[..index]) == are_members {
                         let symbols = self.meanings(found, &tokens[..index], *token, tokens[index + 1]);
-                        self.add_mention(Mention {
-                            span: token.span,
-                            symbols,
-                            types: types::at(&types.values, token.span),
-                        });
+                        self.add_mention(Mention { span: token.span, symbols, ty: types.value_at(token.span) });
                     }
                 }
             }
@@ -82,7 +78,7 @@ impl Survey {
     fn add_mention(&mut self, mention: Mention) {
         for &id in &mention.symbols {
             if !matches!(self.symbols[id].kind, SymbolKind::Function | SymbolKind::Method) {
-                self.symbols[id].types.extend(mention.types.iter().cloned());
+                self.symbols[id].ty.merge(&mention.ty);
             }
         }
         self.mentions.insert(mention.span.start, mention);
@@ -126,14 +122,15 @@ impl Survey {
         if let Some(class) = whole(symbol) {
             return Context::Class(class);
         }
-        let known = if mention.types.is_empty() { &symbol.types } else { &mention.types };
-        let names: Vec<&str> = known.iter().flat_map(|ty| types::alternatives(ty)).filter(|&it| it != "Null").collect();
-        if names.is_empty() || names.contains(&"Object") {
+        let ty = mention.best_type(symbol);
+        // NULL has no members, so a value that may be NULL offers those of its other kinds.
+        let kinds = ty.kinds - Kinds::NULL;
+        if kinds.is_empty() {
             return Context::Anything;
         }
-        let class_named = |name: &&str| self.named.get(*name)?.iter().find_map(|&id| whole(&self.symbols[id]));
-        let classes: Vec<Span> = names.iter().filter_map(class_named).collect();
-        Context::Value { may_be_other: classes.len() < names.len(), classes }
+        let class_named = |name: &str| self.named.get(name)?.iter().find_map(|&id| whole(&self.symbols[id]));
+        let classes = ty.classes.iter().filter_map(|name| class_named(name)).collect();
+        Context::Value { classes, may_be_other: kinds != Kinds::OBJECT }
     }
 
     /// The symbols that could stand in place of the name at `offset`, and whether keywords could.

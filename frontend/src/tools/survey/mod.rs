@@ -11,6 +11,7 @@ use crate::common::unit::Mode;
 use crate::{Input, sym};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
+use symjit_ir::infer::ProbedType;
 use symjit_ir::{PrimaryMap, Sources, Span, entity_impl};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,8 +39,10 @@ pub struct Symbol {
     pub definition: Option<Definition>,
     /// The class, function or loop that it is visible in, unless that is the whole program.
     pub scope: Option<Span>,
-    /// Each type that inference finds for it; for a function, each signature.
-    pub types: BTreeSet<String>,
+    /// The type of a variable or field, over all its mentions.
+    pub ty: ProbedType,
+    /// The signature of each copy of a function or method, for display.
+    pub signatures: BTreeSet<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,8 +56,15 @@ pub struct Mention {
     pub span: Span,
     /// More than one if it follows a dot, and the receiver's class is not certain.
     pub symbols: Vec<SymbolId>,
-    /// The types of its value here, if the program gets here.
-    pub types: BTreeSet<String>,
+    /// The type of its value here, which is unknown if the program never gets here.
+    pub ty: ProbedType,
+}
+
+impl Mention {
+    /// The type here, or else the type that `symbol` has at its other mentions.
+    pub fn best_type<'a>(&'a self, symbol: &'a Symbol) -> &'a ProbedType {
+        if self.ty.is_unknown() { &symbol.ty } else { &self.ty }
+    }
 }
 
 #[derive(Default)]

@@ -1,10 +1,11 @@
 //! Lists what a program and the library define.
 
-use super::types::{self, Types};
+use super::types::Types;
 use super::{Definition, Survey, Symbol, SymbolKind};
 use crate::sym::ast::Typed;
 use crate::sym::library::{CONSTANTS, LIBRARY};
 use crate::sym::{Binding, Declared, Resolution, RoutineId, is_constant};
+use symjit_ir::infer::ProbedType;
 use symjit_ir::{SourceFile, Span};
 
 impl Survey {
@@ -19,8 +20,17 @@ impl Survey {
                 let (kind, heading, whole) = describe(found, binding, name);
                 let definition = Some(Definition { name: span, whole: whole.unwrap_or(span) });
                 let summary = comment_above(self.sources.file_at(span.start), whole.unwrap_or(span), scope.span);
-                let types = types::at(&types.signatures, span);
-                self.add(Symbol { name: name.into(), kind, heading, summary, definition, scope: scope.span, types });
+
+                self.add(Symbol {
+                    name: name.into(),
+                    kind,
+                    heading,
+                    summary,
+                    definition,
+                    scope: scope.span,
+                    ty: ProbedType::default(),
+                    signatures: types.signatures_at(span),
+                });
             }
         }
         for entry in LIBRARY {
@@ -41,8 +51,16 @@ impl Survey {
 }
 
 fn given(name: &str, kind: SymbolKind, heading: String, summary: &str) -> Symbol {
-    let (name, summary) = (name.into(), summary.into());
-    Symbol { name, kind, heading, summary, definition: None, scope: None, types: Default::default() }
+    Symbol {
+        name: name.into(),
+        kind,
+        heading,
+        summary: summary.into(),
+        definition: None,
+        scope: None,
+        ty: ProbedType::default(),
+        signatures: Default::default(),
+    }
 }
 
 fn written(Typed { ty, name }: &Typed) -> String {

@@ -4,19 +4,27 @@ use crate::common::unit::Unit;
 
 use crate::sym::{Resolution, Tree};
 use crate::tools::testing;
-use std::collections::BTreeSet;
-use symjit_ir::infer::{self, Findings};
+use std::collections::{BTreeMap, BTreeSet};
+use symjit_ir::infer::{self, Findings, ProbedType};
 use symjit_ir::{Span, pipeline};
 
-/// By the span of a name.
+/// What inference found, keyed by the span of a name.
 #[derive(Default)]
 pub struct Types {
-    pub values: Findings,
-    pub signatures: Findings,
+    values: BTreeMap<Span, ProbedType>,
+    signatures: Findings,
 }
 
-pub fn at(findings: &Findings, name: Span) -> BTreeSet<String> {
-    findings.get(&name).cloned().unwrap_or_default()
+impl Types {
+    /// The type of the value that a name reads or is assigned.
+    pub fn value_at(&self, name: Span) -> ProbedType {
+        self.values.get(&name).cloned().unwrap_or_default()
+    }
+
+    /// The signature of each copy of the function that is defined with this name.
+    pub fn signatures_at(&self, name: Span) -> BTreeSet<String> {
+        self.signatures.get(&name).cloned().unwrap_or_default()
+    }
 }
 
 /// Tests count as called, or else a file of functions and tests would have no types.
@@ -27,14 +35,4 @@ pub fn infer(unit: &Unit, tree: &Tree, found: &Resolution) -> Types {
     let program = pipeline::prepare_first_version(program);
     let inference = infer::infer(&program);
     Types { values: inference.probed_types(), signatures: inference.signatures() }
-}
-
-/// The alternatives of a type, without what they contain: `List` and `Point` for `List<Int | Null> | Point`.
-pub fn alternatives(ty: &str) -> impl Iterator<Item = &str> {
-    let mut depth = 0;
-    let is_outer_bar = move |letter| {
-        depth += i32::from(letter == '<') - i32::from(letter == '>');
-        letter == '|' && depth == 0
-    };
-    ty.split(is_outer_bar).filter_map(|part| part.trim().split('<').next())
 }
