@@ -7,12 +7,13 @@ use crate::{actions, eval6, gameparser, ifj21, sym};
 use std::path::Path;
 use symjit_ir::{Program, SourceFile};
 
+/// A front end: its name, the extensions of its files, and its stages.
 pub struct Language {
     pub name: &'static str,
     pub extensions: &'static [&'static str],
     pub(crate) lex: for<'a> fn(&'a SourceFile, &mut Diagnostics) -> Vec<Token<'a>>,
     pub(crate) show_tree: fn(&mut Unit, &SourceFile) -> String,
-    /// Gives a program whose variables are still in memory, unless there are errors.
+    /// Lowers a file, unless it has errors. The variables are still in memory, not yet in SSA form.
     pub(crate) compile: fn(&mut Unit, &SourceFile) -> Option<Program>,
 }
 
@@ -39,11 +40,12 @@ languages! {
 }
 
 impl Language {
-    /// With the comments, and whatever the errors.
+    /// Splits a file into tokens, comments included. Lexical errors are ignored.
     pub fn tokens<'a>(&self, file: &'a SourceFile) -> Vec<Token<'a>> {
         (self.lex)(file, &mut Diagnostics::default())
     }
 
+    /// Finds a language by its name, in any case.
     pub fn named(name: &str) -> Option<&'static Language> {
         LANGUAGES.iter().copied().find(|language| language.name.eq_ignore_ascii_case(name))
     }

@@ -26,7 +26,7 @@ pub mod sym;
 pub mod tools;
 
 pub use common::checked::Checked;
-pub use common::decode::{LARGEST_SOURCE, decode, encode_like, read_file, read_source};
+pub use common::decode::{MAX_SOURCE_BYTES, decode, encode_like, read_file, read_source};
 pub use common::diagnostic::{Diagnostic, counted};
 pub use common::scanner::continues_name;
 pub use common::tokens::{Kind, Token};

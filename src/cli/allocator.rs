@@ -4,11 +4,12 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicBool, Ordering};
 use symjit_runtime::{Host, StandardStreams, Stream};
 
+/// The system's allocator, except that a failure during compilation ends the process with a message.
 pub struct ExitWhenFull;
 
 static IS_COMPILING: AtomicBool = AtomicBool::new(true);
 
-/// The runtime asks for memory in a way that may be refused, and reports that with a place.
+/// Lets allocations fail while `run` runs a program. The runtime handles that itself, and reports it with a place.
 pub fn while_running<T>(run: impl FnOnce() -> T) -> T {
     IS_COMPILING.store(false, Ordering::Relaxed);
     let result = run();

@@ -11,6 +11,10 @@ use symjit_jit::LINK_FLAGS;
 static RUNTIME: &[u8] = include_bytes!(env!("SYMJIT_RUNTIME_ARCHIVE"));
 const RUNTIME_NAME: &str = "libsymjit_runtime.a";
 
+// The umask narrows these permissions, as it does for any new file.
+const EXECUTABLE_MODE: u32 = 0o777;
+const DATA_MODE: u32 = 0o666;
+
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Emit {
     /// An executable
@@ -77,13 +81,13 @@ impl Build {
         };
         let object = symjit_jit::object_file(program, cpu)?;
         let save = |path: &Path, contents: &[u8], mode| {
-            write_whole(path, contents, mode).map_err(|error| shell::cannot("write", path, &error))
+            write_atomically(path, contents, mode).map_err(|error| shell::cannot("write", path, &error))
         };
         if self.emit == Emit::Exe {
-            return save(&output, &symjit_jit::link(&object, RUNTIME)?, 0o777);
+            return save(&output, &symjit_jit::link(&object, RUNTIME)?, EXECUTABLE_MODE);
         }
-        save(&library, RUNTIME, 0o666)?;
-        save(&output, &object, 0o666)?;
+        save(&library, RUNTIME, DATA_MODE)?;
+        save(&output, &object, DATA_MODE)?;
         let executable = output.with_extension(if output.extension().is_some() { "" } else { "out" });
         let [output, library, executable] = [&output, &library, &executable].map(|path| quoted(path));
         shell::print(format!("Link it with:\n  cc {output} {library} {} -o {executable}\n", LINK_FLAGS.join(" ")))
@@ -104,7 +108,7 @@ fn is_same_file(left: &Path, right: &Path) -> bool {
     identity(left).is_some_and(|left| Some(left) == identity(right))
 }
 
-/// As a shell needs it.
+/// Quotes a path so that a shell passes it to `cc` as a file name.
 fn quoted(path: &Path) -> String {
     let text = path.to_string_lossy();
     let text = if text.starts_with(['-', '@']) { format!("./{text}") } else { text.into_owned() };
@@ -112,8 +116,8 @@ fn quoted(path: &Path) -> String {
     if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
 
-/// A rename puts the file in place, so nothing ever sees a part of it.
-fn write_whole(path: &Path, contents: &[u8], mode: u32) -> io::Result<()> {
+/// Writes a file atomically. A rename puts it in place, so nothing ever sees a part of it.
+fn write_atomically(path: &Path, contents: &[u8], mode: u32) -> io::Result<()> {
     // A device or a pipe must stay what it is.
     if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
         return fs::write(path, contents);

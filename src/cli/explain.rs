@@ -26,7 +26,8 @@ impl Explain {
 }
 
 fn explain(program: &Program) -> String {
-    let (inference, sources) = (infer(program), &program.tables.sources);
+    let inference = infer(program);
+    let sources = &program.tables.sources;
     let mut notes = BTreeMap::<u32, Vec<String>>::new();
     let mut note = |span: Span, text: String| {
         let file = sources.file_at(span.start);
@@ -34,7 +35,8 @@ fn explain(program: &Program) -> String {
         line.extend((!line.contains(&text)).then_some(text));
     };
 
-    let (signatures, mut heads) = (inference.signatures(), Vec::new());
+    let signatures = inference.signatures();
+    let mut heads = Vec::new();
     for function in program.functions.values().filter(|function| function.role == Role::User) {
         heads.push(function.span.start);
         match signatures.get(&function.span) {

@@ -32,7 +32,8 @@ impl Fmt {
 
     fn format(&self, path: &Path) -> Outcome {
         let input = source::read(path)?;
-        let (text, name) = (shell::report(format(&input))?, input.path.display());
+        let text = shell::report(format(&input))?;
+        let name = input.path.display();
         let refusal = || shell::stop(FAILURE, format_args!("cannot format `{name}` without losing its invalid bytes"));
         let formatted = encode_like(&input.bytes, &text).ok_or_else(refusal)?;
         let is_stream = source::is_standard_input(path) || !path.is_file();

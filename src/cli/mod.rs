@@ -1,4 +1,4 @@
-//! The command line: one file a command.
+//! The command line. Each command has a module of its own.
 
 pub mod allocator;
 mod bench;
@@ -20,6 +20,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use shell::{Outcome, Stop};
 use std::ffi::OsString;
 use std::io::IsTerminal;
+
+/// A word that is this close to the name of a command is taken for a misspelling of it.
+const MAX_TYPO_EDITS: usize = 2;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -53,7 +56,7 @@ enum Command {
     Completions(completions::Completions),
 }
 
-/// Gives the exit status.
+/// Runs the command that the arguments name, and returns the exit status.
 pub fn main() -> u8 {
     let outcome = match Arguments::try_parse_from(with_command(std::env::args_os().collect())) {
         Ok(arguments) => arguments.command.perform(),
@@ -92,7 +95,7 @@ fn with_command(mut words: Vec<OsString>) -> Vec<OsString> {
     let is_own = Command::has_subcommand(&first) || ["help", "-h", "--help", "-V", "--version"].contains(&&*first);
     // Clap suggests a command for a misspelled one, so let it see what cannot be a file.
     let is_typo = || {
-        let is_close = |command: &clap::Command| strsim::osa_distance(command.get_name(), &first) <= 2;
+        let is_close = |command: &clap::Command| strsim::osa_distance(command.get_name(), &first) <= MAX_TYPO_EDITS;
         let is_word = first.chars().all(char::is_alphabetic);
         is_word && !std::path::Path::new(&words[1]).exists() && Arguments::command().get_subcommands().any(is_close)
     };

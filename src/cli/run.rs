@@ -12,6 +12,7 @@ use symjit_interp::Interpreter;
 use symjit_jit::Native;
 use symjit_runtime::{Settings, StandardStreams, native};
 
+/// The ways to run a program without building an executable.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Engine {
     /// Machine code, compiled in memory
@@ -53,7 +54,8 @@ pub fn settings(arguments: &[OsString]) -> Outcome<Settings> {
 
 impl Run {
     pub fn perform(self) -> Outcome {
-        let (started, settings) = (Instant::now(), settings(&self.words[1..])?);
+        let started = Instant::now();
+        let settings = settings(&self.words[1..])?;
         let program = self.source.compile(self.words[0].as_ref())?;
         let outcome = match self.engine {
             Engine::Interp => {

@@ -7,29 +7,34 @@ use symjit_frontend::Checked;
 use symjit_runtime::report::{self, Level};
 use symjit_runtime::{Host, StandardStreams, Stream, describe_io_error};
 
+/// The exit status for an error in a program or a failed check.
 pub const FAILURE: u8 = 1;
-/// A wrong command line, an unreadable file or a missing linker.
+/// The exit status for a wrong command line, an unreadable file or a missing linker.
 pub const MISUSE: u8 = 2;
 
-/// An exit status, whose cause has been reported.
+/// Ends a command with this exit status. Its cause has already been reported.
 pub struct Stop(pub u8);
 
+/// The result of a command, or of one step of it.
 pub type Outcome<T = ()> = Result<T, Stop>;
 
-pub fn tell(text: &str) {
+/// Writes to standard error. A failure is ignored, since there is nowhere left to report it.
+pub fn print_error(text: &str) {
     let _ = StandardStreams.write(Stream::Errors, text.as_bytes());
 }
 
+/// Reports an error that has no place in a source file.
 pub fn stop(status: u8, message: impl Display) -> Stop {
-    tell(&report::render(Level::Error, &message.to_string(), None, None, StandardStreams::wants_colour()));
+    print_error(&report::render(Level::Error, &message.to_string(), None, None, StandardStreams::wants_colour()));
     Stop(status)
 }
 
-/// `action` is a verb, such as `read`.
+/// Reports a failed operation on a file. `action` is a verb, such as `read`.
 pub fn cannot(action: &str, path: &Path, error: &io::Error) -> Stop {
     stop(MISUSE, format_args!("cannot {action} `{}`: {}", path.display(), describe_io_error(error)))
 }
 
+/// Writes to standard output. A closed pipe ends the command quietly, with status 0.
 pub fn print(text: impl AsRef<[u8]>) -> Outcome {
     StandardStreams.write(Stream::Output, text.as_ref()).map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Stop(0),
@@ -40,12 +45,12 @@ pub fn print(text: impl AsRef<[u8]>) -> Outcome {
 /// Shows a stage's messages, and gives its result.
 pub fn report<T>(checked: Checked<T>) -> Outcome<T> {
     let colour = StandardStreams::wants_colour();
-    checked.diagnostics.iter().for_each(|found| tell(&found.render(&checked.sources, colour)));
+    checked.diagnostics.iter().for_each(|found| print_error(&found.render(&checked.sources, colour)));
     let status = checked.status();
     checked.value.ok_or(Stop(status))
 }
 
-/// Does all of them, and gives the first failure.
+/// Runs every step even after one fails, and returns the first failure.
 pub fn all(outcomes: impl Iterator<Item = Outcome>) -> Outcome {
     outcomes.collect::<Vec<_>>().into_iter().collect()
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use symjit_frontend::{Input, LANGUAGES, Language};
 use symjit_ir::{Options, Program};
 
+/// The options that every command which compiles a program shares.
 #[derive(clap::Args)]
 pub struct SourceOptions {
     /// The language, if not the one that the extension stands for
@@ -45,7 +46,7 @@ impl SourceOptions {
         shell::report(self.read(path)?.compile())
     }
 
-    /// The same options, for another symjit.
+    /// Spells these options as arguments for another symjit process.
     pub fn words(&self) -> Vec<OsString> {
         let language = self.lang.map(|language| ["--lang".into(), language.name.into()]);
         let actions = self.actions.as_ref().map(|path| ["--actions".into(), path.into()]);

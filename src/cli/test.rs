@@ -15,8 +15,8 @@ Examples:
   symjit test              every test under this folder
   symjit test stack.sym --only push";
 
-/// Of a test's output, only the last bytes are kept.
-const MOST_OUTPUT: usize = 64 << 10;
+/// Only this many bytes are kept from the end of a test's output.
+const MAX_OUTPUT_BYTES: usize = 64 << 10;
 
 /// Run the `test_*` functions of Sym files
 #[derive(clap::Args)]
@@ -40,7 +40,8 @@ struct Tally {
 
 impl Test {
     pub fn perform(self) -> Outcome {
-        let (settings, mut tally) = (run::settings(&[])?, Tally::default());
+        let settings = run::settings(&[])?;
+        let mut tally = Tally::default();
         let outcome = shell::all(search::sym_files(&self.paths).map(|path| {
             path.and_then(|path| self.test_file(&path, &settings, &mut tally)).inspect_err(|_| tally.broken += 1)
         }));
@@ -83,14 +84,16 @@ impl Test {
     }
 }
 
-/// A closed pipe must not turn a failure into a success, so the tests go on unheard.
+/// Prints a part of the report. A closed pipe must not turn a failure into a success, so the tests
+/// go on regardless.
 fn say(text: &str) -> Outcome {
     shell::print(text).or_else(|stop| if stop.0 == 0 { Ok(()) } else { Err(stop) })
 }
 
 fn explain(mut failure: Failure) -> String {
     if let Cause::Exit(status) = failure.cause {
-        (failure.cause, failure.message) = (Cause::Error, format!("`exit({status})` came before the end of the test"));
+        failure.cause = Cause::Error;
+        failure.message = format!("`exit({status})` came before the end of the test");
     }
     failure.render(StandardStreams::wants_colour() && StandardStreams.is_terminal(Stream::Output))
 }
@@ -112,9 +115,9 @@ impl Captured {
 
 impl Host for &mut Captured {
     fn write(&mut self, _: Stream, bytes: &[u8]) -> io::Result<()> {
-        self.is_cut |= self.bytes.len() + bytes.len() > MOST_OUTPUT;
-        self.bytes.extend(&bytes[bytes.len().saturating_sub(MOST_OUTPUT)..]);
-        self.bytes.drain(..self.bytes.len().saturating_sub(MOST_OUTPUT));
+        self.is_cut |= self.bytes.len() + bytes.len() > MAX_OUTPUT_BYTES;
+        self.bytes.extend(&bytes[bytes.len().saturating_sub(MAX_OUTPUT_BYTES)..]);
+        self.bytes.drain(..self.bytes.len().saturating_sub(MAX_OUTPUT_BYTES));
         Ok(())
     }
 

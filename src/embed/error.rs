@@ -53,9 +53,9 @@ pub struct Message {
 pub struct Place {
     /// The path that the source was given, or that of a file which it includes.
     pub file: String,
-    /// From 1.
+    /// The line, counted from 1.
     pub line: u32,
-    /// From 1, in code points.
+    /// The column, counted in code points from 1.
     pub column: u32,
 }
 
@@ -94,7 +94,8 @@ impl Error {
             Cause::Output => ErrorKind::Output,
             _ => ErrorKind::Run,
         };
-        let (report, place) = (failure.render(false), failure.frames.first().map(|frame| Place::of(&frame.snippet)));
+        let report = failure.render(false);
+        let place = failure.frames.first().map(|frame| Place::of(&frame.snippet));
         Error { kind, status: failure.status, messages: vec![Message { text: failure.message, place, report }] }
     }
 }

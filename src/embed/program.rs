@@ -1,4 +1,4 @@
-//! Compiling.
+//! Compiles a script to a [`Program`].
 
 use super::{Error, Message, Runner};
 use std::fmt;

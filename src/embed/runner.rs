@@ -1,4 +1,4 @@
-//! Running.
+//! Runs a compiled [`Program`], with the streams and limits that the host chooses.
 
 use super::streams::Streams;
 use super::{Error, Program};

@@ -5,9 +5,10 @@ use std::io::{self, Read, Write};
 use std::panic::{self, AssertUnwindSafe};
 use symjit_runtime::{Host, StandardStreams, Stream};
 
+/// The three standard streams of one run.
 pub struct Streams<'a> {
     pub input: Box<dyn Read + 'a>,
-    /// Nothing stands for the process's own, which may be a terminal.
+    /// `None` stands for the standard output of the process, which may be a terminal.
     pub output: Option<Box<dyn Write + 'a>>,
     pub errors: Box<dyn Write + 'a>,
     /// A panic cannot unwind through compiled code, so it waits here.

@@ -4,6 +4,7 @@ use crate::common::formula::Formula;
 use crate::common::tokens::Name;
 use symjit_ir::{Builtin, Span};
 
+/// What a line does, however the table spells it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
     Int,
@@ -23,6 +24,7 @@ pub enum Command {
 }
 
 impl Command {
+    /// The name of each command in a table, in the order of the variants.
     pub const NAMED: [(&str, Command); 14] = {
         use Command::*;
         [
@@ -61,7 +63,7 @@ impl Command {
     /// The command that opens the block which this one ends or continues.
     pub fn opener(self) -> Option<Command> {
         let last = if matches!(self, Command::ElseIf | Command::Else) { Command::EndIf } else { self };
-        Command::NAMED.into_iter().map(|entry| entry.1).find(|command| command.closer() == Some(last))
+        Command::NAMED.into_iter().map(|(_, command)| command).find(|command| command.closer() == Some(last))
     }
 }
 
@@ -74,6 +76,7 @@ pub struct Line {
     pub condition: Option<Formula>,
 }
 
+/// A statement, with the lines of a block gathered into one node.
 #[derive(Debug)]
 pub enum Stmt {
     /// The builtin converts to the declared type.
@@ -103,10 +106,19 @@ pub struct Symbol {
     pub group: usize,
 }
 
+/// A variable, which several lines may declare.
+pub struct Variable {
+    pub name: Name,
+    /// The conversion to its type, or `None` if its declarations give it different types.
+    pub conversion: Option<Builtin>,
+}
+
+/// A parsed program.
 pub struct Tree {
     pub body: Vec<Stmt>,
     pub symbols: Vec<Symbol>,
-    /// In the order of their first declarations, each with its type if it has only one.
-    pub variables: Vec<(Name, Option<Builtin>)>,
+    /// The variables, in the order of their first declarations.
+    pub variables: Vec<Variable>,
+    /// Whether any line prints. A program that prints nothing shows its variables at the end.
     pub has_print: bool,
 }

@@ -10,8 +10,8 @@ use crate::common::tokens::{Kind, Token};
 use std::ops::Range;
 use symjit_ir::SourceFile;
 
-/// A row with two formulas may fit a line in several ways. So many are tried.
-const MOST_SPLITS: usize = 32;
+/// A row with two formulas may fit a line in several ways. At most this many are tried.
+const MAX_SPLITS: usize = 32;
 
 pub fn read(file: &SourceFile, rows: &[Row], diagnostics: &mut Diagnostics) -> Vec<Line> {
     let mut tokens = lex(file, diagnostics);
@@ -21,7 +21,7 @@ pub fn read(file: &SourceFile, rows: &[Row], diagnostics: &mut Diagnostics) -> V
     lines.map_while(|tokens| (!diagnostics.is_full()).then(|| line(tokens, rows, diagnostics))).flatten().collect()
 }
 
-/// `tokens` ends with the line's end.
+/// Matches one line against the rows. `tokens` includes the line's end.
 fn line(tokens: &[Token], rows: &[Row], diagnostics: &mut Diagnostics) -> Option<Line> {
     let words = &tokens[..tokens.len() - 1];
     let span = words[0].span.to(words[words.len() - 1].span);
@@ -30,7 +30,8 @@ fn line(tokens: &[Token], rows: &[Row], diagnostics: &mut Diagnostics) -> Option
     let mut first_failure = None;
     for row in rows {
         for ranges in splits(&row.parts, words, 0) {
-            let (mut line, mut faults) = (empty(row), Diagnostics::default());
+            let mut line = empty(row);
+            let mut faults = Diagnostics::default();
             for (part, range) in row.parts.iter().zip(ranges) {
                 let mut formula =
                     |wanted| formulas::parse(&tokens[range.clone()], tokens[range.end], wanted, &mut faults);
@@ -48,7 +49,7 @@ fn line(tokens: &[Token], rows: &[Row], diagnostics: &mut Diagnostics) -> Option
         }
     }
     if let Some((line, faults)) = first_failure {
-        diagnostics.absorb(faults);
+        diagnostics.append(faults);
         return Some(line);
     }
     let shared_start =
@@ -86,10 +87,11 @@ fn splits(parts: &[Part], tokens: &[Token], start: usize) -> Vec<Vec<Range<usize
     let Some(rest) = parts.get(fixed + 1..) else {
         return Vec::from_iter((start + fixed == tokens.len()).then(|| head().collect()));
     };
-    let (first, last_end) = (start + fixed, tokens.len() - rest.len());
+    let first = start + fixed;
+    let last_end = tokens.len() - rest.len();
     let ends = if rest.iter().any(is_formula) { first + 1..=last_end } else { last_end..=last_end };
     let whole = |end| {
         splits(rest, tokens, end).into_iter().map(move |tail| head().chain(Some(first..end)).chain(tail).collect())
     };
-    ends.flat_map(whole).take(MOST_SPLITS).collect()
+    ends.flat_map(whole).take(MAX_SPLITS).collect()
 }

@@ -13,9 +13,10 @@ use symjit_ir::{SourceFile, Sources, Span};
 const PLACEHOLDERS: [(&str, Part); 3] =
     [("<name>", Part::Name), ("<value>", Part::Value), ("<condition>", Part::Condition)];
 
-/// Each line of a program is tried against every row.
-const MOST_ROWS: usize = 1_000;
+/// The size limit of a table. Each line of a program is tried against every row.
+const MAX_ROWS: usize = 1_000;
 
+/// One element of a row's syntax: fixed text, or a placeholder.
 #[derive(Clone, PartialEq, Eq)]
 pub enum Part {
     /// A word or a sign, as it stands.
@@ -25,17 +26,18 @@ pub enum Part {
     Condition,
 }
 
+/// One way to spell a command.
 pub struct Row {
     pub command: Command,
     action: String,
-    /// Sorted.
+    /// The commands that it leads to, sorted so that rows can be compared.
     links: Vec<String>,
     pub syntax: String,
     pub parts: Vec<Part>,
     span: Span,
 }
 
-/// The rows in the order to try them: those that spell out more come first.
+/// Loads the rows in the order to try them, with those that spell out more first.
 pub fn load(unit: &mut Unit) -> Option<Vec<Row>> {
     let built_in = Sources::default().add("actions.cfg".into(), include_str!("actions.cfg").into());
     let mut defaults = rows(&built_in, &mut Diagnostics::default());
@@ -67,8 +69,8 @@ fn rows(file: &SourceFile, diagnostics: &mut Diagnostics) -> Vec<Row> {
         let text = file.text_of(span).split('#').next().unwrap_or_default().trim_matches(is_blank);
         if diagnostics.is_full() {
             break;
-        } else if !text.is_empty() && rows.len() == MOST_ROWS {
-            diagnostics.error(span, format!("a table has at most {MOST_ROWS} rows"));
+        } else if !text.is_empty() && rows.len() == MAX_ROWS {
+            diagnostics.error(span, format!("a table has at most {MAX_ROWS} rows"));
             break;
         } else if !text.is_empty() {
             rows.extend(Row::parse(text, span, diagnostics));

@@ -1,9 +1,10 @@
-//! Precedence climbing. It gives flat chains, so that a long sum does not make a deep tree.
+//! Precedence climbing. It builds flat chains, so that a long sum does not make a deep tree.
 
-use super::tokens::{Descent, Parsed};
+use super::operator::Precedence;
+use super::parser::{Parsed, RecursiveDescent};
 use symjit_ir::Span;
 
-/// One step of a chain: it applies to the result of all the steps before it.
+/// One operator of a chain, with its right operand. Its left operand is the result of all the links before it.
 #[derive(Debug)]
 pub struct Link<Operator, Expr> {
     pub operator: Operator,
@@ -11,21 +12,26 @@ pub struct Link<Operator, Expr> {
     pub operand: Expr,
 }
 
-pub trait Climb<'a, 'd>: Descent<'a, 'd> {
+/// A parser of binary operators by precedence climbing. A language supplies the operators, the
+/// operands and the tree node.
+pub trait PrecedenceClimbing<'a, 'd>: RecursiveDescent<'a, 'd> {
     type Expr;
     type Operator;
 
-    /// The binary operator that comes next, and its level. Higher levels bind tighter.
-    fn operator(&mut self) -> Option<(Self::Operator, u8)>;
+    /// Looks at the next token, and returns its binary operator and precedence. A higher precedence binds tighter.
+    fn operator(&mut self) -> Option<(Self::Operator, Precedence)>;
 
+    /// Parses an operand, with any prefix operators and suffixes.
     fn operand(&mut self) -> Parsed<Self::Expr>;
 
+    /// Builds the tree node for a first operand and at least one link.
     fn chain(&mut self, first: Self::Expr, links: Vec<Link<Self::Operator, Self::Expr>>) -> Parsed<Self::Expr>;
 
-    /// An expression with no operator looser than `loosest`.
-    fn climb(&mut self, loosest: u8) -> Parsed<Self::Expr> {
-        let (first, mut links) = (self.operand()?, Vec::new());
-        while let Some((operator, level)) = self.operator().filter(|found| found.1 >= loosest) {
+    /// Parses an expression, and stops at any operator whose precedence is below `loosest`.
+    fn climb(&mut self, loosest: Precedence) -> Parsed<Self::Expr> {
+        let first = self.operand()?;
+        let mut links = Vec::new();
+        while let Some((operator, level)) = self.operator().filter(|&(_, level)| level >= loosest) {
             let span = self.tokens().bump().span;
             links.push(Link { operator, span, operand: self.climb(level + 1)? });
         }

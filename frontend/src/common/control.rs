@@ -3,43 +3,46 @@
 use super::emit::Emitter;
 use symjit_ir::{Block, Builtin, Kinds, Site, Val};
 
+/// The blocks that `continue` and `break` jump to.
 #[derive(Clone, Copy)]
 pub struct LoopExits {
     pub next: Block,
     pub done: Block,
 }
 
-/// A loop whose body is being emitted.
+/// A loop whose body is being emitted. [`Emitter::end_loop`] closes it.
 pub struct OpenLoop {
     header: Block,
     site: Site,
     step: Step,
 }
 
+/// How a loop advances at the end of its body.
 enum Step {
     None,
     Count { counter: Val, last: Val, skip: Val },
-    Each(Pass),
+    Each(Iteration),
 }
 
-/// One pass of a loop over a collection.
+/// The position of a loop over a collection, during one iteration.
 #[derive(Clone, Copy)]
-pub struct Pass {
+pub struct Iteration {
     collection: Val,
     position: Val,
-    /// How many passes came before, if the loop counts them.
+    /// The number of earlier iterations, if the loop counts them.
     count: Option<Val>,
 }
 
 impl Emitter {
-    /// One of two values, each computed only on its own path.
+    /// Emits a conditional expression. Each of the two values is computed only on its own path.
     pub fn choose(
         &mut self,
         condition: Val,
         yes: impl FnOnce(&mut Emitter) -> Val,
         no: impl FnOnce(&mut Emitter) -> Val,
     ) -> Val {
-        let (join, otherwise) = (self.new_join(Kinds::VALUE), self.branch(condition));
+        let join = self.new_join(Kinds::VALUE);
+        let otherwise = self.branch(condition);
         let value = yes(self);
         self.end_arm(join, value, otherwise);
         let value = no(self);
@@ -54,9 +57,10 @@ impl Emitter {
         self.enter(after);
     }
 
-    /// True if control arrives here, and false if it arrives at `no`.
-    pub fn arrival(&mut self, no: Block) -> Val {
-        let (join, yes) = (self.new_join(Kinds::BOOL), self.bool(true));
+    /// Turns control flow into a Bool, which is true on the current path and false on the paths that jump to `no`.
+    pub fn materialise_bool(&mut self, no: Block) -> Val {
+        let join = self.new_join(Kinds::BOOL);
+        let yes = self.bool(true);
         self.end_arm(join, yes, no);
         let no = self.bool(false);
         self.end_last_arm(join, no)
@@ -68,14 +72,16 @@ impl Emitter {
         (self.new_block(), exits)
     }
 
-    /// A loop that only a jump to its `done` ends.
+    /// Opens a loop with no test of its own. Only a jump to its `done` block ends it.
     pub fn begin_loop(&mut self) -> (OpenLoop, LoopExits) {
         let (header, exits) = self.open_loop();
         self.enter(header);
         (OpenLoop { header, site: self.site, step: Step::None }, exits)
     }
 
-    /// Gives the counter. The test comes after the body, so the counter never passes `last`.
+    /// Opens a loop from `first` to `last` that leaves out `skip` numbers at each step, and returns
+    /// its counter. The test comes after the body, so the counter never passes `last` and cannot
+    /// overflow.
     pub fn begin_count(&mut self, first: Val, last: Val, skip: Val) -> (OpenLoop, Val) {
         let (header, exits) = self.open_loop();
         let start = self.builtin(Builtin::CountStart, &[first, last]);
@@ -87,32 +93,36 @@ impl Emitter {
         (OpenLoop { header, site: self.site, step: Step::Count { counter, last, skip } }, counter)
     }
 
-    pub fn begin_each(&mut self, collection: Val, counts_passes: bool) -> (OpenLoop, Pass) {
+    /// Opens a loop over a list, string or dict. [`Emitter::entry`] needs `counts_iterations` to give an index.
+    pub fn begin_each(&mut self, collection: Val, counts_iterations: bool) -> (OpenLoop, Iteration) {
         let (header, exits) = self.open_loop();
-        let (version, zero) = (self.builtin(Builtin::EachVersion, &[collection]), self.int(0));
+        let version = self.builtin(Builtin::EachVersion, &[collection]);
+        let zero = self.int(0);
         let from = self.function.add_param(header, Kinds::NATURAL);
-        let count = counts_passes.then(|| self.function.add_param(header, Kinds::NATURAL));
-        self.jump(header, &[zero; 2][..1 + usize::from(counts_passes)]);
+        let count = counts_iterations.then(|| self.function.add_param(header, Kinds::NATURAL));
+        let initial: &[Val] = if counts_iterations { &[zero, zero] } else { &[zero] };
+        self.jump(header, initial);
         self.switch_to(header);
         let position = self.builtin(Builtin::EachSeek, &[collection, from, version]);
         let end = self.builtin(Builtin::EachEnd, &[collection]);
         let has_item = self.builtin(Builtin::Less, &[position, end]);
         self.jump_unless(has_item, true, exits.done);
-        let pass = Pass { collection, position, count };
+        let pass = Iteration { collection, position, count };
         (OpenLoop { header, site: self.site, step: Step::Each(pass) }, pass)
     }
 
-    /// The item of a list or string, or the key of a dict.
-    pub fn item(&mut self, pass: Pass) -> Val {
+    /// Returns the current item of a list or string, or the current key of a dict.
+    pub fn item(&mut self, pass: Iteration) -> Val {
         self.builtin(Builtin::EachItem, &[pass.collection, pass.position])
     }
 
-    /// The index and item, or the key and value.
-    pub fn entry(&mut self, Pass { collection, position, count }: Pass) -> [Val; 2] {
+    /// Returns the current index and item, or the current key and value.
+    pub fn entry(&mut self, Iteration { collection, position, count }: Iteration) -> [Val; 2] {
         let key = self.builtin(Builtin::EachKey, &[collection, position, count.unwrap_or(position)]);
         [key, self.builtin(Builtin::EachValue, &[collection, position])]
     }
 
+    /// Emits the step and the jump back, and continues after the loop.
     pub fn end_loop(&mut self, OpenLoop { header, site, step }: OpenLoop) {
         let exits = self.loops().pop().expect("a loop is open");
         self.enter(exits.next);
@@ -125,7 +135,7 @@ impl Emitter {
                 self.jump_unless(is_done, false, exits.done);
                 args.push(self.builtin(Builtin::CountNext, &[counter, skip]));
             }
-            Step::Each(Pass { collection, position, count }) => {
+            Step::Each(Iteration { collection, position, count }) => {
                 args.push(self.builtin(Builtin::EachNext, &[collection, position]));
                 if let Some(count) = count {
                     let no_skip = self.int(0);

@@ -1,18 +1,19 @@
-//! From bytes as people save them to text with one kind of line end.
+//! Reads source files in the encodings that people save them in, and normalises their line ends.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{self, Read};
 
-pub const LARGEST_SOURCE: u64 = 64 << 20;
+/// The size limit of a source file. It keeps the offsets of a whole program well within 32 bits.
+pub const MAX_SOURCE_BYTES: u64 = 64 << 20;
 
-/// Reads a source file, or a stream of unknown `size`.
+/// Reads source text up to the size limit. If `size` is known, a file that is too large is refused unread.
 pub fn read_source(reader: impl Read, size: Option<u64>) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    if size.is_none_or(|size| size <= LARGEST_SOURCE) {
-        reader.take(LARGEST_SOURCE + 1).read_to_end(&mut bytes)?;
+    if size.is_none_or(|size| size <= MAX_SOURCE_BYTES) {
+        reader.take(MAX_SOURCE_BYTES + 1).read_to_end(&mut bytes)?;
     }
-    if size.unwrap_or(0).max(bytes.len() as u64) > LARGEST_SOURCE {
-        let message = format!("it is too large; a source file has at most {} MiB", LARGEST_SOURCE >> 20);
+    if size.unwrap_or(0).max(bytes.len() as u64) > MAX_SOURCE_BYTES {
+        let message = format!("it is too large; a source file has at most {} MiB", MAX_SOURCE_BYTES >> 20);
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
     }
     Ok(bytes)
@@ -24,14 +25,23 @@ pub fn read_file(path: &std::path::Path) -> io::Result<Vec<u8>> {
     read_source(file, Some(size))
 }
 
+/// Source text as UTF-8, with `\n` for every line end.
 pub struct Decoded {
     pub text: String,
-    /// A warning about the encoding, and the offset that it is about.
-    pub doubt: Option<(usize, &'static str)>,
+    /// Set if the bytes were not valid in the encoding that was expected.
+    pub warning: Option<EncodingWarning>,
 }
 
+/// A warning that some text may have been decoded wrongly.
+pub struct EncodingWarning {
+    /// The offset in the decoded text of the first doubtful character.
+    pub offset: usize,
+    pub message: &'static str,
+}
+
+/// Decodes by the byte-order mark if there is one, or else as UTF-8, or failing that as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Decoded {
-    let (text, doubt) = match (Encoding::for_bom(bytes), std::str::from_utf8(bytes)) {
+    let (text, warning) = match (Encoding::for_bom(bytes), std::str::from_utf8(bytes)) {
         (Some((encoding, mark)), _) => {
             let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
             (text, is_damaged.then_some("this file has bytes that are invalid in its encoding"))
@@ -43,12 +53,12 @@ pub fn decode(bytes: &[u8]) -> Decoded {
         }
     };
     let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() };
-    let first_odd = || text.find('\u{fffd}').or_else(|| text.find(|letter: char| !letter.is_ascii()));
-    let doubt = doubt.map(|message| (first_odd().unwrap_or(0), message));
-    Decoded { text, doubt }
+    let first_odd = || text.find(char::REPLACEMENT_CHARACTER).or_else(|| text.find(|letter: char| !letter.is_ascii()));
+    let warning = warning.map(|message| EncodingWarning { offset: first_odd().unwrap_or(0), message });
+    Decoded { text, warning }
 }
 
-/// Saves `text` with the encoding, the mark and the first line end that `model` has. Gives nothing
+/// Encodes `text` with the encoding, byte-order mark and first line end of `model`. Returns `None`
 /// if `model` has invalid bytes, since decoding has lost them.
 pub fn encode_like(model: &[u8], text: &str) -> Option<Vec<u8>> {
     let unmarked = || (if std::str::from_utf8(model).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0);

@@ -1,8 +1,10 @@
 //! Errors and warnings about source text.
 
+use super::spelling::{closest, did_you_mean};
 use symjit_ir::report::{self, Level};
 use symjit_ir::{Sources, Span};
 
+/// One error or warning, with the text that it is about.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub level: Level,
@@ -27,6 +29,7 @@ impl Diagnostic {
         self
     }
 
+    /// Hints at the candidate that is spelled most like `name`. If none is close, the old hint stays.
     pub fn suggest<'a>(&mut self, name: &str, candidates: impl IntoIterator<Item = &'a str>) {
         self.hint = closest(name, candidates).map(did_you_mean).or(self.hint.take());
     }
@@ -37,33 +40,18 @@ impl Diagnostic {
     }
 }
 
-pub fn did_you_mean(name: &str) -> String {
-    format!("did you mean `{name}`?")
-}
+/// Compilation reports at most this many errors, since more would help nobody.
+pub const MAX_ERRORS: usize = 100;
 
-/// The candidate that is spelled most like `name`, if one is close.
-pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    /// Longer names are not typed by hand, and comparing them is slow.
-    const LONGEST: usize = 64;
-    let (folded, allowed) = (name.to_lowercase(), name.chars().count().div_ceil(4).min(3));
-    let close = (candidates.into_iter())
-        .filter(|&other| other != name && name.len().max(other.len()) <= LONGEST)
-        .map(|other| (strsim::osa_distance(&folded, &other.to_lowercase()), other))
-        .filter(|&(distance, _)| distance <= allowed && distance < name.len());
-    close.min().map(|best| best.1)
-}
-
-/// Past this many errors, more would help nobody.
-pub const MOST_ERRORS: usize = 100;
-
+/// Collects the errors and warnings of one compilation.
 #[derive(Default)]
 pub struct Diagnostics {
     all: Vec<Diagnostic>,
     errors: usize,
-    /// The exit status of the errors from here on, if it is not 1.
+    /// The exit status to give to errors from now on. The default is 1.
     pub status: Option<u8>,
-    /// Whether the text ended where more was needed, which further lines may mend.
-    pub has_run_out: bool,
+    /// Whether the text ended where more was needed. A prompt then asks for another line.
+    pub is_incomplete: bool,
 }
 
 impl Diagnostics {
@@ -100,28 +88,29 @@ impl Diagnostics {
 
     /// Whether there are so many errors that looking for more is a waste.
     pub fn is_full(&self) -> bool {
-        self.errors >= MOST_ERRORS
+        self.errors >= MAX_ERRORS
     }
 
-    pub fn absorb(&mut self, other: Diagnostics) {
+    /// Adds the messages of `other`, which keep their own exit statuses.
+    pub fn append(&mut self, other: Diagnostics) {
         self.all.extend(other.all);
         self.errors += other.errors;
     }
 
-    /// In text order, and one for each place.
+    /// Returns the messages in the order of the text. Each place keeps only one, an error if it has any.
     pub fn finish(mut self) -> Vec<Diagnostic> {
         self.all.sort_by_key(|found| (found.span.start, found.level == Level::Warning));
         self.all.dedup_by_key(|found| found.span.start);
         let mut errors = 0;
         self.all.retain(|found| {
             errors += usize::from(found.level == Level::Error);
-            errors <= MOST_ERRORS
+            errors <= MAX_ERRORS
         });
         self.all
     }
 }
 
-/// `1 argument`, `2 arguments`.
+/// Writes a count with its noun, as in `1 argument` or `2 arguments`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -7,16 +7,21 @@ use std::sync::Arc;
 use symjit_ir::{Builder, Builtin, Constant, Exit, FuncId, Function, Global, Kinds, Literal, Op};
 use symjit_ir::{Place, Program, Role, Selector, ShapeId, Site, SiteData, Span, Test, Val, Variable};
 
+/// The name of the method that calls a function value itself. No program can spell it.
+pub const CALL: &str = "";
+
+/// Builds the IR of a program. It dereferences to the [`Builder`] of the current function.
 pub struct Emitter {
     pub program: Program,
-    current: Draft,
+    current: OpenFunction,
+    /// Whether [`Emitter::probe`] emits anything.
     pub wants_probes: bool,
     globals: FxHashMap<Arc<str>, Global>,
     helpers: FxHashMap<Box<str>, FuncId>,
 }
 
-/// A function under construction.
-pub struct Draft {
+/// A function that is still being built.
+pub struct OpenFunction {
     id: FuncId,
     code: Builder,
     loops: Vec<LoopExits>,
@@ -36,24 +41,24 @@ impl DerefMut for Emitter {
     }
 }
 
-impl Draft {
-    fn of(id: FuncId, program: &Program) -> Draft {
-        Draft { id, code: Builder::new(program[id].emptied()), loops: Vec::new() }
+impl OpenFunction {
+    fn of(id: FuncId, program: &Program) -> OpenFunction {
+        OpenFunction { id, code: Builder::new(program[id].emptied()), loops: Vec::new() }
     }
 
-    fn next_part(program: &mut Program) -> Draft {
+    fn next_part(program: &mut Program) -> OpenFunction {
         let id = program.functions.push(Function::new("".into(), Role::TopLevel, Span::default()));
         program.top_level.push(id);
-        Draft::of(id, program)
+        OpenFunction::of(id, program)
     }
 }
 
 impl Emitter {
-    /// Starts at top level.
+    /// Starts emitting at the top level of `program`.
     pub fn new(mut program: Program, wants_probes: bool) -> Emitter {
         let globals = program.tables.globals.iter().map(|(global, variable)| (variable.name.clone(), global)).collect();
         Emitter {
-            current: Draft::next_part(&mut program),
+            current: OpenFunction::next_part(&mut program),
             program,
             wants_probes,
             globals,
@@ -61,10 +66,11 @@ impl Emitter {
         }
     }
 
-    /// Call it between top-level statements, where no slot or value is in use.
-    pub fn allow_cut(&mut self) {
+    /// Starts a new part of the top level if the current one has grown large, since huge functions
+    /// compile slowly. Call it only between top-level statements, where no slot or value is in use.
+    pub fn allow_split(&mut self) {
         if self.function.values.len() > self.program.options.limits.largest_top_level_part {
-            let next = Draft::next_part(&mut self.program);
+            let next = OpenFunction::next_part(&mut self.program);
             self.end_function(next);
         }
     }
@@ -75,17 +81,18 @@ impl Emitter {
         self.program
     }
 
+    /// Adds a function with no body yet, so that calls can refer to it.
     pub fn declare(&mut self, name: &str, role: Role, span: Span) -> FuncId {
         self.program.functions.push(Function::new(name.into(), role, span))
     }
 
     /// Sets the current function aside until [`Emitter::end_function`] is given it back.
-    pub fn begin_function(&mut self, id: FuncId) -> Draft {
-        std::mem::replace(&mut self.current, Draft::of(id, &self.program))
+    pub fn begin_function(&mut self, id: FuncId) -> OpenFunction {
+        std::mem::replace(&mut self.current, OpenFunction::of(id, &self.program))
     }
 
-    /// Code that reaches the end gives NULL.
-    pub fn end_function(&mut self, outer: Draft) {
+    /// Finishes the current function, and resumes `outer`. Code that reaches the end returns NULL.
+    pub fn end_function(&mut self, outer: OpenFunction) {
         self.return_null();
         let done = std::mem::replace(&mut self.current, outer);
         self.program[done.id] = done.code.function;
@@ -96,6 +103,7 @@ impl Emitter {
         self.exit(Exit::Return(null));
     }
 
+    /// The open loops of the current function, innermost last.
     pub fn loops(&mut self) -> &mut Vec<LoopExits> {
         &mut self.current.loops
     }
@@ -111,7 +119,7 @@ impl Emitter {
         self
     }
 
-    /// Says that the name at `span` has this value, if a tool has asked for types.
+    /// Records that the name at `span` has this value, if the program is compiled to show its types.
     pub fn probe(&mut self, span: Span, value: Val) -> Val {
         if self.wants_probes {
             self.at(span).is(value, Test::PROBE);
@@ -123,7 +131,7 @@ impl Emitter {
         self.globals.contains_key(name)
     }
 
-    /// The place of the global with this name, which is added if it is new.
+    /// Returns the place of the global with this name, and adds the global if it is new.
     pub fn global(&mut self, name: &str) -> Place {
         Place::Global(match self.globals.get(name) {
             Some(&global) => global,
@@ -131,7 +139,7 @@ impl Emitter {
         })
     }
 
-    /// Calls the function that `define` makes from its parameters, the first time that `name` is used.
+    /// Calls a helper function. The first time that `name` is used, `define` emits its body.
     pub fn helper<const N: usize>(
         &mut self,
         name: &str,
@@ -173,15 +181,17 @@ impl Emitter {
         self.push(Op::Call(callee), args, Kinds::VALUE)
     }
 
-    /// `args` starts with the receiver. An empty name calls the receiver itself.
+    /// Calls a method. `args` starts with the receiver, and the name [`CALL`] calls the receiver itself.
     pub fn invoke(&mut self, name: &str, args: &[Val]) -> Val {
         let selector = self.selector(name, args.len() - 1);
         self.push(Op::Invoke(selector), args, Kinds::VALUE)
     }
 
-    /// In `complaint`, `{}` stands for the type of the value.
+    /// Fails at run time unless `value` passes `test`, and returns it with the narrower type. In
+    /// the message `complaint`, `{}` stands for the type of the value.
     pub fn require(&mut self, value: Val, test: impl Into<Test>, complaint: &str) -> Val {
-        let (test, ty) = (test.into(), self.ty(value));
+        let test = test.into();
+        let ty = self.ty(value);
         if ty.passes(test) {
             return value;
         }
@@ -205,12 +215,13 @@ impl Emitter {
         self.null()
     }
 
+    /// Raises a run-time error with a fixed message.
     pub fn fail(&mut self, message: &str) -> Val {
         let message = self.text(message);
         self.diverge(Builtin::Raise, &[message])
     }
 
-    /// Calls a builtin that fills the new list that is its first argument.
+    /// Makes an empty list, and has `builtin` fill it. The list is passed before `args`.
     pub fn fill_list(&mut self, builtin: Builtin, args: &[Val]) -> Val {
         let list = self.list(&[]);
         self.builtin(builtin, &[&[list], args].concat());
@@ -228,10 +239,11 @@ impl Emitter {
     }
 }
 
-/// Turns one language's tree into IR.
+/// A lowering from one language's tree to IR. Shared lowerings reach its emitter through this trait.
 pub trait Lower: Sized {
     fn emitter(&mut self) -> &mut Emitter;
 
+    /// Lowers a list literal. A long one is filled item by item, so that few values are live at once.
     fn list_of<T>(&mut self, items: &[T], span: Span, mut lower: impl FnMut(&mut Self, &T) -> Val) -> Val {
         if items.len() <= self.emitter().program.options.limits.longest_list_literal {
             let values: Vec<Val> = items.iter().map(|item| lower(self, item)).collect();

@@ -1,13 +1,18 @@
 //! Arithmetic and conditions over plain numbers, which is all that eval6 and Actions compute.
 
-use super::logic::{Logic, Operator, Outline};
-use super::tokens::{Name, Tokens};
+use super::conditions::{LowerCondition, Outline};
+use super::operator::Operator;
+use super::parser::TokenStream;
+use super::tokens::Name;
 use super::{Spanned, climb};
 use symjit_ir::{Builtin, Span, Val};
 
+/// An expression of eval6 or Actions.
 pub type Formula = Spanned<FormulaKind>;
+/// An operator of a formula, with its right operand.
 pub type Link = climb::Link<Operator, Formula>;
 
+/// The forms that a [`Formula`] can take.
 #[derive(Debug)]
 pub enum FormulaKind {
     Int(i64),
@@ -20,7 +25,7 @@ pub enum FormulaKind {
 }
 
 fn gives_truth(operator: Operator) -> bool {
-    operator.is_logical() || operator.compares()
+    operator.is_logical() || operator.is_comparison()
 }
 
 impl Formula {
@@ -33,7 +38,7 @@ impl Formula {
     }
 }
 
-/// What a place in a formula asks for, and whether a number may stand for a condition.
+/// Whether a place in a formula takes a number, a condition or either.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Wanted {
     Number,
@@ -41,7 +46,7 @@ pub enum Wanted {
     Either,
 }
 
-impl Tokens<'_, '_> {
+impl TokenStream<'_, '_> {
     fn want_at(&mut self, wanted: Wanted, is_condition: bool, span: Span) {
         match (wanted, is_condition) {
             (Wanted::Number, true) => _ = self.error(span, "a condition is not a number"),
@@ -52,26 +57,29 @@ impl Tokens<'_, '_> {
         }
     }
 
+    /// Reports an error unless `formula` is of the sort that is wanted.
     pub fn want(&mut self, wanted: Wanted, formula: Formula) -> Formula {
         self.want_at(wanted, formula.is_condition(), formula.span);
         formula
     }
 
-    /// `logical` is what `&&` and `||` take.
+    /// Builds a chain, and checks the sort of each operand. `logical` is the sort that `&&` and `||` take.
     pub fn formula_chain(&mut self, first: Formula, links: Vec<Link>, logical: Wanted) -> Formula {
-        let (mut is_condition, mut span) = (first.is_condition(), first.span);
+        let mut is_condition = first.is_condition();
+        let mut span = first.span;
         for link in &links {
             let wanted = if link.operator.is_logical() { logical } else { Wanted::Number };
             self.want_at(wanted, is_condition, span);
             self.want_at(wanted, link.operand.is_condition(), link.operand.span);
-            (is_condition, span) = (gives_truth(link.operator), span.to(link.operand.span));
+            is_condition = gives_truth(link.operator);
+            span = span.to(link.operand.span);
         }
         Formula { kind: FormulaKind::Chain(first.into(), links), span }
     }
 }
 
-/// What a language has to say about its formulas.
-pub trait Calculate: super::emit::Lower {
+/// Lowers formulas. A language supplies its variables and functions, and may redefine operators.
+pub trait LowerFormula: super::emit::Lower {
     fn variable(&mut self, name: &Name) -> Val;
 
     fn function(&mut self, name: &Name, args: &[Val]) -> Val;
@@ -80,6 +88,7 @@ pub trait Calculate: super::emit::Lower {
         self.emitter().builtin(builtin, args)
     }
 
+    /// Lowers a formula that the parser has found to be a number.
     fn number(&mut self, formula: &Formula) -> Val {
         match &formula.kind {
             FormulaKind::Int(number) => self.emitter().int(*number),
@@ -104,7 +113,7 @@ pub trait Calculate: super::emit::Lower {
     }
 }
 
-impl<C: Calculate> Logic for C {
+impl<C: LowerFormula> LowerCondition for C {
     type Expr = Formula;
 
     fn outline(formula: &Formula) -> Outline<'_, Formula> {

@@ -2,13 +2,16 @@
 
 pub mod checked;
 pub mod climb;
+pub mod conditions;
 pub mod control;
 pub mod decode;
 pub mod diagnostic;
 pub mod emit;
 pub mod formula;
-pub mod logic;
+pub mod operator;
+pub mod parser;
 pub mod scanner;
+pub mod spelling;
 pub mod tokens;
 pub mod unit;
 

@@ -4,15 +4,17 @@ use super::diagnostic::{Diagnostic, Diagnostics};
 use super::tokens::{Kind, Token};
 use symjit_ir::{SourceFile, Span};
 
+/// A cursor over the text of one file, and the tokens that it has produced so far.
 pub struct Scanner<'a, 'd> {
     file: &'a SourceFile,
-    /// Where the current token starts, and how far it has got.
+    /// The current token is the text from `start` to `position`.
     start: usize,
     position: usize,
     pub tokens: Vec<Token<'a>>,
     pub diagnostics: &'d mut Diagnostics,
 }
 
+/// Whether a character is white space within a line. A stray byte-order mark counts too.
 pub fn is_blank(letter: char) -> bool {
     letter != '\n' && (letter.is_whitespace() || letter == '\u{feff}')
 }
@@ -25,14 +27,21 @@ pub fn continues_name(letter: char) -> bool {
     unicode_ident::is_xid_continue(letter)
 }
 
-/// What a word processor's stand-in for a plain sign is called, and that sign.
-pub fn lookalike(letter: char) -> Option<(&'static str, &'static str)> {
-    match letter {
-        '“' | '”' | '„' | '«' | '»' | '‘' | '’' | '‚' | '´' => Some(("typographic quote", "\"")),
-        '‐'..='―' | '−' => Some(("typographic dash", "-")),
-        '…' => Some(("typographic ellipsis", "...")),
-        _ => None,
-    }
+/// A sign that word processors put in place of a plain one.
+pub struct Lookalike {
+    description: &'static str,
+    plain: &'static str,
+}
+
+/// Recognises a typographic sign, so that a message can say what to type instead.
+pub fn lookalike(letter: char) -> Option<Lookalike> {
+    let (description, plain) = match letter {
+        '“' | '”' | '„' | '«' | '»' | '‘' | '’' | '‚' | '´' => ("typographic quote", "\""),
+        '‐'..='―' | '−' => ("typographic dash", "-"),
+        '…' => ("typographic ellipsis", "..."),
+        _ => return None,
+    };
+    Some(Lookalike { description, plain })
 }
 
 impl<'a, 'd> Scanner<'a, 'd> {
@@ -40,7 +49,8 @@ impl<'a, 'd> Scanner<'a, 'd> {
         Scanner { file, start: 0, position: 0, tokens: Vec::new(), diagnostics }
     }
 
-    /// Skips blanks and starts a token. Gives its first character, unless there is no more to do.
+    /// Skips blanks, starts a token and returns its first character. Returns `None` at the end of
+    /// the text, or once there are too many errors.
     pub fn begin(&mut self) -> Option<char> {
         self.eat_while(is_blank);
         self.start = self.position;
@@ -76,7 +86,7 @@ impl<'a, 'd> Scanner<'a, 'd> {
         &rest[..length]
     }
 
-    /// Takes the first of `choices` that is there, so they list longer ones first.
+    /// Takes the first of `choices` that matches, so list longer ones before their prefixes.
     pub fn eat_any(&mut self, choices: &[&'static str]) -> Option<&'static str> {
         let first = self.rest().as_bytes().first();
         choices.iter().copied().find(|choice| choice.as_bytes().first() == first && self.eat(choice))
@@ -89,19 +99,19 @@ impl<'a, 'd> Scanner<'a, 'd> {
         found.is_some()
     }
 
-    /// A comment that goes to the end of the line.
+    /// Scans a comment up to the end of the line.
     pub fn line_comment(&mut self) {
         self.eat_while(|letter| letter != '\n');
         self.push(Kind::Comment);
     }
 
-    /// The rest of a comment whose opener has been taken.
+    /// Scans the rest of a comment whose opener has been taken.
     pub fn block_comment(&mut self, closer: &str) {
         let width = self.text().len() as u32;
         match self.eat_through(closer) {
             true => self.push(Kind::Comment),
             false => {
-                self.diagnostics.has_run_out = true;
+                self.diagnostics.is_incomplete = true;
                 self.reject_start(width, "this comment is never closed").hint(format!("close it with `{closer}`"));
             }
         }
@@ -123,7 +133,7 @@ impl<'a, 'd> Scanner<'a, 'd> {
         self.eat_before_digit(&["e+", "e-", "E+", "E-", "e", "E"]) && self.eat_digits()
     }
 
-    /// Digits, then a fraction and an exponent if digits follow their marks.
+    /// Takes digits, and then a fraction and an exponent if digits follow their marks.
     pub fn eat_decimal(&mut self, is_digit: impl Fn(char) -> bool) {
         self.eat_while(&is_digit);
         if self.eat_before_digit(&["."]) {
@@ -132,7 +142,7 @@ impl<'a, 'd> Scanner<'a, 'd> {
         self.eat_exponent();
     }
 
-    /// A string, from its opening quote. A backslash protects the next character.
+    /// Scans a string from its opening quote. A backslash protects the next character.
     pub fn string(&mut self, may_span_lines: bool) {
         let quote = self.bump();
         let mut is_escaped = false;
@@ -143,33 +153,34 @@ impl<'a, 'd> Scanner<'a, 'd> {
             }
             is_escaped = letter == '\\' && !is_escaped;
         }
-        self.diagnostics.has_run_out |= may_span_lines;
+        self.diagnostics.is_incomplete |= may_span_lines;
         self.reject_start(1, "this string is never closed");
     }
 
-    /// A name, or one of the reserved words.
+    /// Scans a name or a reserved word.
     pub fn word(&mut self, reserved: &[&str]) {
         let word = self.eat_while(continues_name);
         self.push(if reserved.contains(&word) { Kind::Fixed } else { Kind::Name });
     }
 
-    /// One of the symbols, or else a character that has no place in the language.
+    /// Scans one of `symbols`, or else reports a character that has no place in the language.
     pub fn symbol(&mut self, symbols: &[&'static str]) {
         if self.eat_any(symbols).is_some() {
             return self.push(Kind::Fixed);
         }
         let letter = self.bump().unwrap_or_default();
-        let (what, plain) = lookalike(letter).unwrap_or(("character", ""));
+        let lookalike = lookalike(letter);
+        let what = lookalike.as_ref().map_or("character", |sign| sign.description);
         let code = format!("U+{:04X}", u32::from(letter));
         let error = self.reject(match letter {
             '!'..='~' => format!("unexpected {what} `{letter}`"),
             _ if letter.escape_debug().len() > 1 => format!("unexpected {what} {code}"),
             _ => format!("unexpected {what} `{letter}` ({code})"),
         });
-        match letter {
-            '\0' => _ = error.hint("if this file is UTF-16, save it with a byte-order mark, or as UTF-8"),
-            _ if !plain.is_empty() => _ = error.hint(format!("type a plain `{plain}`")),
-            _ => {}
+        if letter == '\0' {
+            error.hint("if this file is UTF-16, save it with a byte-order mark, or as UTF-8");
+        } else if let Some(Lookalike { plain, .. }) = lookalike {
+            error.hint(format!("type a plain `{plain}`"));
         }
     }
 
@@ -185,23 +196,24 @@ impl<'a, 'd> Scanner<'a, 'd> {
         self.push_as(kind, self.text());
     }
 
-    /// For a token with more than one spelling.
+    /// Ends the token with a standard spelling, for a token that can be written in several ways.
     pub fn push_as(&mut self, kind: Kind, text: &'a str) {
         self.tokens.push(Token { kind, text, span: self.span() });
     }
 
+    /// Ends the token as invalid, and reports it.
     pub fn reject(&mut self, message: impl Into<String>) -> &mut Diagnostic {
         self.reject_start(self.text().len() as u32, message)
     }
 
-    /// Marks only the first `width` bytes of the token.
+    /// Rejects the token, but points the message at only its first `width` bytes.
     pub fn reject_start(&mut self, width: u32, message: impl Into<String>) -> &mut Diagnostic {
         self.push(Kind::Invalid);
         let start = self.span().start;
         self.diagnostics.error(Span { start, end: start + width }, message)
     }
 
-    /// The end of the file is reported just after the last thing in it.
+    /// Adds the end token. It goes just after the last text, so that a message about it shows a useful line.
     pub fn finish(mut self) -> Vec<Token<'a>> {
         self.position = self.file.text.trim_end().len();
         self.start = self.position;
@@ -210,10 +222,12 @@ impl<'a, 'd> Scanner<'a, 'd> {
     }
 }
 
-/// The text between a string's quotes. `escape` gets what follows a backslash, and gives the
-/// character meant and the bytes used; any other backslash stays.
+/// Returns the text between a string's quotes, with its escapes replaced. `escape` is given what
+/// follows a backslash, and returns the character meant and the bytes used. If it returns `None`,
+/// the backslash stays.
 pub fn unescape(quoted: &str, mut escape: impl FnMut(&str) -> Option<(char, usize)>) -> String {
-    let (mut text, mut rest) = (String::new(), &quoted[1..quoted.len() - 1]);
+    let mut text = String::new();
+    let mut rest = &quoted[1..quoted.len() - 1];
     while let Some((plain, after)) = rest.split_once('\\') {
         let (meant, used) = escape(after).unwrap_or(('\\', 0));
         text.push_str(plain);

@@ -1,13 +1,16 @@
 //! One compilation: its files, and what is wrong with them.
 
 use super::checked::Checked;
-use super::decode::{Decoded, decode, read_file};
+use super::decode::{Decoded, EncodingWarning, decode, read_file};
 use super::diagnostic::Diagnostics;
 use super::emit::Emitter;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use symjit_ir::{Options, Program, SourceFile, Sources, Span, Tables};
+
+/// A byte of Windows-1252 may take this many in UTF-8.
+const MAX_DECODED_GROWTH: usize = 3;
 
 /// The text that an editor holds in place of some files, keyed by their canonical paths.
 pub type Unsaved = HashMap<PathBuf, Arc<SourceFile>>;
@@ -51,10 +54,11 @@ pub struct Unit {
 }
 
 impl Unit {
+    /// Decodes a file and adds it to the sources, with a warning if its encoding is doubtful.
     pub fn add(&mut self, path: &Path, bytes: &[u8]) -> Arc<SourceFile> {
-        let Decoded { text, doubt } = decode(bytes);
+        let Decoded { text, warning } = decode(bytes);
         let file = self.sources.add(path.display().to_string(), text);
-        if let Some((offset, message)) = doubt {
+        if let Some(EncodingWarning { offset, message }) = warning {
             let start = file.base + offset as u32;
             self.diagnostics.warning(Span { start, end: start }, message).hint("save it as UTF-8");
         }
@@ -64,9 +68,9 @@ impl Unit {
     /// Reads a file that the text at `blame` asks for.
     pub fn read(&mut self, path: &Path, blame: Span) -> Option<Arc<SourceFile>> {
         let unsaved = path.canonicalize().ok().and_then(|real| self.unsaved.get(&real));
-        // A byte of Windows-1252 may take three in UTF-8.
+
         let why = match unsaved.map_or_else(|| read_file(path), |file| Ok(file.text.as_bytes().into())) {
-            Ok(bytes) if self.sources.has_room_for(3 * bytes.len()) => {
+            Ok(bytes) if self.sources.has_room_for(MAX_DECODED_GROWTH * bytes.len()) => {
                 let file = self.add(path, &bytes);
                 self.requests.push(FileRequest { base: file.base, asked_at: blame });
                 return Some(file);
@@ -84,10 +88,11 @@ impl Unit {
 
     /// Starts a program over these sources, unless they have errors.
     pub fn start_program(&self) -> Option<Emitter> {
-        (!self.diagnostics.has_errors()).then(|| self.start_regardless())
+        (!self.diagnostics.has_errors()).then(|| self.start_despite_errors())
     }
 
-    pub fn start_regardless(&self) -> Emitter {
+    /// Starts a program even if there are errors, for a tool that works on unfinished text.
+    pub fn start_despite_errors(&self) -> Emitter {
         let mut program = Program { options: self.options, ..Program::default() };
         if let Mode::Prompt(earlier) = &self.mode {
             // All code is lowered anew, so its sites and methods are too.
@@ -98,7 +103,7 @@ impl Unit {
         Emitter::new(program, matches!(self.mode, Mode::ShowTypes))
     }
 
-    /// Gives `value` only if there are no errors.
+    /// Ends the compilation. `value` is kept only if there are no errors.
     pub fn finish<T>(self, value: Option<T>) -> Checked<T> {
         let value = value.filter(|_| !self.diagnostics.has_errors());
         Checked { value, diagnostics: self.diagnostics.finish(), sources: self.sources, requests: self.requests }

@@ -15,19 +15,21 @@ pub const TIME: &str = "t";
 #[derive(Debug, Default)]
 pub struct Proglet {
     pub body: Vec<Stmt>,
-    /// With none, the body runs once.
+    /// The body runs once if this is empty.
     pub runs: Vec<Run>,
     /// Whether an `exit` outside any loop can end a pass.
     pub has_exit: bool,
 }
 
+/// A `run` command, which repeats the statements before it.
 #[derive(Debug)]
 pub struct Run {
-    /// None, or the start, the stop and perhaps the step.
+    /// The start, the stop and perhaps the step. A bare `run` has none.
     pub times: Vec<Formula>,
     pub span: Span,
 }
 
+/// The forms of statement.
 #[derive(Debug)]
 pub enum Stmt {
     Print(Formula),

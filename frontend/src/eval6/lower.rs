@@ -1,9 +1,9 @@
 //! From eval6 to IR. Everything is at top level, so that variables can live in registers.
 
 use super::ast::{Proglet, Run, Stmt, TIME, Variables, function};
+use crate::common::conditions::LowerCondition;
 use crate::common::emit::{Emitter, Lower};
-use crate::common::formula::Calculate;
-use crate::common::logic::Logic;
+use crate::common::formula::LowerFormula;
 use crate::common::tokens::Name;
 use symjit_ir::{Block, Builtin, Kinds, Program, Val};
 
@@ -13,45 +13,45 @@ const FIRST_WITHOUT_FRACTION: f64 = (1u64 << (f64::MANTISSA_DIGITS - 1)) as f64;
 const FIRST_WITH_EXPONENT: f64 = 1e16;
 
 struct Lowerer {
-    e: Emitter,
+    emitter: Emitter,
     /// Where `exit` leads outside any loop, and then from each loop, outermost first.
     exits: Vec<Block>,
 }
 
 pub fn lower<'p>(
-    e: Emitter,
+    emitter: Emitter,
     variables: &Variables,
     proglets: impl IntoIterator<Item = (&'p Proglet, &'p [Run])>,
 ) -> Program {
-    let mut lowerer = Lowerer { e, exits: Vec::new() };
+    let mut lowerer = Lowerer { emitter, exits: Vec::new() };
     for name in variables {
-        if !lowerer.e.has_global(name) {
-            lowerer.e.allow_cut();
-            let zero = lowerer.e.float(0.0);
+        if !lowerer.emitter.has_global(name) {
+            lowerer.emitter.allow_split();
+            let zero = lowerer.emitter.float(0.0);
             lowerer.assign(name, zero);
         }
     }
     for (proglet, runs) in proglets {
-        lowerer.e.allow_cut();
+        lowerer.emitter.allow_split();
         match runs {
             [] => lowerer.pass(proglet, true),
             [only] if only.times.is_empty() => lowerer.pass(proglet, true),
             _ => lowerer.runs(proglet, runs),
         }
     }
-    lowerer.e.finish()
+    lowerer.emitter.finish()
 }
 
 impl Lower for Lowerer {
     fn emitter(&mut self) -> &mut Emitter {
-        &mut self.e
+        &mut self.emitter
     }
 }
 
-impl Calculate for Lowerer {
+impl LowerFormula for Lowerer {
     fn variable(&mut self, name: &Name) -> Val {
-        let place = self.e.global(&name.text);
-        self.e.load_set(place, &[])
+        let place = self.emitter.global(&name.text);
+        self.emitter.load_set(place, &[])
     }
 
     fn function(&mut self, name: &Name, args: &[Val]) -> Val {
@@ -60,7 +60,7 @@ impl Calculate for Lowerer {
 
     fn apply(&mut self, builtin: Builtin, args: &[Val]) -> Val {
         use Builtin::*;
-        let e = &mut self.e;
+        let e = &mut self.emitter;
         let via_ints = |e: &mut Emitter, args: &[Val]| {
             let whole = e.builtin(builtin, args);
             e.builtin(ToFloat, &[whole])
@@ -85,7 +85,8 @@ fn is_smaller(e: &mut Emitter, number: Val, size: f64) -> Val {
 }
 
 fn print(e: &mut Emitter, [number]: [Val; 1]) -> Val {
-    let (as_float, is_plain) = (e.new_block(), is_smaller(e, number, FIRST_WITH_EXPONENT));
+    let as_float = e.new_block();
+    let is_plain = is_smaller(e, number, FIRST_WITH_EXPONENT);
     e.jump_unless(is_plain, true, as_float);
     let whole = e.builtin(Builtin::ToInt, &[number]);
     let is_whole = e.builtin(Builtin::Equal, &[whole, number]);
@@ -99,44 +100,50 @@ fn print(e: &mut Emitter, [number]: [Val; 1]) -> Val {
 
 impl Lowerer {
     fn assign(&mut self, name: &str, value: Val) {
-        let place = self.e.global(name);
-        self.e.store(place, &[value]);
+        let place = self.emitter.global(name);
+        self.emitter.store(place, &[value]);
     }
 
-    /// `is_alone` says that no loop is open around it.
+    /// Lowers one pass through a proglet. `is_alone` says that no loop is open around it.
     fn pass(&mut self, proglet: &Proglet, is_alone: bool) {
-        let end = proglet.has_exit.then(|| self.e.new_block());
+        let end = proglet.has_exit.then(|| self.emitter.new_block());
         self.exits = vec![end.unwrap_or_default()];
         for statement in &proglet.body {
             if is_alone && end.is_none() {
-                self.e.allow_cut();
+                self.emitter.allow_split();
             }
             self.statement(statement);
         }
-        end.inspect(|&end| self.e.enter(end));
+        end.inspect(|&end| self.emitter.enter(end));
     }
 
     /// One copy of the body serves all the runs, in a loop that goes through them.
     fn runs(&mut self, proglet: &Proglet, runs: &[Run]) {
-        let [start, limit, step, is_timed, passes] = [(); 5].map(|()| self.e.slot());
-        let (first, last, no_skip) = (self.e.int(0), self.e.int(runs.len() as i64 - 1), self.e.int(0));
-        let (each_run, number) = self.e.begin_count(first, last, no_skip);
-        let chosen = self.e.new_block();
+        let [start, limit, step, is_timed, passes] = [(); 5].map(|()| self.emitter.slot());
+        let first = self.emitter.int(0);
+        let last = self.emitter.int(runs.len() as i64 - 1);
+        let no_skip = self.emitter.int(0);
+        let (each_run, number) = self.emitter.begin_count(first, last, no_skip);
+        let chosen = self.emitter.new_block();
         for (index, run) in runs.iter().enumerate() {
-            let index = self.e.int(index as i64);
-            let is_this = self.e.builtin(Builtin::LessEqual, &[number, index]);
-            let other = self.e.branch(is_this);
+            let index = self.emitter.int(index as i64);
+            let is_this = self.emitter.builtin(Builtin::LessEqual, &[number, index]);
+            let other = self.emitter.branch(is_this);
             let values = self.times(run);
-            [start, limit, step, is_timed].into_iter().zip(values).for_each(|(slot, value)| self.e.set(slot, value));
-            self.e.jump(chosen, &[]);
-            self.e.switch_to(other);
+            [start, limit, step, is_timed]
+                .into_iter()
+                .zip(values)
+                .for_each(|(slot, value)| self.emitter.set(slot, value));
+            self.emitter.jump(chosen, &[]);
+            self.emitter.switch_to(other);
         }
-        self.e.exit(symjit_ir::Exit::Unreachable);
-        self.e.switch_to(chosen);
+        self.emitter.exit(symjit_ir::Exit::Unreachable);
+        self.emitter.switch_to(chosen);
 
-        let e = &mut self.e;
+        let e = &mut self.emitter;
         let [start, limit, step, is_timed] = [start, limit, step, is_timed].map(|slot| e.get(slot));
-        let (zero, one) = (e.float(0.0), e.float(1.0));
+        let zero = e.float(0.0);
+        let one = e.float(1.0);
         let goes_up = e.builtin(Builtin::Less, &[zero, step]);
         e.set(passes, zero);
         let (each_time, exits) = e.begin_loop();
@@ -147,22 +154,25 @@ impl Lowerer {
             [[time, limit], [limit, time]].map(|args| move |e: &mut Emitter| e.builtin(Builtin::LessEqual, &args));
         let is_due = e.choose(goes_up, up, down);
         e.jump_unless(is_due, true, exits.done);
-        let (place, next) = (e.global(TIME), e.builtin(Builtin::Add, &[count, one]));
+        let place = e.global(TIME);
+        let next = e.builtin(Builtin::Add, &[count, one]);
         e.when(is_timed, |e| e.store(place, &[time]));
         e.set(passes, next);
         self.pass(proglet, false);
-        self.e.end_loop(each_time);
-        self.e.end_loop(each_run);
+        self.emitter.end_loop(each_time);
+        self.emitter.end_loop(each_run);
     }
 
     /// The start, the limit, the step, and whether `t` is set. A plain `run` gets one time.
     fn times(&mut self, Run { times, span }: &Run) -> [Val; 4] {
         let mut time = |index: usize, default: f64| match times.get(index) {
             Some(formula) => self.number(formula),
-            None => self.e.float(default),
+            None => self.emitter.float(default),
         };
-        let (start, stop, step) = (time(0, 0.0), time(1, 0.0), time(2, 1.0));
-        let e = self.e.at(*span);
+        let start = time(0, 0.0);
+        let stop = time(1, 0.0);
+        let step = time(2, 1.0);
+        let e = self.emitter.at(*span);
         e.builtin(Builtin::NonzeroStep, &[step]);
         let half = e.float(0.5);
         let slack = e.builtin(Builtin::Multiply, &[step, half]);
@@ -177,30 +187,30 @@ impl Lowerer {
         match statement {
             Stmt::Print(formula) | Stmt::Echo(formula) => {
                 let number = self.number(formula);
-                self.e.at(formula.span).helper("print", [number], print);
+                self.emitter.at(formula.span).helper("print", [number], print);
             }
             Stmt::Assign { name, update, value } => {
                 let mut value = self.number(value);
                 if let Some(builtin) = *update {
                     let old = self.variable(name);
-                    value = self.e.at(name.span).builtin(builtin, &[old, value]);
+                    value = self.emitter.at(name.span).builtin(builtin, &[old, value]);
                 }
-                self.e.probe(name.span, value);
+                self.emitter.probe(name.span, value);
                 self.assign(&name.text, value);
             }
-            Stmt::If { arm, otherwise } => self.choice(arm, otherwise, |this, body| this.statements(body)),
+            Stmt::If { arm, otherwise } => self.if_statement(arm, otherwise, |this, body| this.statements(body)),
             Stmt::Loop(body) => {
-                let (open, exits) = self.e.begin_loop();
+                let (open, exits) = self.emitter.begin_loop();
                 self.exits.push(exits.done);
                 self.statements(body);
                 self.exits.pop();
-                self.e.end_loop(open);
+                self.emitter.end_loop(open);
             }
             Stmt::Exit { depth, condition } => {
                 let target = self.exits[depth.map_or(0, |depth| depth + 1)];
                 match condition {
                     Some((condition, sense)) => self.test(condition, !sense, target),
-                    None => self.e.jump(target, &[]),
+                    None => self.emitter.jump(target, &[]),
                 }
             }
         }

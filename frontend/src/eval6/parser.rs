@@ -2,21 +2,22 @@
 
 use super::ast::{FUNCTIONS, Proglet, Run, Stmt, TIME, Variables, function};
 use super::lexer::lex;
-use crate::common::climb::Climb;
+use crate::common::climb::PrecedenceClimbing;
 use crate::common::diagnostic::counted;
 use crate::common::formula::{Formula, FormulaKind, Link, Wanted};
-use crate::common::logic::Operator;
-use crate::common::tokens::{Descent, Kind, Name, Nesting, Parsed, Reported, Token, Tokens};
+use crate::common::operator::{Operator, Precedence};
+use crate::common::parser::{Nesting, Parsed, RecursiveDescent, Reported, TokenStream};
+use crate::common::tokens::{Kind, Name, Token};
 use crate::common::unit::Unit;
 use symjit_ir::{Builtin, SourceFile};
 
 const BLOCK_ENDS: [&str; 3] = ["else", "endif", "endloop"];
 
 struct Parser<'a, 'd> {
-    tokens: Tokens<'a, 'd>,
+    tokens: TokenStream<'a, 'd>,
     file: &'a SourceFile,
     variables: &'d Variables,
-    /// Of each loop around this point.
+    /// The label of each loop around this point, outermost first.
     labels: Vec<Option<&'a str>>,
     /// The words that end the blocks around this point.
     closers: Vec<&'static str>,
@@ -28,17 +29,18 @@ fn is_assignment(token: Token) -> bool {
     matches!(token.fixed(), "=" | "+=" | "-=")
 }
 
-/// Adds the names that `file` assigns to `variables`.
+/// Parses a file, and adds the names that it assigns to `variables`.
 pub fn parse(unit: &mut Unit, file: &SourceFile, variables: &mut Variables) -> Vec<Proglet> {
     let is_at_prompt = unit.is_at_prompt();
-    let tokens = Tokens::new(lex(file, &mut unit.diagnostics), &mut unit.diagnostics);
+    let tokens = TokenStream::new(lex(file, &mut unit.diagnostics), &mut unit.diagnostics);
     let assigned = tokens.rest().windows(2).filter(|pair| pair[0].kind == Kind::Name && is_assignment(pair[1]));
     variables.extend(assigned.map(|pair| pair[0].text).chain([TIME]).map(Box::from));
     let mut parser =
         Parser { tokens, file, variables, labels: Vec::new(), closers: Vec::new(), has_exit: false, is_at_prompt };
     let mut proglets = Vec::new();
     while !parser.tokens.is_done() {
-        let (body, mut runs) = (parser.statements(), Vec::new());
+        let body = parser.statements();
+        let mut runs = Vec::new();
         while parser.tokens.at("run") {
             runs.extend(parser.recovering(Parser::run));
         }
@@ -47,8 +49,8 @@ pub fn parse(unit: &mut Unit, file: &SourceFile, variables: &mut Variables) -> V
     proglets
 }
 
-impl<'a, 'd> Descent<'a, 'd> for Parser<'a, 'd> {
-    fn tokens(&mut self) -> &mut Tokens<'a, 'd> {
+impl<'a, 'd> RecursiveDescent<'a, 'd> for Parser<'a, 'd> {
+    fn tokens(&mut self) -> &mut TokenStream<'a, 'd> {
         &mut self.tokens
     }
 }
@@ -88,7 +90,7 @@ impl<'a> Parser<'a, '_> {
             _ if self.is_at_bare_formula() => self.formula(Wanted::Number).map(Stmt::Echo),
             _ if token.kind == Kind::Name || is_assignment(self.tokens.ahead(1)) => self.assignment(),
             "print" => self.tokens.expect("print").and_then(|_| self.formula(Wanted::Number)).map(Stmt::Print),
-            "if" => self.choice(),
+            "if" => self.if_statement(),
             "loop" => self.repetition(None),
             "exit" => self.exit(),
             "run" => self.tokens.fail(token.span, "`run` stands only at top level"),
@@ -119,7 +121,7 @@ impl<'a> Parser<'a, '_> {
         Ok(Stmt::Assign { name, update, value: self.formula(Wanted::Number)? })
     }
 
-    fn choice(&mut self) -> Parsed<Stmt> {
+    fn if_statement(&mut self) -> Parsed<Stmt> {
         let opener = self.tokens.bump();
         let condition = self.recovering(|parser| parser.formula(Wanted::Condition));
         if !self.tokens.eat("then") && condition.is_some() {
@@ -134,7 +136,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn labelled_loop(&mut self) -> Parsed<Stmt> {
-        let (label, _colon) = (self.tokens.bump(), self.tokens.bump());
+        let label = self.tokens.bump();
+        let _colon = self.tokens.bump();
         if self.labels.contains(&Some(label.text)) {
             self.tokens.error(label.span, format!("a loop around this one has the label `{}` too", label.text));
         }
@@ -159,7 +162,7 @@ impl<'a> Parser<'a, '_> {
         Ok(Stmt::Loop(body))
     }
 
-    /// A name that does not start the next statement.
+    /// Takes a label, which is a name that does not start the next statement.
     fn label(&mut self) -> Option<Token<'a>> {
         let starts_statement = is_assignment(self.tokens.ahead(1)) || self.tokens.ahead(1).fixed() == ":";
         (self.tokens.peek().kind == Kind::Name && !starts_statement).then(|| self.tokens.bump())
@@ -234,11 +237,11 @@ impl<'a> Parser<'a, '_> {
     }
 }
 
-impl<'a, 'd> Climb<'a, 'd> for Parser<'a, 'd> {
+impl<'a, 'd> PrecedenceClimbing<'a, 'd> for Parser<'a, 'd> {
     type Expr = Formula;
     type Operator = Operator;
 
-    fn operator(&mut self) -> Option<(Operator, u8)> {
+    fn operator(&mut self) -> Option<(Operator, Precedence)> {
         match self.tokens.peek().fixed() {
             "^" => Some((Operator::Builtin(Builtin::Power), Operator::PRODUCT + 1)),
             other => Operator::of_eval6(other),

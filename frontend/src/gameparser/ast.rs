@@ -1,13 +1,16 @@
 //! Gameparser's tree. Every statement has a value, so statements are expressions too.
 
 use crate::common::Spanned;
-use crate::common::logic::Operator;
+use crate::common::operator::Operator;
 use crate::common::tokens::Name;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
+/// An expression or statement, and where it is written.
 pub type Expr = Spanned<ExprKind>;
+/// The statements of a block. The last one gives the block's value.
 pub type Body = Vec<Expr>;
+/// A binary operator, with its right operand.
 pub type Link = crate::common::climb::Link<Operator, Expr>;
 
 /// What is visible everywhere. The last definition of a name wins.
@@ -21,6 +24,7 @@ pub struct Definitions {
     pub pictures: Vec<Name>,
 }
 
+/// A function, or the `init` or `run` of a prop or event.
 #[derive(Debug)]
 pub struct Routine {
     pub name: Name,
@@ -28,18 +32,21 @@ pub struct Routine {
     pub body: Body,
 }
 
+/// A type of object. The variables that its `init` assigns become its fields.
 #[derive(Debug)]
 pub struct Prop {
     pub init: Routine,
     pub fields: BTreeSet<Box<str>>,
 }
 
+/// A scene of a game. Its `init` runs at the first `load`, and its `run` at every one.
 #[derive(Debug)]
 pub struct Event {
     pub init: Routine,
     pub run: Routine,
 }
 
+/// The forms of expression and statement.
 #[derive(Debug)]
 pub enum ExprKind {
     Int(i64),
@@ -73,6 +80,7 @@ pub enum ExprKind {
     Break,
 }
 
+/// `(from..to)`, or `(from...to)` which leaves out its end.
 #[derive(Debug)]
 pub struct Range {
     pub from: Expr,
@@ -80,6 +88,7 @@ pub struct Range {
     pub is_inclusive: bool,
 }
 
+/// A built-in function or method.
 #[derive(Clone, Copy, Debug)]
 pub enum Native {
     Write,
@@ -93,19 +102,27 @@ pub enum Native {
     Remove,
 }
 
-/// With how many arguments each takes.
-pub const FUNCTIONS: &[(&str, Native, RangeInclusive<usize>)] = &[
-    ("write", Native::Write, 0..=1),
-    ("read", Native::Read, 0..=1),
-    ("wait", Native::Wait, 1..=1),
-    ("str", Native::Str, 1..=1),
-    ("cls", Native::Clear, 0..=0),
+/// The name of a built-in, and the numbers of arguments that it takes.
+pub struct NativeEntry {
+    pub name: &'static str,
+    pub native: Native,
+    pub arity: RangeInclusive<usize>,
+}
+
+/// The built-in functions.
+pub const FUNCTIONS: &[NativeEntry] = &[
+    NativeEntry { name: "write", native: Native::Write, arity: 0..=1 },
+    NativeEntry { name: "read", native: Native::Read, arity: 0..=1 },
+    NativeEntry { name: "wait", native: Native::Wait, arity: 1..=1 },
+    NativeEntry { name: "str", native: Native::Str, arity: 1..=1 },
+    NativeEntry { name: "cls", native: Native::Clear, arity: 0..=0 },
 ];
-pub const METHODS: &[(&str, Native, RangeInclusive<usize>)] = &[
-    ("len", Native::Len, 0..=0),
-    ("append", Native::Append, 1..=1),
-    ("insert", Native::Insert, 2..=2),
-    ("remove", Native::Remove, 0..=1),
+/// The built-in methods. Their arities leave out the receiver.
+pub const METHODS: &[NativeEntry] = &[
+    NativeEntry { name: "len", native: Native::Len, arity: 0..=0 },
+    NativeEntry { name: "append", native: Native::Append, arity: 1..=1 },
+    NativeEntry { name: "insert", native: Native::Insert, arity: 2..=2 },
+    NativeEntry { name: "remove", native: Native::Remove, arity: 0..=1 },
 ];
 
 pub fn is_global(name: &Name) -> bool {

@@ -6,10 +6,11 @@ use image::{ImageError, ImageReader, RgbImage};
 use rustc_hash::FxHashMap;
 use std::path::Path;
 
-/// Enough for a large terminal, at two pixels a cell.
-const LARGEST: (u32, u32) = (320, 200);
+/// Pictures are shrunk to this size, which is enough for a large terminal at two pixels a cell.
+const MAX_WIDTH: u32 = 320;
+const MAX_HEIGHT: u32 = 200;
 
-/// A picture that could not be read has a warning, and no image.
+/// The pictures of a program, keyed by file name. One that could not be read has a warning, and no image.
 pub type Pictures = FxHashMap<Box<str>, Option<RgbImage>>;
 
 pub fn load_all(unit: &mut Unit, names: &[Name]) -> Pictures {
@@ -34,6 +35,6 @@ fn load(path: &Path) -> Result<RgbImage, String> {
         ImageError::Limits(_) => "it is too large",
         _ => "it is not a whole JPEG or PNG",
     })?;
-    let fits = image.width() <= LARGEST.0 && image.height() <= LARGEST.1;
-    Ok(if fits { image } else { image.thumbnail(LARGEST.0, LARGEST.1) }.into_rgb8())
+    let fits = image.width() <= MAX_WIDTH && image.height() <= MAX_HEIGHT;
+    Ok(if fits { image } else { image.thumbnail(MAX_WIDTH, MAX_HEIGHT) }.into_rgb8())
 }

@@ -1,10 +1,11 @@
 //! IFJ21's tree, with names resolved and a type on every expression.
 
 use super::library::Native;
-use crate::common::logic::Operator;
+use crate::common::operator::Operator;
 use crate::common::tokens::Name;
 use symjit_ir::Span;
 
+/// A static type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ty {
     Integer,
@@ -12,7 +13,7 @@ pub enum Ty {
     String,
     Boolean,
     Nil,
-    /// Of an expression with an error in it. It fits anywhere, so that one error gives one message.
+    /// The type of an expression with an error in it. It fits anywhere, so that one error gives one message.
     Unknown,
 }
 
@@ -29,32 +30,38 @@ impl std::fmt::Display for Ty {
     }
 }
 
+/// The types of a function's parameters and results.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Signature {
     pub params: Vec<Ty>,
     pub results: Vec<Ty>,
 }
 
+/// A whole program: its functions, and the calls at top level.
 #[derive(Debug, Default)]
 pub struct Module {
     pub functions: Vec<Function>,
     pub calls: Vec<Call>,
 }
 
+/// The definition of a function.
 #[derive(Debug)]
 pub struct Function {
     pub name: Name,
     pub signature: Signature,
     pub body: Body,
-    /// The parameters come first.
+    /// The names of its local variables. The parameters come first.
     pub locals: Vec<Name>,
 }
 
+/// The statements of a block.
 pub type Body = Vec<Stmt>;
 /// An index into the locals of a function.
 pub type Local = usize;
+/// A binary operator, with its right operand.
 pub type Link = crate::common::climb::Link<Operator, Expr>;
 
+/// The forms of statement.
 #[derive(Debug)]
 pub enum Stmt {
     /// Targets with no value become nil.
@@ -68,6 +75,7 @@ pub enum Stmt {
     Return(Values),
 }
 
+/// A numeric `for` loop. `ty` is the type of its variable.
 #[derive(Debug)]
 pub struct For {
     pub variable: Local,
@@ -86,6 +94,7 @@ pub struct Values {
     pub taken: Vec<Ty>,
 }
 
+/// The function that a call names.
 #[derive(Clone, Copy, Debug)]
 pub enum Callee {
     Native(Native),
@@ -93,6 +102,7 @@ pub enum Callee {
     Defined(usize),
 }
 
+/// A call, with the types of its results.
 #[derive(Debug)]
 pub struct Call {
     pub callee: Callee,
@@ -101,12 +111,14 @@ pub struct Call {
     pub span: Span,
 }
 
+/// An expression, its type, and where it is written.
 pub struct Expr {
     pub kind: ExprKind,
     pub ty: Ty,
     pub span: Span,
 }
 
+/// The forms of expression.
 #[derive(Debug)]
 pub enum ExprKind {
     Nil,

@@ -5,7 +5,7 @@ use super::Status;
 use super::ast::{Call, Callee, Expr, ExprKind, Function, Link, Local, Signature, Ty, Values, spread};
 use super::library::{Native, natives};
 use crate::common::diagnostic::{Diagnostic, Diagnostics, counted};
-use crate::common::logic::Operator;
+use crate::common::operator::Operator;
 use crate::common::tokens::Name;
 use rustc_hash::FxHashMap;
 use symjit_ir::{Builtin, Span};
@@ -17,6 +17,7 @@ struct Known {
     is_defined: bool,
 }
 
+/// Resolves names and checks types while the parser reads the program.
 #[derive(Default)]
 pub struct Checker {
     pub diagnostics: Diagnostics,

@@ -63,7 +63,8 @@ fn string(scanner: &mut Scanner) {
 
 /// What a string literal stands for, or the offset of its first bad escape.
 pub fn bytes_of(quoted: &str) -> Result<Vec<u8>, usize> {
-    let (mut bytes, mut rest) = (Vec::new(), &quoted.as_bytes()[1..quoted.len() - 1]);
+    let mut bytes = Vec::new();
+    let mut rest = &quoted.as_bytes()[1..quoted.len() - 1];
     loop {
         let offset = quoted.len() - 1 - rest.len();
         let (byte, used) = match *rest {

@@ -4,6 +4,7 @@ use super::ast::{Signature, Ty};
 use crate::common::emit::Emitter;
 use symjit_ir::{Builtin, Kinds, Val};
 
+/// A built-in function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Native {
     Write,
@@ -16,7 +17,7 @@ pub enum Native {
     Chr,
 }
 
-/// `write` takes any arguments.
+/// Each built-in function's name, and the types of its parameters and results. `write` takes any arguments.
 const NATIVES: [(&str, Native, &[Ty], &[Ty]); 8] = [
     ("write", Native::Write, &[], &[]),
     ("reads", Native::ReadString, &[], &[Ty::String]),
@@ -63,7 +64,8 @@ fn if_within(
     fallback: Val,
     inside: impl FnOnce(&mut Emitter) -> Val,
 ) -> Val {
-    let (join, outside) = (e.new_join(Kinds::VALUE), e.new_block());
+    let join = e.new_join(Kinds::VALUE);
+    let outside = e.new_block();
     for &value in values {
         for (relation, bound) in [(Builtin::GreaterEqual, low), (Builtin::Less, end)] {
             let holds = e.builtin(relation, &[value, bound]);
@@ -77,14 +79,16 @@ fn if_within(
 
 /// The bounds of the positions in a string, which count from 1.
 fn positions(e: &mut Emitter, text: Val) -> [Val; 2] {
-    let (one, length) = (e.int(1), e.builtin(Builtin::Len, &[text]));
+    let one = e.int(1);
+    let length = e.builtin(Builtin::Len, &[text]);
     [one, e.builtin(Builtin::Add, &[length, one])]
 }
 
 fn write(e: &mut Emitter, value: Val, ty: Ty) {
     let nil = e.text("nil");
     let is_nil = e.is(value, Kinds::NULL);
-    let (after, present) = (e.new_block(), e.branch(is_nil));
+    let after = e.new_block();
+    let present = e.branch(is_nil);
     e.print(nil, 0);
     e.jump(after, &[]);
     e.switch_to(present);
@@ -95,7 +99,7 @@ fn write(e: &mut Emitter, value: Val, ty: Ty) {
 }
 
 impl Native {
-    /// Integers are not converted for it.
+    /// Lowers a call. Integer arguments have not been converted to numbers beforehand.
     pub fn emit(self, e: &mut Emitter, args: &[Val], types: &[Ty]) -> Val {
         let nil = e.null();
         let mut needed =
@@ -117,7 +121,8 @@ impl Native {
             }),
             Native::Substring => {
                 let [text, first, last] = [0, 1, 2].map(|index| needed(index, "substr"));
-                let (bounds, empty) = (positions(e, text), e.text(""));
+                let bounds = positions(e, text);
+                let empty = e.text("");
                 if_within(e, &[first, last], bounds, empty, |e| {
                     let [first, last] = [first, last].map(|position| e.builtin(Builtin::ToInt, &[position]));
                     let start = e.builtin(Builtin::Subtract, &[first, bounds[0]]);

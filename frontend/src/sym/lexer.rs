@@ -6,6 +6,7 @@ use crate::common::tokens::{Kind, Token};
 use rustc_hash::FxHashSet;
 use symjit_ir::SourceFile;
 
+/// The words that cannot be names.
 pub const KEYWORDS: &[&str] =
     &["return", "true", "false", "NULL", "self", "mod", "rem", "xor", "SYM_VERSION", "sym_current_recursion"];
 
@@ -15,11 +16,11 @@ const SYMBOLS: &[&str] = &[
     ",", ":", ".",
 ];
 
-/// No expression has these in it, so they also show that a bracket was left open.
+/// The marks that open blocks. No expression contains one, so they also show that a bracket was left open.
 const BLOCK_OPENERS: &[&str] = &["?/", "|/", "../", "$/", "@/", "!/"];
 const STATEMENT_MARKS: &[&str] = &["<<<", "<<", ">>", "<--", "-->", "+/"];
 
-/// What may follow a backslash, and the mark that it makes.
+/// Each spelling that may follow a backslash, and the mark that it stands for.
 const CLOSERS: &[(&str, &str)] = &[
     ("?/", "\\?/"),
     ("?", "\\?"),
@@ -34,11 +35,16 @@ const CLOSERS: &[(&str, &str)] = &[
     ("!", "\\!"),
 ];
 
+/// A closing bracket looks through this many open ones for its partner. The bound keeps lexing linear.
+const MAX_BRACKET_SEARCH: usize = 8;
+
+/// Splits a file into tokens. A line end inside brackets does not end a statement, so a file with
+/// unclosed brackets is scanned again once they are known.
 pub fn lex<'a>(file: &'a SourceFile, diagnostics: &mut Diagnostics) -> Vec<Token<'a>> {
     let mut unclosed = FxHashSet::default();
     let mut trial = Diagnostics::default();
     let tokens = Lexer::run(file, &mut trial, &mut unclosed);
-    diagnostics.has_run_out |= trial.has_run_out;
+    diagnostics.is_incomplete |= trial.is_incomplete;
     if unclosed.is_empty() && !trial.has_errors() {
         return tokens;
     }
@@ -48,7 +54,7 @@ pub fn lex<'a>(file: &'a SourceFile, diagnostics: &mut Diagnostics) -> Vec<Token
 
 struct Lexer<'a, 'd> {
     scanner: Scanner<'a, 'd>,
-    /// The last token, comments aside, unless a statement starts here.
+    /// The last token that is not a comment, or `None` at the start of a statement.
     last: Option<Token<'a>>,
     open_brackets: Vec<Token<'a>>,
     /// The offsets of the brackets that are never closed.
@@ -66,7 +72,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
                 _ => lexer.token(first),
             }
         }
-        lexer.scanner.diagnostics.has_run_out |= !lexer.open_brackets.is_empty();
+        lexer.scanner.diagnostics.is_incomplete |= !lexer.open_brackets.is_empty();
         lexer.abandon_brackets(0);
         lexer.scanner.finish()
     }
@@ -87,6 +93,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
         }
     }
 
+    /// Records that the open brackets after the first `kept` are never closed.
     fn abandon_brackets(&mut self, kept: usize) {
         self.unclosed.extend(self.open_brackets.drain(kept..).map(|token| token.span.start));
     }
@@ -112,7 +119,9 @@ impl<'a, 'd> Lexer<'a, 'd> {
             "}" => "{",
             _ => return,
         };
-        if let Some(index) = self.open_brackets.iter().rev().take(8).position(|open| open.text == opener) {
+        if let Some(index) =
+            self.open_brackets.iter().rev().take(MAX_BRACKET_SEARCH).position(|open| open.text == opener)
+        {
             self.abandon_brackets(self.open_brackets.len() - index);
         }
         self.open_brackets.pop();
@@ -122,7 +131,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
         self.scanner.eat_any(BLOCK_OPENERS).or_else(|| self.scanner.eat_any(STATEMENT_MARKS)).is_some()
     }
 
-    /// `++` and `--` end a statement; before an operand they are two signs.
+    /// Takes `++` or `--` at the end of a statement. Before an operand they are two signs.
     fn eat_step(&mut self) -> bool {
         let after = self.scanner.rest().get(2..).unwrap_or("").trim_start_matches(is_blank);
         let is_last = after.is_empty() || after.starts_with(['\n', ';', '#', ')', ']', '}', ',']);
@@ -140,7 +149,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
     fn closer(&mut self) {
         self.scanner.bump();
         self.scanner.eat_while(is_blank);
-        match CLOSERS.iter().find(|closer| self.scanner.eat(closer.0)) {
+        match CLOSERS.iter().find(|(spelling, _)| self.scanner.eat(spelling)) {
             Some(&(_, mark)) => self.scanner.push_as(Kind::Mark, mark),
             None => {
                 let hint = "blocks end with `\\?`, `\\|`, `\\..`, `\\$`, `\\@` or `\\!`";

@@ -4,21 +4,25 @@
 use std::ops::RangeInclusive;
 use symjit_ir::Builtin;
 
+/// One function of the library.
 pub struct Entry {
     pub name: &'static str,
-    /// `?` marks an optional parameter, and `…` any number more.
+    /// The parameters as the manual shows them. `?` marks an optional one, and `…` any number more.
     pub parameters: &'static str,
+    /// The heading that the manual lists it under.
     pub group: &'static str,
     pub summary: &'static str,
     pub(super) recipe: Recipe,
 }
 
+/// How a call of a library function is lowered. A variant with no builtin has its own code in `lower/library.rs`.
 #[derive(Clone, Copy)]
 pub(super) enum Recipe {
+    /// The builtin takes the arguments as they are.
     Direct(Builtin),
-    /// The builtin fills a new list.
+    /// The builtin fills a new list, which is the result.
     Fills(Builtin),
-    /// Of two numbers, and of a list.
+    /// `min` or `max`. The first builtin takes two numbers, and the second takes a list.
     Extreme(Builtin, Builtin),
     Format,
     Slice,
@@ -31,6 +35,7 @@ pub(super) enum Recipe {
 }
 
 impl Entry {
+    /// The numbers of arguments that a call may have.
     pub fn arity(&self) -> RangeInclusive<usize> {
         let all = || self.parameters.split(", ").filter(|name| !name.is_empty());
         let required = all().filter(|name| !name.ends_with(['?', '…'])).count();
@@ -42,7 +47,7 @@ pub fn find(name: &str) -> Option<&'static Entry> {
     LIBRARY.iter().find(|entry| entry.name == name)
 }
 
-/// The builtin that does the job of another language's function.
+/// Finds the library function that does the job of another language's function, for use in hints.
 pub fn counterpart(name: &str) -> Option<&'static str> {
     Some(match name {
         "append" => "push",
@@ -60,10 +65,11 @@ pub fn counterpart(name: &str) -> Option<&'static str> {
     })
 }
 
+/// The predefined numbers. A program may assign its own variables of these names.
 pub const CONSTANTS: [(&str, f64); 2] = [("PI", std::f64::consts::PI), ("E", std::f64::consts::E)];
 
 pub fn constant(name: &str) -> Option<f64> {
-    CONSTANTS.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+    CONSTANTS.iter().find(|&&(known, _)| known == name).map(|&(_, value)| value)
 }
 
 macro_rules! library {

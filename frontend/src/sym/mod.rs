@@ -19,7 +19,7 @@ pub use resolve::TYPE_NAMES;
 
 // These are the stages and results that the tools may use.
 pub(crate) use lexer::lex;
-pub(crate) use lower::{Continuity, lower_entry, lower_with_calls};
+pub(crate) use lower::{ShapeCache, lower_entry, lower_with_calls};
 pub(crate) use parser::{Layout, Tree, parse as parse_tokens};
 pub(crate) use resolve::{Binding, Declared, Resolution, RoutineId, is_constant, resolve, resolve_leniently};
 
@@ -36,9 +36,9 @@ pub(crate) fn show_tree(unit: &mut Unit, file: &SourceFile) -> String {
 
 pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
     let tree = parse(unit, file);
-    let found = resolve(&tree, &mut unit.diagnostics);
+    let resolution = resolve(&tree, &mut unit.diagnostics);
     if matches!(unit.mode, Mode::Check) {
-        found.advice.iter().for_each(|advice| _ = unit.diagnostics.add(advice.clone()));
+        resolution.advice.iter().for_each(|advice| _ = unit.diagnostics.add(advice.clone()));
     }
-    Some(lower::lower(&found, &tree.body, unit.start_program()?))
+    Some(lower::lower(&resolution, &tree.body, unit.start_program()?))
 }

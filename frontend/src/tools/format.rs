@@ -53,7 +53,7 @@ struct Formatter<'a> {
     line_is_header: bool,
 }
 
-/// Also true of a mark between two parts of a block.
+/// Whether a token opens a block, or is a mark between two parts of one.
 fn starts_block(token: Token) -> bool {
     token.kind == Kind::Mark && (token.text == "\\*" || (token.text.ends_with('/') && token.text != "+/"))
 }
@@ -71,7 +71,7 @@ fn closes_bracket(token: Token) -> bool {
 }
 
 impl<'a> Formatter<'a> {
-    /// `breaks` counts the line ends between this token and the last.
+    /// Writes a token. `breaks` is the number of line ends between it and the previous token.
     fn write(&mut self, token: Token<'a>, breaks: usize) {
         let is_code = token.kind != Kind::Comment;
         let starts_statement = is_code && self.statement.is_none();
@@ -84,7 +84,8 @@ impl<'a> Formatter<'a> {
         self.text.push_str(if is_code { token.text } else { token.text.trim_end() });
 
         if starts_statement {
-            (self.statement, self.line_is_header) = (Some(token), starts_block(token));
+            self.statement = Some(token);
+            self.line_is_header = starts_block(token);
             self.open_blocks += usize::from(starts_block(token));
         } else if closes_bracket(token) {
             self.open_brackets.pop();
@@ -107,6 +108,7 @@ impl<'a> Formatter<'a> {
         self.text.extend(std::iter::repeat_n(INDENT, self.line_indent));
     }
 
+    /// Chooses what goes between two tokens on one line.
     fn space(&self, left: Token, right: Token) -> &'static str {
         if right.kind == Kind::Comment && !right.text.starts_with("#/") {
             return "  ";

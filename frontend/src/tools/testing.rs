@@ -41,29 +41,29 @@ pub fn compile(input: &Input) -> Checked<Suite> {
 
 fn compile_file(unit: &mut Unit, file: &SourceFile) -> Option<Suite> {
     let tree = sym::parse(unit, file);
-    let found = sym::resolve(&tree, &mut unit.diagnostics);
-    let mut tests = find_tests(&found);
+    let resolution = sym::resolve(&tree, &mut unit.diagnostics);
+    let mut tests = find_tests(&resolution);
     tests.retain(|test| unit.sources.file_at(test.syntax.span.start).base == file.base);
     for param in tests.iter().filter_map(|test| test.syntax.params.first()) {
         let error = unit.diagnostics.error(param.name.span, "a test takes no parameters");
         error.hint(format!("if this function is a helper, give it a name that does not start with `{PREFIX}`"));
     }
-    let program = lower_with_tests(&found, &tree, &tests, unit.start_program()?);
+    let program = lower_with_tests(&resolution, &tree, &tests, unit.start_program()?);
     Some(Suite { program, tests: tests.iter().map(|test| test.syntax.head.name.clone()).collect() })
 }
 
-pub(super) fn find_tests<'t>(found: &Resolution<'t>) -> Vec<Test<'t>> {
+pub(super) fn find_tests<'t>(resolution: &Resolution<'t>) -> Vec<Test<'t>> {
     let is_test =
-        |name: &Name| name.text.starts_with(PREFIX) && matches!(found.binding(name), Some(Binding::Function(_)));
+        |name: &Name| name.text.starts_with(PREFIX) && matches!(resolution.binding(name), Some(Binding::Function(_)));
     let functions =
-        found.routines.iter().filter_map(|(id, routine)| Some(Test { routine: id, syntax: routine.syntax? }));
+        resolution.routines.iter().filter_map(|(id, routine)| Some(Test { routine: id, syntax: routine.syntax? }));
     functions.filter(|function| is_test(&function.syntax.head.name)).collect()
 }
 
 /// Lowers a program to SSA form, ending in a call of the chosen test. No test may have parameters.
-pub(super) fn lower_with_tests(found: &Resolution, tree: &Tree, tests: &[Test], e: Emitter) -> Program {
+pub(super) fn lower_with_tests(resolution: &Resolution, tree: &Tree, tests: &[Test], emitter: Emitter) -> Program {
     let routines: Vec<RoutineId> = tests.iter().map(|test| test.routine).collect();
-    let mut program = sym::lower_with_calls(found, &tree.body, e, &routines, |e, functions| {
+    let mut program = sym::lower_with_calls(resolution, &tree.body, emitter, &routines, |e, functions| {
         for (index, (test, &function)) in tests.iter().zip(functions).enumerate() {
             call_if_chosen(e, index, function, &test.syntax.head.name);
         }
@@ -73,7 +73,7 @@ pub(super) fn lower_with_tests(found: &Resolution, tree: &Tree, tests: &[Test], 
 }
 
 fn call_if_chosen(e: &mut Emitter, index: usize, function: FuncId, name: &Name) {
-    e.allow_cut();
+    e.allow_split();
     e.site = Site::HIDDEN;
     let args = [e.builtin(Builtin::ChosenTest, &[]), e.int(index as i64)];
     let is_chosen = e.builtin(Builtin::Equal, &args);

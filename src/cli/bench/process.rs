@@ -8,6 +8,10 @@ use std::path::Path;
 use std::process::{Command, ExitStatus};
 use std::time::Instant;
 
+/// Linux reports peak memory in KiB.
+const RSS_UNIT_BYTES: u64 = 1024;
+
+/// The measurements and results of a process that has ended.
 pub struct Finished {
     pub seconds: f64,
     pub peak_bytes: u64,
@@ -16,7 +20,7 @@ pub struct Finished {
     pub output: u64,
 }
 
-/// Standard output and error go to files of those names in `folder`.
+/// Runs a command to its end. Its standard output and error go to the files `output` and `errors` in `folder`.
 pub fn measure(command: &mut Command, input: &Path, folder: &Path) -> io::Result<Finished> {
     let output = folder.join("output");
     command.stdin(File::open(input)?).stdout(File::create(&output)?).stderr(File::create(folder.join("errors"))?);
@@ -25,18 +29,21 @@ pub fn measure(command: &mut Command, input: &Path, folder: &Path) -> io::Result
     unsafe { command.pre_exec(|| Ok(())) };
     let started = Instant::now();
     let child = command.spawn()?.id() as libc::pid_t;
+    let mut status = 0;
     // SAFETY: `rusage` is plain data.
-    let (mut status, mut usage) = (0, unsafe { std::mem::zeroed::<libc::rusage>() });
+    let mut usage = unsafe { std::mem::zeroed::<libc::rusage>() };
     // SAFETY: both pointers are valid for writing, and nothing else waits for this child.
     if unsafe { libc::wait4(child, &mut status, 0, &mut usage) } < 0 {
         return Err(io::Error::last_os_error());
     }
-    let (seconds, peak_bytes) = (started.elapsed().as_secs_f64(), usage.ru_maxrss as u64 * 1024);
+    let seconds = started.elapsed().as_secs_f64();
+    let peak_bytes = usage.ru_maxrss as u64 * RSS_UNIT_BYTES;
     Ok(Finished { seconds, peak_bytes, status: ExitStatus::from_raw(status), output: hash(&output)? })
 }
 
 fn hash(path: &Path) -> io::Result<u64> {
-    let (mut file, mut hasher) = (BufReader::new(File::open(path)?), std::hash::DefaultHasher::new());
+    let mut file = BufReader::new(File::open(path)?);
+    let mut hasher = std::hash::DefaultHasher::new();
     while let chunk @ [_, ..] = file.fill_buf()? {
         hasher.write(chunk);
         let length = chunk.len();

@@ -8,16 +8,17 @@ use std::sync::Arc;
 use symjit_frontend::{Input, Language, SYM, decode};
 use symjit_ir::{SourceFile, Sources, Span};
 
+/// A file that the editor has open, with its current text.
 pub struct Document {
     pub uri: Uri,
     pub version: i32,
-    /// Its offsets are those of the main file of any compilation.
+    /// The text. Its offsets match those of the main file in any compilation of it.
     pub file: Arc<SourceFile>,
     pub is_checked: bool,
     /// The other files that the last check read.
     pub reads: Vec<PathBuf>,
     real_path: PathBuf,
-    /// Nothing for a file that programs only read, such as an Actions table.
+    /// The language, or `None` for a file that programs only read, such as an Actions table.
     pub language: Option<&'static Language>,
 }
 
@@ -27,6 +28,7 @@ impl Document {
     }
 }
 
+/// The open documents, keyed by URI.
 #[derive(Default)]
 pub struct Documents(BTreeMap<String, Document>);
 
@@ -55,38 +57,41 @@ impl Documents {
 
     pub fn open(&mut self, params: DidOpenTextDocumentParams) {
         let TextDocumentItem { uri, language_id, version, text } = params.text_document;
-        let (path, file) = (places::path_of(&uri), source_file(&text));
+        let path = places::path_of(&uri);
+        let file = source_file(&text);
         let by_default = (!path.ends_with("actions.cfg")).then_some(&SYM);
         let language = Language::of(&path).or_else(|| Language::named(&language_id)).or(by_default);
-        let (real_path, reads) = (places::real(path), Vec::new());
+        let real_path = places::canonical(path);
+        let reads = Vec::new();
         let document = Document { uri: uri.clone(), version, file, is_checked: false, reads, real_path, language };
         self.0.insert(uri.as_str().to_owned(), document);
-        self.touch(&uri);
+        self.invalidate(&uri);
     }
 
     pub fn change(&mut self, params: DidChangeTextDocumentParams) {
         let Some(document) = self.get_mut(&params.text_document.uri) else { return };
         document.version = params.text_document.version;
         for TextDocumentContentChangeEvent { range, text, .. } in params.content_changes {
-            let (old, offset) = (&document.file.text, |position| places::offset(&document.file, position) as usize);
+            let old = &document.file.text;
+            let offset = |position| places::offset(&document.file, position) as usize;
             let (start, end) = range.map_or((0, old.len()), |range| (offset(range.start), offset(range.end)));
             document.file = source_file(&[&old[..start], &text, &old[end.max(start)..]].concat());
         }
-        self.touch(&params.text_document.uri);
+        self.invalidate(&params.text_document.uri);
     }
 
-    /// The file may be new, and so mend a document that could not include it.
+    /// Has every document checked again. The saved file may be new, and so mend one that could not include it.
     pub fn save(&mut self) {
         self.0.values_mut().for_each(|document| document.is_checked = false);
     }
 
     pub fn close(&mut self, uri: &Uri) {
-        self.touch(uri);
+        self.invalidate(uri);
         self.0.remove(uri.as_str());
     }
 
-    /// Has a document checked again, and those that read it.
-    fn touch(&mut self, uri: &Uri) {
+    /// Marks a document, and those that read it, as needing another check.
+    fn invalidate(&mut self, uri: &Uri) {
         let Some(path) = self.get(uri).map(|document| document.real_path.clone()) else { return };
         self.0.values_mut().for_each(|it| it.is_checked &= it.uri != *uri && !it.reads.contains(&path));
     }
@@ -100,14 +105,14 @@ impl Documents {
         }
     }
 
-    /// `sources` are those of a compilation of `main`.
+    /// Converts a span to a location. `sources` must come from a compilation of `main`.
     pub fn location(&self, main: &Document, sources: &Sources, span: Span) -> Option<Location> {
         let file = sources.file_at(span.start);
-        let uri = if file.base == 0 { main.uri.clone() } else { self.uri_of(&places::real(&file.name))? };
+        let uri = if file.base == 0 { main.uri.clone() } else { self.uri_of(&places::canonical(&file.name))? };
         Some(Location::new(uri, places::range(file, span)))
     }
 
-    /// An open file keeps the editor's spelling.
+    /// Finds the URI of a file. An open file keeps the spelling that the editor gave it.
     fn uri_of(&self, real_path: &Path) -> Option<Uri> {
         let open = self.all().find(|document| document.real_path == real_path);
         open.map(|document| document.uri.clone()).or_else(|| places::uri_of(real_path))

@@ -33,7 +33,9 @@ pub struct Lsp {
 
 impl Lsp {
     pub fn perform(self) -> Outcome {
-        let (inbox, mut server, mut is_slow) = (listen()?, Server::default(), false);
+        let inbox = listen()?;
+        let mut server = Server::default();
+        let mut is_slow = false;
         loop {
             let received = match (server.has_unchecked(), is_slow) {
                 (false, _) => inbox.recv().map_err(RecvTimeoutError::from),

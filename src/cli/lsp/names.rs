@@ -4,7 +4,7 @@ use super::documents::{Document, Documents};
 use super::places;
 use lsp_types::*;
 use symjit_frontend::sym::{KEYWORDS, TYPE_NAMES};
-use symjit_frontend::tools::survey::{Mention, Survey, Symbol, SymbolKind};
+use symjit_frontend::tools::survey::{Choices, Mention, Survey, Symbol, SymbolKind};
 
 fn cursor<'d>(documents: &'d Documents, at: &TextDocumentPositionParams) -> Option<(&'d Document, u32)> {
     let document = documents.sym(&at.text_document.uri)?;
@@ -82,7 +82,7 @@ pub fn completion(documents: &Documents, params: CompletionParams) -> Option<Com
     let mut input = documents.input(document);
     input.bytes.insert(offset as usize, b'_');
     let survey = Survey::of(&input);
-    let (symbols, allows_keywords) = survey.choices(offset + 1).unwrap_or_default();
+    let Choices { symbols, allows_keywords } = survey.choices(offset + 1).unwrap_or_default();
     let keywords = KEYWORDS.iter().chain(&TYPE_NAMES).filter(|_| allows_keywords).map(|&word| CompletionItem {
         label: word.into(),
         kind: Some(CompletionItemKind::KEYWORD),

@@ -24,7 +24,7 @@ fn nest<'s>(
     end: u32,
 ) -> Vec<DocumentSymbol> {
     let mut nested = Vec::new();
-    while let Some((definition, symbol)) = rest.next_if(|next| next.0.whole.start < end) {
+    while let Some((definition, symbol)) = rest.next_if(|(definition, _)| definition.whole.start < end) {
         #[expect(deprecated, reason = "the struct has no default, so its old field must be named")]
         nested.push(DocumentSymbol {
             name: symbol.name.to_string(),

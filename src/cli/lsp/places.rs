@@ -1,4 +1,4 @@
-//! Between the compiler's offsets and paths, and the protocol's positions and URIs.
+//! Converts between the compiler's offsets and paths, and the protocol's positions and URIs.
 
 use lsp_types::{Position, Range, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
@@ -7,7 +7,7 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use symjit_ir::{SourceFile, Span};
 
-/// The protocol counts columns in UTF-16 units.
+/// Converts an offset to a position. The protocol counts columns in UTF-16 units.
 pub fn position(file: &SourceFile, offset: u32) -> Position {
     let line = file.line_of(offset);
     let before = file.text_of(Span { end: offset, ..file.line_span(line) });
@@ -18,9 +18,10 @@ pub fn range(file: &SourceFile, span: Span) -> Range {
     Range::new(position(file, span.start), position(file, span.end))
 }
 
-/// A position past the end of a line or of the file means that end.
+/// Converts a position to an offset. A position past the end of a line or of the file means that end.
 pub fn offset(file: &SourceFile, position: Position) -> u32 {
-    let (line, mut units) = (file.line_span(position.line as usize), 0);
+    let line = file.line_span(position.line as usize);
+    let mut units = 0;
     let is_reached = |letter: char| {
         units += letter.len_utf16();
         units > position.character as usize
@@ -28,7 +29,7 @@ pub fn offset(file: &SourceFile, position: Position) -> u32 {
     file.text_of(line).find(is_reached).map_or(line.end, |at| line.start + at as u32)
 }
 
-/// For a URI that is not a file's, this only serves as a name.
+/// Converts a URI to a path. If the URI is not a file's, the path only serves as a name.
 pub fn path_of(uri: &Uri) -> PathBuf {
     OsString::from_vec(percent_decode_str(uri.path().as_str()).collect()).into()
 }
@@ -38,7 +39,7 @@ pub fn uri_of(path: &Path) -> Option<Uri> {
     format!("file://{}", percent_encode(path.as_os_str().as_bytes(), ESCAPED)).parse().ok()
 }
 
-/// The one name of a file, if the file exists.
-pub fn real(path: impl AsRef<Path>) -> PathBuf {
+/// Returns the canonical path of a file, or the path as it is if there is no such file.
+pub fn canonical(path: impl AsRef<Path>) -> PathBuf {
     path.as_ref().canonicalize().unwrap_or_else(|_| path.as_ref().into())
 }

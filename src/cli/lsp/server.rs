@@ -1,4 +1,4 @@
-//! Hands each message to what deals with it.
+//! Dispatches the protocol's requests and notifications to their handlers.
 
 use super::documents::Documents;
 use super::{diagnostics, names, outline};
@@ -9,6 +9,7 @@ use lsp_types::*;
 use serde_json::{Value, json};
 use symjit_frontend::tools;
 
+/// Where the server is in the protocol's life cycle.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Stage {
     #[default]
@@ -17,13 +18,20 @@ enum Stage {
     ShutDown,
 }
 
+/// The state of the language server.
 #[derive(Default)]
 pub struct Server {
     stage: Stage,
     documents: Documents,
 }
 
-type Answer = Result<Value, (ErrorCode, String)>;
+/// Why a request was not served.
+struct Refusal {
+    code: ErrorCode,
+    message: String,
+}
+
+type Answer = Result<Value, Refusal>;
 
 impl Server {
     pub fn has_shut_down(&self) -> bool {
@@ -42,7 +50,7 @@ impl Server {
     pub fn answer(&mut self, Request { id, method, params }: Request) -> Response {
         match self.dispatch(&method, params) {
             Ok(result) => Response::new_ok(id, result),
-            Err((code, message)) => Response::new_err(id, code as i32, message),
+            Err(Refusal { code, message }) => Response::new_err(id, code as i32, message),
         }
     }
 
@@ -54,9 +62,11 @@ impl Server {
                 let about = json!({ "name": "symjit", "version": env!("CARGO_PKG_VERSION") });
                 Ok(json!({ "capabilities": capabilities(), "serverInfo": about }))
             }
-            (Stage::Starting, _) => Err((ErrorCode::ServerNotInitialized, "`initialize` must come first".into())),
+            (Stage::Starting, _) => {
+                Err(Refusal { code: ErrorCode::ServerNotInitialized, message: "`initialize` must come first".into() })
+            }
             (Stage::ShutDown, _) | (_, Initialize::METHOD) => {
-                Err((ErrorCode::InvalidRequest, format!("it is too late for `{method}`")))
+                Err(Refusal { code: ErrorCode::InvalidRequest, message: format!("it is too late for `{method}`") })
             }
             (_, Shutdown::METHOD) => {
                 self.stage = Stage::ShutDown;
@@ -68,16 +78,17 @@ impl Server {
             (_, Completion::METHOD) => self.serve::<Completion>(params, names::completion),
             (_, DocumentSymbolRequest::METHOD) => self.serve::<DocumentSymbolRequest>(params, outline::symbols),
             (_, Formatting::METHOD) => self.serve::<Formatting>(params, format),
-            _ => Err((ErrorCode::MethodNotFound, format!("there is no method `{method}`"))),
+            _ => Err(Refusal { code: ErrorCode::MethodNotFound, message: format!("there is no method `{method}`") }),
         }
     }
 
     fn serve<R: requests::Request>(&self, params: Value, handler: fn(&Documents, R::Params) -> R::Result) -> Answer {
-        let params = serde_json::from_value(params).map_err(|error| (ErrorCode::InvalidParams, error.to_string()))?;
+        let params = serde_json::from_value(params)
+            .map_err(|error| Refusal { code: ErrorCode::InvalidParams, message: error.to_string() })?;
         Ok(json!(handler(&self.documents, params)))
     }
 
-    /// A notice that makes no sense is dropped, as the protocol has no way to answer one.
+    /// Handles a notification. One that makes no sense is dropped, as the protocol has no way to answer it.
     pub fn note(&mut self, Notification { method, params }: Notification) -> Option<Notification> {
         use notices::*;
         use serde_json::from_value;

@@ -18,7 +18,7 @@ pub fn listen() -> Outcome<Receiver<serde_json::Result<Message>>> {
     started.map(|_| inbox).map_err(|error| shell::stop(FAILURE, format_args!("cannot start the server: {error}")))
 }
 
-/// Gives nothing once no further message can be found.
+/// Reads the body of the next message. Returns `None` once no further message can be found.
 fn read_body(input: &mut impl BufRead) -> Option<Vec<u8>> {
     let header: Vec<String> = input.lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
     let length = |line: &String| line.to_ascii_lowercase().strip_prefix("content-length:")?.trim().parse::<u64>().ok();

@@ -17,6 +17,7 @@ use symjit_runtime::{Host, StandardStreams, Stream};
 
 const HISTORY_LENGTH: usize = 1_000;
 
+/// A line editor, and the file that keeps its history.
 pub struct Editor {
     lines: rustyline::Editor<Helper, FileHistory>,
     prompt: String,
@@ -33,7 +34,7 @@ impl Editor {
         let history = history_file(language);
         // A prompt works without its history, so trouble with that file is ignored.
         history.iter().for_each(|path| _ = lines.load_history(path));
-        shell::tell(concat!(
+        shell::print_error(concat!(
             "symjit ",
             env!("CARGO_PKG_VERSION"),
             ". Enter `help` for the keys, or `quit` to leave.\n"
@@ -58,7 +59,7 @@ impl Editor {
         }
     }
 
-    /// Saves at once, in case the entry never ends.
+    /// Adds an entry to the history. It is saved at once, in case the entry never ends.
     pub fn remember(&mut self, entry: &str) {
         let _ = self.lines.add_history_entry(entry);
         self.history.iter().for_each(|path| _ = self.lines.append_history(path));
@@ -91,15 +92,20 @@ impl Completer for Helper {
     }
 }
 
-fn tint(token: Token) -> Option<&'static str> {
+/// Chooses the ANSI colour code of a token.
+fn colour(token: Token) -> Option<&'static str> {
+    const GREEN: &str = "32";
+    const MAGENTA: &str = "35";
+    const CYAN: &str = "36";
+    const GREY: &str = "90";
     match token.kind {
-        Kind::Mark => Some("35"),
-        Kind::Fixed if token.text.starts_with(char::is_alphabetic) => Some("35"),
-        Kind::Number => Some("36"),
-        Kind::Text => Some("32"),
+        Kind::Mark => Some(MAGENTA),
+        Kind::Fixed if token.text.starts_with(char::is_alphabetic) => Some(MAGENTA),
+        Kind::Number => Some(CYAN),
+        Kind::Text => Some(GREEN),
         // A string that is still being typed.
-        Kind::Invalid if token.text.starts_with('"') => Some("32"),
-        Kind::Comment => Some("90"),
+        Kind::Invalid if token.text.starts_with('"') => Some(GREEN),
+        Kind::Comment => Some(GREY),
         _ => None,
     }
 }
@@ -110,11 +116,13 @@ impl Highlighter for Helper {
             return line.into();
         }
         let file = Sources::default().add(String::new(), line.to_owned());
-        let (mut painted, mut done) = (String::new(), 0);
+        let mut painted = String::new();
+        let mut done = 0;
         for token in self.language.tokens(&file) {
-            let Some(tint) = tint(token) else { continue };
-            let (start, end) = (token.span.start as usize, token.span.end as usize);
-            painted += &format!("{}\x1b[{tint}m{}\x1b[0m", &line[done..start], &line[start..end]);
+            let Some(colour) = colour(token) else { continue };
+            let start = token.span.start as usize;
+            let end = token.span.end as usize;
+            painted += &format!("{}\x1b[{colour}m{}\x1b[0m", &line[done..start], &line[start..end]);
             done = end;
         }
         (painted + &line[done..]).into()

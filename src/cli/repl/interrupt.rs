@@ -5,14 +5,17 @@ use symjit_runtime::{Host, StandardStreams, Stream};
 
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static IS_RUNNING: AtomicBool = AtomicBool::new(false);
-/// Since the interruption.
+/// The seconds that have passed since Ctrl-C was pressed.
 static SECONDS: AtomicU32 = AtomicU32::new(0);
 
-/// By then the entry is in one long operation, such as a huge power, which never looks at the flag.
+/// An entry that takes this long to stop is in one long operation, such as a huge power, which
+/// never looks at the flag.
 const SECONDS_TO_STOP: u32 = 2;
+/// Shells report a death by signal as this plus the number of the signal.
+const SIGNAL_STATUS_BASE: libc::c_int = 128;
 const STUCK: &str = "\nThis operation cannot be interrupted. Wait for it, or press Ctrl-C again to end symjit.\n";
 
-extern "C" fn note(signal: libc::c_int) {
+extern "C" fn handle_signal(signal: libc::c_int) {
     if !IS_RUNNING.load(Relaxed) {
         return;
     }
@@ -23,14 +26,14 @@ extern "C" fn note(signal: libc::c_int) {
         set_alarm(1);
     } else if SECONDS.load(Relaxed) >= SECONDS_TO_STOP {
         // SAFETY: `_exit` has no preconditions, and a handler may call it.
-        unsafe { libc::_exit(128 + signal) };
+        unsafe { libc::_exit(SIGNAL_STATUS_BASE + signal) };
     } else if !IS_INTERRUPTED.swap(true, Relaxed) {
         // A signal that comes just before a read or a sleep does not wake it, but the alarm will.
         set_alarm(1);
     }
 }
 
-/// Zero cancels it.
+/// Asks for `SIGALRM` after so many seconds. Zero cancels the alarm.
 fn set_alarm(seconds: u32) {
     // SAFETY: `alarm` has no preconditions, and a handler may call it.
     unsafe { libc::alarm(seconds) };
@@ -43,9 +46,9 @@ pub fn catching<T>(run: impl FnOnce(&AtomicBool) -> T) -> T {
     SECONDS.store(0, Relaxed);
     IS_RUNNING.store(true, Relaxed);
     for signal in [libc::SIGALRM, libc::SIGINT] {
-        // SAFETY: all zeroes are an empty mask and no flags, and `note` is fit to be a handler.
+        // SAFETY: all zeroes are an empty mask and no flags, and `handle_signal` is fit to be a handler.
         unsafe {
-            let action = libc::sigaction { sa_sigaction: note as *const () as usize, ..std::mem::zeroed() };
+            let action = libc::sigaction { sa_sigaction: handle_signal as *const () as usize, ..std::mem::zeroed() };
             libc::sigaction(signal, &action, std::ptr::null_mut());
         }
     }

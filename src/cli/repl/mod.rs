@@ -44,7 +44,8 @@ impl Repl {
         let mut dialogue = Dialogue::new(language).ok_or(Stop(MISUSE))?;
         let is_mid_line = Cell::new(false);
         let interpreter = Interpreter::new(run::settings(&[])?, Box::new(SharedStreams { is_mid_line: &is_mid_line }));
-        let (mut interpreter, mut reader) = (interpreter.map_err(conclude)?, Reader::new(language));
+        let mut interpreter = interpreter.map_err(conclude)?;
+        let mut reader = Reader::new(language);
         while let Some(entry) = reader.entry(&dialogue)? {
             let is_free = |name| !dialogue.names().contains(name);
             match entry.trim() {

@@ -4,19 +4,22 @@ use super::editor::Editor;
 use crate::cli::shell::{self, Outcome};
 use std::io::{self, BufRead, IsTerminal, Read};
 use symjit_frontend::tools::prompt::{Dialogue, Progress};
-use symjit_frontend::{LARGEST_SOURCE, Language, continues_name, decode};
+use symjit_frontend::{Language, MAX_SOURCE_BYTES, continues_name, decode};
 
+/// The result of asking for one line.
 pub enum Line {
-    /// With its end.
+    /// A line of text, including its line end.
     Text(String),
+    /// The user has dropped the unfinished entry.
     Cancelled,
     End,
 }
 
+/// Reads entries from a terminal or a pipe.
 pub struct Reader {
-    /// Piped input has none, and gets no prompts.
+    /// The line editor. Piped input has none, and gets no prompts.
     editor: Option<Editor>,
-    /// Read to see whether it continued the last entry, which it did not.
+    /// A line that was read to see whether it continued the last entry, and that starts the next one instead.
     held: Option<String>,
 }
 
@@ -25,16 +28,18 @@ impl Reader {
         Reader { editor: io::stdin().is_terminal().then(|| Editor::new(language)).flatten(), held: None }
     }
 
-    /// Gives nothing at the end of input.
+    /// Reads lines until they make a whole entry. Returns `None` at the end of the input.
     pub fn entry(&mut self, dialogue: &Dialogue) -> Outcome<Option<String>> {
-        let (mut entry, mut progress) = (String::new(), Progress::Unfinished);
+        let mut entry = String::new();
+        let mut progress = Progress::Unfinished;
         while progress != Progress::Whole {
             match (self.line(dialogue, entry.is_empty())?, progress) {
                 (Line::Cancelled, _) => (entry, progress) = (String::new(), Progress::Unfinished),
                 (Line::End, _) if entry.is_empty() => return Ok(None),
                 (Line::Text(text), _) if entry.is_empty() && text.trim().is_empty() => {}
                 (Line::Text(text), Progress::Unless(word)) if first_word(&text) != word => {
-                    (self.held, progress) = (Some(text), Progress::Whole);
+                    self.held = Some(text);
+                    progress = Progress::Whole;
                 }
                 (Line::Text(text), _) => {
                     entry += &text;
@@ -63,8 +68,8 @@ fn first_word(text: &str) -> &str {
 
 fn piped_line() -> io::Result<Line> {
     let mut bytes = Vec::new();
-    io::stdin().lock().take(LARGEST_SOURCE).read_until(b'\n', &mut bytes)?;
-    if bytes.len() as u64 == LARGEST_SOURCE {
+    io::stdin().lock().take(MAX_SOURCE_BYTES).read_until(b'\n', &mut bytes)?;
+    if bytes.len() as u64 == MAX_SOURCE_BYTES {
         return Err(io::Error::other("a line is too long"));
     }
     let text = decode(&bytes).text;

@@ -1,8 +1,9 @@
 //! Operators and builtins. Where one depends on a type, it branches, and inference drops the branch.
 
 use super::Lowerer;
+use crate::common::conditions::short_circuit_chain;
 use crate::common::emit::{Emitter, Lower};
-use crate::common::logic::{Operator, deciding_chain};
+use crate::common::operator::Operator;
 use crate::gameparser::ast::{Expr, ExprKind, Link, Native};
 use symjit_ir::{Builtin, Kinds, Val};
 
@@ -17,7 +18,8 @@ fn overloaded(
     if (0..2).any(|side| !e.kinds(args[side]).meets(kinds[side])) {
         return e.operate(plain, args);
     }
-    let (join, otherwise) = (e.new_join(Kinds::VALUE), e.new_block());
+    let join = e.new_join(Kinds::VALUE);
+    let otherwise = e.new_block();
     let refined = [0, 1].map(|side| {
         let has_kind = e.is(args[side], kinds[side]);
         e.jump_unless(has_kind, true, otherwise);
@@ -39,7 +41,9 @@ fn operate(e: &mut Emitter, operator: Operator, args: [Val; 2]) -> Val {
         Operator::Builtin(Builtin::Multiply) => {
             overloaded(e, args, [Kinds::LIST, Kinds::STR], builtin(Builtin::JoinFlat), operator)
         }
-        _ if operator.orders() => overloaded(e, args, [Kinds::STR; 2], |e, args| e.order(operator, args), operator),
+        _ if operator.is_ordering() => {
+            overloaded(e, args, [Kinds::STR; 2], |e, args| e.order(operator, args), operator)
+        }
         _ => e.operate(operator, args),
     }
 }
@@ -75,7 +79,8 @@ fn native(e: &mut Emitter, native: Native, args: &[Val]) -> Val {
             list
         }
         (Native::Remove, _) => {
-            let (list, last) = (receiver("remove from"), e.int(-1));
+            let list = receiver("remove from");
+            let last = e.int(-1);
             e.builtin(Builtin::RemoveOrNull, &[list, args.get(1).copied().unwrap_or(last)])
         }
     }
@@ -85,40 +90,41 @@ impl Lowerer<'_> {
     pub fn value(&mut self, expr: &Expr) -> Val {
         let definitions = self.definitions;
         match &expr.kind {
-            ExprKind::Int(number) => self.e.int(*number),
-            ExprKind::Bool(flag) => self.e.bool(*flag),
-            ExprKind::Text(text) => self.e.text(text),
+            ExprKind::Int(number) => self.emitter.int(*number),
+            ExprKind::Bool(flag) => self.emitter.bool(*flag),
+            ExprKind::Text(text) => self.emitter.text(text),
             ExprKind::Variable(name) => self.read(name),
             ExprKind::List(items) => self.list_of(items, expr.span, Lowerer::value),
             ExprKind::Range(range) => {
                 let [from, to, step] = self.bounds(range);
-                let list = self.e.at(expr.span).fill_list(Builtin::Range, &[from, to, step]);
-                if range.is_inclusive { native(&mut self.e, Native::Append, &[list, to]) } else { list }
+                let list = self.emitter.at(expr.span).fill_list(Builtin::Range, &[from, to, step]);
+                if range.is_inclusive { native(&mut self.emitter, Native::Append, &[list, to]) } else { list }
             }
             ExprKind::Not(operand) => {
                 let value = self.value(operand);
-                let truth = self.e.is_present(value);
-                self.e.builtin(Builtin::Not, &[truth])
+                let truth = self.emitter.is_present(value);
+                self.emitter.builtin(Builtin::Not, &[truth])
             }
             ExprKind::Signed { negates, operand } => {
                 let value = self.value(operand);
-                self.e.at(expr.span).builtin(if *negates { Builtin::Negate } else { Builtin::Plus }, &[value])
+                self.emitter.at(expr.span).builtin(if *negates { Builtin::Negate } else { Builtin::Plus }, &[value])
             }
-            ExprKind::Chain(first, links) => deciding_chain(self, (&**first, links), Lowerer::value, Lowerer::link),
+            ExprKind::Chain(first, links) => short_circuit_chain(self, &**first, links, Lowerer::value, Lowerer::link),
             ExprKind::Call(name, args) => self.call(name, "function", definitions.functions.get(&name.text), args),
             ExprKind::New(name, args) => {
                 self.call(name, "prop", definitions.props.get(&name.text).map(|it| &it.init), args)
             }
             ExprKind::Native(which, args) => {
                 let args: Vec<Val> = args.iter().map(|arg| self.value(arg)).collect();
-                native(self.e.at(expr.span), *which, &args)
+                native(self.emitter.at(expr.span), *which, &args)
             }
             ExprKind::Load { event, picture } => self.load_event(event, picture.as_ref()),
             ExprKind::Index(sequence, position) => {
-                let (sequence, position) = (self.value(sequence), self.value(position));
-                let sequence = self.e.at(expr.span).require(sequence, Kinds::SEQUENCE, "cannot index {}");
-                let position = index(&mut self.e, position);
-                self.e.builtin(Builtin::ItemOrNull, &[sequence, position])
+                let sequence = self.value(sequence);
+                let position = self.value(position);
+                let sequence = self.emitter.at(expr.span).require(sequence, Kinds::SEQUENCE, "cannot index {}");
+                let position = index(&mut self.emitter, position);
+                self.emitter.builtin(Builtin::ItemOrNull, &[sequence, position])
             }
             ExprKind::Field(object, name) => {
                 let object = self.value(object);
@@ -135,7 +141,7 @@ impl Lowerer<'_> {
 
     fn link(&mut self, left: Val, Link { operator, span, operand }: &Link) -> Val {
         let right = self.value(operand);
-        operate(self.e.at(*span), *operator, [left, right])
+        operate(self.emitter.at(*span), *operator, [left, right])
     }
 
     fn assign(&mut self, target: &Expr, value: &Expr) -> Val {
@@ -147,11 +153,15 @@ impl Lowerer<'_> {
                 self.write_field(object, name, value);
             }
             ExprKind::Index(list, position) => {
-                let (list, position) = (self.value(list), self.value(position));
-                let list =
-                    self.e.at(target.span).require(list, Kinds::LIST, "cannot change an item of {}, only of a list");
-                let position = index(&mut self.e, position);
-                self.e.builtin(Builtin::SetPadded, &[list, position, value]);
+                let list = self.value(list);
+                let position = self.value(position);
+                let list = self.emitter.at(target.span).require(
+                    list,
+                    Kinds::LIST,
+                    "cannot change an item of {}, only of a list",
+                );
+                let position = index(&mut self.emitter, position);
+                self.emitter.builtin(Builtin::SetPadded, &[list, position, value]);
             }
             _ => unreachable!("the parser has checked the target"),
         }

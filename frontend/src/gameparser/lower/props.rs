@@ -8,9 +8,10 @@ use crate::common::tokens::Name;
 use crate::gameparser::ast::{Definitions, Prop};
 use symjit_ir::{Builtin, Exit, Kinds, Place, Shape, ShapeId, Test, Val, Variable};
 
+/// The shape of each prop, in the order of their names.
 pub struct Shapes {
     pub of_props: Vec<ShapeId>,
-    /// Whether each has the dict as its only field.
+    /// Whether each shape has a dict as its only field, so that later entries can add fields.
     are_open: bool,
 }
 
@@ -33,7 +34,8 @@ fn reach_entry(e: &mut Emitter, dict: Val, name: &str, value: Option<Val>) -> Va
     let key = e.text(name);
     let Some(value) = value else {
         let is_there = e.builtin(Builtin::Contains, &[dict, key]);
-        let (found, absent) = (e.new_join(Kinds::ANY), e.branch(is_there));
+        let found = e.new_join(Kinds::ANY);
+        let absent = e.branch(is_there);
         let value = e.builtin(Builtin::Index, &[dict, key]);
         e.end_arm(found, value, absent);
         let unset = e.unset();
@@ -56,7 +58,8 @@ fn dispatch(e: &mut Emitter, shapes: &Shapes, object: Val, name: &Name, stored: 
         let test = Test::of_shape(Kinds::OBJECT, shape);
         let has_shape = e.is(object, test);
         let other = e.branch(has_shape);
-        let (instance, field) = (e.refine(object, test), Place::Field(shape, index as u32));
+        let instance = e.refine(object, test);
+        let field = Place::Field(shape, index as u32);
         let value = match stored {
             _ if shapes.are_open => {
                 let dict = e.load_set(field, &[instance]);
@@ -86,30 +89,30 @@ impl Lowerer<'_> {
         let field = |name: &str| match prop.fields.contains(name) {
             true => {
                 let place = self.local(name);
-                self.e.load(place, &[])
+                self.emitter.load(place, &[])
             }
-            false => self.e.unset(),
+            false => self.emitter.unset(),
         };
         let names = || prop.fields.union(written_fields).map(|name| &**name);
         let mut values: Vec<Val> = names().map(field).collect();
         if self.shapes.are_open {
-            let dict = self.e.builtin(Builtin::NewDict, &[]);
-            names().zip(values).for_each(|(name, value)| _ = reach_entry(&mut self.e, dict, name, Some(value)));
+            let dict = self.emitter.builtin(Builtin::NewDict, &[]);
+            names().zip(values).for_each(|(name, value)| _ = reach_entry(&mut self.emitter, dict, name, Some(value)));
             values = vec![dict];
         }
-        let instance = self.e.new_record(shape);
-        (0..).zip(values).for_each(|(index, value)| self.e.store(Place::Field(shape, index), &[instance, value]));
+        let instance = self.emitter.new_record(shape);
+        (0..).zip(values).for_each(|(index, value)| self.emitter.store(Place::Field(shape, index), &[instance, value]));
         instance
     }
 
     pub fn read_field(&mut self, object: Val, name: &Name) -> Val {
-        self.e
+        self.emitter
             .at(name.span)
             .helper(&format!(".{name}"), [object], |e, [object]| dispatch(e, &self.shapes, object, name, None))
     }
 
     pub fn write_field(&mut self, object: Val, name: &Name, value: Val) {
-        self.e.at(name.span).helper(&format!(".{name}="), [object, value], |e, [object, value]| {
+        self.emitter.at(name.span).helper(&format!(".{name}="), [object, value], |e, [object, value]| {
             dispatch(e, &self.shapes, object, name, Some(value))
         });
     }

@@ -1,12 +1,13 @@
 //! Expressions.
 
 use super::Parser;
-use crate::common::climb::Climb;
+use crate::common::climb::PrecedenceClimbing;
 use crate::common::diagnostic::counted;
-use crate::common::logic::Operator;
+use crate::common::operator::{Operator, Precedence};
+use crate::common::parser::{Nesting, Parsed, RecursiveDescent, Reported};
 use crate::common::scanner::unescape;
-use crate::common::tokens::{Descent, Kind, Name, Nesting, Parsed, Reported, Token};
-use crate::gameparser::ast::{Expr, ExprKind, FUNCTIONS, Link, METHODS, Range};
+use crate::common::tokens::{Kind, Name, Token};
+use crate::gameparser::ast::{Expr, ExprKind, FUNCTIONS, Link, METHODS, NativeEntry, Range};
 use std::ops::RangeInclusive;
 use symjit_ir::Builtin;
 
@@ -22,11 +23,11 @@ fn text_of(token: Token) -> String {
     })
 }
 
-impl<'a, 'd> Climb<'a, 'd> for Parser<'a, 'd> {
+impl<'a, 'd> PrecedenceClimbing<'a, 'd> for Parser<'a, 'd> {
     type Expr = Expr;
     type Operator = Operator;
 
-    fn operator(&mut self) -> Option<(Operator, u8)> {
+    fn operator(&mut self) -> Option<(Operator, Precedence)> {
         match self.tokens.peek().fixed() {
             "<<" => Some((Operator::Builtin(Builtin::Push), 0)),
             "or" => Some((Operator::Or, LOGICAL)),
@@ -116,23 +117,21 @@ impl Parser<'_, '_> {
             return self.bracketed(["(", ")"], Parser::load);
         }
         let args = self.arguments()?;
-        Ok(match FUNCTIONS.iter().find(|function| function.0 == &*name.text) {
-            Some((_, native, counts)) => {
-                self.check_count(&name, counts, &args).map(|()| ExprKind::Native(*native, args))?
+        Ok(match FUNCTIONS.iter().find(|function| function.name == &*name.text) {
+            Some(NativeEntry { native, arity, .. }) => {
+                self.check_count(&name, arity, &args).map(|()| ExprKind::Native(*native, args))?
             }
             None => ExprKind::Call(name, args),
         })
     }
 
-    fn check_count(&mut self, name: &Name, counts: &RangeInclusive<usize>, args: &[Expr]) -> Parsed<()> {
-        if counts.contains(&args.len()) {
+    fn check_count(&mut self, name: &Name, arity: &RangeInclusive<usize>, args: &[Expr]) -> Parsed<()> {
+        if arity.contains(&args.len()) {
             return Ok(());
         }
-        let bound = if counts.start() == counts.end() { "" } else { "at most " };
-        self.tokens.fail(
-            name.span,
-            format!("`{name}` takes {bound}{}, not {}", counted(*counts.end(), "argument"), args.len()),
-        )
+        let bound = if arity.start() == arity.end() { "" } else { "at most " };
+        self.tokens
+            .fail(name.span, format!("`{name}` takes {bound}{}, not {}", counted(*arity.end(), "argument"), args.len()))
     }
 
     fn load(&mut self) -> Parsed<ExprKind> {
@@ -167,10 +166,10 @@ impl Parser<'_, '_> {
     fn member(&mut self, subject: Expr) -> Parsed<ExprKind> {
         let name = self.tokens.name()?;
         let is_call = self.tokens.at("(") && !self.tokens.is_at_line_start(self.file);
-        match METHODS.iter().find(|method| method.0 == &*name.text) {
-            Some((_, native, counts)) => {
-                let mut args = if is_call || *counts.end() > 0 { self.arguments()? } else { Vec::new() };
-                self.check_count(&name, counts, &args)?;
+        match METHODS.iter().find(|method| method.name == &*name.text) {
+            Some(NativeEntry { native, arity, .. }) => {
+                let mut args = if is_call || *arity.end() > 0 { self.arguments()? } else { Vec::new() };
+                self.check_count(&name, arity, &args)?;
                 args.insert(0, subject);
                 Ok(ExprKind::Native(*native, args))
             }

@@ -4,14 +4,15 @@ mod expressions;
 
 use super::ast::{Body, Definitions, Event, Expr, ExprKind, FUNCTIONS, Prop, Routine, is_global};
 use super::lexer::lex;
-use crate::common::climb::Climb;
-use crate::common::tokens::{Descent, Name, Nesting, Parsed, Reported, Token, Tokens};
+use crate::common::climb::PrecedenceClimbing;
+use crate::common::parser::{Nesting, Parsed, RecursiveDescent, Reported, TokenStream};
+use crate::common::tokens::{Name, Token};
 use crate::common::unit::Unit;
 use std::collections::BTreeSet;
 use symjit_ir::SourceFile;
 
 struct Parser<'a, 'd> {
-    tokens: Tokens<'a, 'd>,
+    tokens: TokenStream<'a, 'd>,
     file: &'a SourceFile,
     definitions: &'d mut Definitions,
     /// The local variables assigned since the current definition began.
@@ -20,7 +21,7 @@ struct Parser<'a, 'd> {
 
 /// Gives the statements of the top level, and adds the rest to `definitions`.
 pub fn parse(unit: &mut Unit, file: &SourceFile, definitions: &mut Definitions) -> Body {
-    let tokens = Tokens::new(lex(file, &mut unit.diagnostics), &mut unit.diagnostics);
+    let tokens = TokenStream::new(lex(file, &mut unit.diagnostics), &mut unit.diagnostics);
     let mut parser = Parser { tokens, file, definitions, assigned: BTreeSet::new() };
     let mut statements = Vec::new();
     while !parser.tokens.is_done() {
@@ -36,8 +37,8 @@ fn starts_definition(token: Token) -> bool {
     matches!(token.fixed(), "def" | "prop" | "event")
 }
 
-impl<'a, 'd> Descent<'a, 'd> for Parser<'a, 'd> {
-    fn tokens(&mut self) -> &mut Tokens<'a, 'd> {
+impl<'a, 'd> RecursiveDescent<'a, 'd> for Parser<'a, 'd> {
+    fn tokens(&mut self) -> &mut TokenStream<'a, 'd> {
         &mut self.tokens
     }
 }
@@ -69,7 +70,7 @@ impl Parser<'_, '_> {
         let key = name.text.clone();
         self.assigned.clear();
         if word == "def" {
-            if &*key == "load" || FUNCTIONS.iter().any(|function| function.0 == &*key) {
+            if &*key == "load" || FUNCTIONS.iter().any(|function| function.name == &*key) {
                 self.tokens.error(name.span, format!("`{name}` is a builtin function"));
             }
             let params = self.listed(|parser| parser.tokens.name())?;
@@ -95,7 +96,7 @@ impl Parser<'_, '_> {
         self.tokens.close(opener, "}")
     }
 
-    /// The `init` or `run` of a prop or event.
+    /// Parses the `init` or `run` of a prop or event.
     fn part(&mut self, owner: &Name, word: &str, takes_params: bool) -> Parsed<Routine> {
         if self.tokens.peek().text != word {
             return self.tokens.expected(&format!("`{word}`"));
@@ -161,7 +162,8 @@ impl Parser<'_, '_> {
     }
 
     fn switch(&mut self) -> Parsed<ExprKind> {
-        let (subject, mut cases) = (self.bracketed(["(", ")"], |parser| parser.climb(0))?, Vec::new());
+        let subject = self.bracketed(["(", ")"], |parser| parser.climb(0))?;
+        let mut cases = Vec::new();
         while cases.is_empty() || self.tokens.at("case") {
             self.tokens.expect("case")?;
             cases.push((self.bracketed(["(", ")"], |parser| parser.climb(0))?, self.block()?));
@@ -169,7 +171,7 @@ impl Parser<'_, '_> {
         Ok(ExprKind::Switch(Box::new(subject), cases))
     }
 
-    /// An assignment, or else a bare expression.
+    /// Parses an assignment, or else a bare expression.
     fn assignment(&mut self) -> Parsed<Expr> {
         let target = self.climb(0)?;
         if !self.tokens.eat("=") {

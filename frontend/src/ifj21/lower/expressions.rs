@@ -1,12 +1,12 @@
 //! Expressions and calls.
 
 use super::Lowerer;
-use crate::common::logic::{Logic, Outline, deciding_chain};
+use crate::common::conditions::{LowerCondition, Outline, short_circuit_chain};
 use crate::ifj21::ast::{Call, Callee, Expr, ExprKind, Link, Ty, Values, spread};
 use crate::ifj21::library::{not_nil, unless_nil};
 use symjit_ir::{Builtin, Constant, Place, Val};
 
-impl Logic for Lowerer<'_> {
+impl LowerCondition for Lowerer<'_> {
     type Expr = Expr;
 
     fn outline(expr: &Expr) -> Outline<'_, Expr> {
@@ -18,40 +18,41 @@ impl Logic for Lowerer<'_> {
     }
 
     fn chain(&mut self, first: &Expr, links: &[Link]) -> Val {
-        deciding_chain(self, (first, links), Lowerer::value, Lowerer::operate)
+        short_circuit_chain(self, first, links, Lowerer::value, Lowerer::operate)
     }
 
     fn truth(&mut self, value: Val) -> Val {
-        self.e.is_present(value)
+        self.emitter.is_present(value)
     }
 }
 
 impl Lowerer<'_> {
     pub fn value(&mut self, expr: &Expr) -> Val {
         match &expr.kind {
-            ExprKind::Nil => self.e.null(),
-            ExprKind::Boolean(flag) => self.e.bool(*flag),
-            ExprKind::Integer(number) => self.e.int(*number),
-            ExprKind::Number(number) => self.e.float(*number),
-            ExprKind::String(bytes) => self.e.constant(Constant::Bytes(bytes.clone())),
+            ExprKind::Nil => self.emitter.null(),
+            ExprKind::Boolean(flag) => self.emitter.bool(*flag),
+            ExprKind::Integer(number) => self.emitter.int(*number),
+            ExprKind::Number(number) => self.emitter.float(*number),
+            ExprKind::String(bytes) => self.emitter.constant(Constant::Bytes(bytes.clone())),
             ExprKind::Local(local) => {
-                let value = self.e.load_set(Place::Slot(self.slots[*local]), &[]);
-                self.e.probe(expr.span, value)
+                let value = self.emitter.load_set(Place::Slot(self.slots[*local]), &[]);
+                self.emitter.probe(expr.span, value)
             }
             ExprKind::Call(call) => self.call(call),
             ExprKind::Chain(first, links) => self.chain(first, links),
             ExprKind::Not(operand) => {
                 let value = self.value(operand);
                 let truth = self.truth(value);
-                self.e.builtin(Builtin::Not, &[truth])
+                self.emitter.builtin(Builtin::Not, &[truth])
             }
             ExprKind::Negate(operand) | ExprKind::Length(operand) => {
                 let value = self.value(operand);
-                let (value, zero) = (not_nil(self.e.at(expr.span), value, "the operand"), self.e.int(0));
+                let value = not_nil(self.emitter.at(expr.span), value, "the operand");
+                let zero = self.emitter.int(0);
                 match expr.kind {
-                    ExprKind::Length(_) => self.e.builtin(Builtin::Len, &[value]),
-                    _ if expr.ty == Ty::Integer => self.e.builtin(Builtin::WrappingSubtract, &[zero, value]),
-                    _ => self.e.builtin(Builtin::Negate, &[value]),
+                    ExprKind::Length(_) => self.emitter.builtin(Builtin::Len, &[value]),
+                    _ if expr.ty == Ty::Integer => self.emitter.builtin(Builtin::WrappingSubtract, &[zero, value]),
+                    _ => self.emitter.builtin(Builtin::Negate, &[value]),
                 }
             }
         }
@@ -59,8 +60,8 @@ impl Lowerer<'_> {
 
     fn operate(&mut self, left: Val, Link { operator, span, operand }: &Link) -> Val {
         let right = self.value(operand);
-        let e = self.e.at(*span);
-        if operator.compares() && !operator.orders() {
+        let e = self.emitter.at(*span);
+        if operator.is_comparison() && !operator.is_ordering() {
             return e.operate(*operator, [left, right]);
         }
         let spelling = e.program.tables.sources.text_of(*span).to_owned();
@@ -73,7 +74,8 @@ impl Lowerer<'_> {
             }
             // The least integer divided by -1 wraps.
             "//" => {
-                let (zero, minus_one) = (e.int(0), e.int(-1));
+                let zero = e.int(0);
+                let minus_one = e.int(-1);
                 let negates = e.builtin(Builtin::Equal, &[args[1], minus_one]);
                 e.choose(
                     negates,
@@ -81,17 +83,17 @@ impl Lowerer<'_> {
                     |e| e.operate(*operator, args),
                 )
             }
-            _ if operator.orders() && operand.ty == Ty::String => e.order(*operator, args),
+            _ if operator.is_ordering() && operand.ty == Ty::String => e.order(*operator, args),
             _ => e.operate(*operator, args),
         }
     }
 
-    /// Gives the first result.
+    /// Lowers a call, and returns its first result.
     pub fn call(&mut self, call: &Call) -> Val {
         let args = self.values(&call.args, false);
         match call.callee {
-            Callee::Native(native) => native.emit(self.e.at(call.span), &args, &call.args.taken),
-            Callee::Defined(index) => self.e.at(call.span).call(self.functions[index], &args),
+            Callee::Native(native) => native.emit(self.emitter.at(call.span), &args, &call.args.taken),
+            Callee::Defined(index) => self.emitter.at(call.span).call(self.functions[index], &args),
         }
     }
 
@@ -100,7 +102,7 @@ impl Lowerer<'_> {
         if let ExprKind::Call(Call { callee: Callee::Defined(index), results: types, .. }) = &expr.kind {
             for position in 1..types.len() {
                 let place = self.result_place(*index, position);
-                results.push(self.e.load_set(place, &[]));
+                results.push(self.emitter.load_set(place, &[]));
             }
         }
         results
@@ -115,7 +117,7 @@ impl Lowerer<'_> {
         };
         values.extend(early.unwrap_or_else(|| self.all_results(last)));
         let convert = |(value, ((given, _), &wanted))| match (given, wanted) {
-            (Ty::Integer, Ty::Number) => unless_nil(&mut self.e, value, Builtin::ToFloat),
+            (Ty::Integer, Ty::Number) => unless_nil(&mut self.emitter, value, Builtin::ToFloat),
             _ => value,
         };
         values.into_iter().zip(spread(exprs).zip(taken)).map(convert).collect()

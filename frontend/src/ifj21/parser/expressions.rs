@@ -1,18 +1,19 @@
 //! Expressions.
 
 use super::Parser;
-use crate::common::climb::Climb;
-use crate::common::logic::Operator;
-use crate::common::tokens::{Descent, Kind, Nesting, Parsed};
+use crate::common::climb::PrecedenceClimbing;
+use crate::common::operator::{Operator, Precedence};
+use crate::common::parser::{Nesting, Parsed, RecursiveDescent};
+use crate::common::tokens::Kind;
 use crate::ifj21::ast::{Call, Expr, ExprKind, Link, Ty};
 use crate::ifj21::lexer::bytes_of;
 use symjit_ir::Builtin;
 
-impl<'a, 'd> Climb<'a, 'd> for Parser<'a, 'd> {
+impl<'a, 'd> PrecedenceClimbing<'a, 'd> for Parser<'a, 'd> {
     type Expr = Expr;
     type Operator = Operator;
 
-    fn operator(&mut self) -> Option<(Operator, u8)> {
+    fn operator(&mut self) -> Option<(Operator, Precedence)> {
         match self.tokens.peek().fixed() {
             "or" => Operator::common("||"),
             "and" => Operator::common("&&"),
@@ -53,7 +54,7 @@ impl<'a, 'd> Climb<'a, 'd> for Parser<'a, 'd> {
 }
 
 impl Parser<'_, '_> {
-    /// An expression that gives one value.
+    /// Parses an expression that gives one value.
     pub fn expression(&mut self) -> Parsed<Expr> {
         self.climb(0).inspect(|expr| _ = self.checker.single(expr))
     }

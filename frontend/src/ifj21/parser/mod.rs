@@ -7,15 +7,16 @@ use super::Status;
 use super::ast::{Module, Signature, Ty};
 use super::check::Checker;
 use super::lexer::lex;
-use crate::common::tokens::{Descent, Kind, Name, Parsed, Token, Tokens};
+use crate::common::parser::{Parsed, RecursiveDescent, TokenStream};
+use crate::common::tokens::{Kind, Name, Token};
 use crate::common::unit::Unit;
 use symjit_ir::SourceFile;
 
 struct Parser<'a, 'd> {
-    tokens: Tokens<'a, 'd>,
+    tokens: TokenStream<'a, 'd>,
     file: &'a SourceFile,
     checker: Checker,
-    /// Of the function being read.
+    /// The result types of the function that is being read.
     results: Vec<Ty>,
     is_in_loop: bool,
     /// Whether a syntax error has made the parser skip text.
@@ -25,7 +26,7 @@ struct Parser<'a, 'd> {
 pub fn parse(unit: &mut Unit, file: &SourceFile) -> Module {
     let tokens = lex(file, &mut unit.diagnostics);
     unit.diagnostics.status = Some(Status::Syntax as u8);
-    let tokens = Tokens::new(tokens, &mut unit.diagnostics);
+    let tokens = TokenStream::new(tokens, &mut unit.diagnostics);
     let mut parser =
         Parser { tokens, file, checker: Checker::new(), results: Vec::new(), is_in_loop: false, has_skipped: false };
     let mut module = Module::default();
@@ -42,12 +43,12 @@ pub fn parse(unit: &mut Unit, file: &SourceFile) -> Module {
     if !has_skipped && !unit.diagnostics.has_errors() {
         checker.report_undefined_functions();
     }
-    unit.diagnostics.absorb(checker.diagnostics);
+    unit.diagnostics.append(checker.diagnostics);
     Module { functions: checker.functions, ..module }
 }
 
-impl<'a, 'd> Descent<'a, 'd> for Parser<'a, 'd> {
-    fn tokens(&mut self) -> &mut Tokens<'a, 'd> {
+impl<'a, 'd> RecursiveDescent<'a, 'd> for Parser<'a, 'd> {
+    fn tokens(&mut self) -> &mut TokenStream<'a, 'd> {
         &mut self.tokens
     }
 }
@@ -105,7 +106,9 @@ impl Parser<'_, '_> {
         });
         let locals = self.checker.take_locals();
         if let Some(function) = index.map(|index| &mut self.checker.functions[index]) {
-            (function.name, function.body, function.locals) = (name, body?, locals);
+            function.name = name;
+            function.body = body?;
+            function.locals = locals;
         }
         self.end(opener, "end")
     }

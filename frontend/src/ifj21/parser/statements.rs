@@ -1,9 +1,10 @@
 //! Statements and blocks.
 
 use super::Parser;
-use crate::common::climb::Climb;
+use crate::common::climb::PrecedenceClimbing;
 use crate::common::diagnostic::counted;
-use crate::common::tokens::{Descent, Kind, Nesting, Parsed, Reported, Token};
+use crate::common::parser::{Nesting, Parsed, RecursiveDescent, Reported};
+use crate::common::tokens::{Kind, Token};
 use crate::ifj21::Status;
 use crate::ifj21::ast::{Body, Expr, For, Stmt, Ty, Values};
 use crate::ifj21::check::Purpose;
@@ -42,7 +43,8 @@ impl Parser<'_, '_> {
     pub fn statements(&mut self, closers: &[&str]) -> Body {
         let mut body = Vec::new();
         loop {
-            let (start, word) = (self.tokens.position, self.tokens.peek().fixed());
+            let start = self.tokens.position;
+            let word = self.tokens.peek().fixed();
             if closers.contains(&word) || matches!(word, "end" | "function" | "global") || self.tokens.is_done() {
                 return body;
             }

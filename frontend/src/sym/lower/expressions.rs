@@ -1,13 +1,13 @@
 //! Expressions and conditions.
 
 use super::Lowerer;
+use crate::common::conditions::{LowerCondition, Outline};
 use crate::common::emit::Lower;
-use crate::common::logic::{Logic, Outline};
 use crate::sym::ast::{Expr, ExprKind, Link};
 use num_bigint::BigInt;
 use symjit_ir::{Builtin, Constant, Val};
 
-impl Logic for Lowerer<'_, '_> {
+impl LowerCondition for Lowerer<'_, '_> {
     type Expr = Expr;
 
     fn outline(expr: &Expr) -> Outline<'_, Expr> {
@@ -22,7 +22,7 @@ impl Logic for Lowerer<'_, '_> {
         let first = self.expression(first);
         links.iter().fold(first, |left, link| {
             let args = [left, self.expression(&link.operand)];
-            self.e.at(link.span).operate(link.operator, args)
+            self.emitter.at(link.span).operate(link.operator, args)
         })
     }
 }
@@ -33,23 +33,23 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn long(&mut self, number: &BigInt) -> Val {
-        self.e.constant(Constant::Long(number.to_signed_bytes_le()))
+        self.emitter.constant(Constant::Long(number.to_signed_bytes_le()))
     }
 
     pub fn expression(&mut self, expr: &Expr) -> Val {
         match &expr.kind {
-            ExprKind::Null | ExprKind::Error => self.e.null(),
-            ExprKind::Bool(flag) => self.e.bool(*flag),
-            ExprKind::Int(number) => self.e.int(*number),
+            ExprKind::Null | ExprKind::Error => self.emitter.null(),
+            ExprKind::Bool(flag) => self.emitter.bool(*flag),
+            ExprKind::Int(number) => self.emitter.int(*number),
             ExprKind::Long(number) => self.long(number),
-            ExprKind::Float(number) => self.e.float(*number),
-            ExprKind::Text(text) => self.e.text(text),
+            ExprKind::Float(number) => self.emitter.float(*number),
+            ExprKind::Text(text) => self.emitter.text(text),
             ExprKind::List(items) => self.list_of(items, expr.span, Self::expression),
             ExprKind::Dict(entries) => {
-                let dict = self.e.at(expr.span).builtin(Builtin::NewDict, &[]);
+                let dict = self.emitter.at(expr.span).builtin(Builtin::NewDict, &[]);
                 for entry in entries {
                     let [key, value] = entry.each_ref().map(|part| self.expression(part));
-                    self.e.at(entry[0].span).builtin(Builtin::SetIndex, &[dict, key, value]);
+                    self.emitter.at(entry[0].span).builtin(Builtin::SetIndex, &[dict, key, value]);
                 }
                 dict
             }
@@ -58,23 +58,23 @@ impl Lowerer<'_, '_> {
             ExprKind::Depth => self.depth(),
             ExprKind::Not(operand) => {
                 let value = self.expression(operand);
-                let truth = self.e.is_truthy(value);
-                self.e.builtin(Builtin::Not, &[truth])
+                let truth = self.emitter.is_truthy(value);
+                self.emitter.builtin(Builtin::Not, &[truth])
             }
             ExprKind::Unary(builtin, operand) => {
                 let value = self.expression(operand);
-                self.e.at(expr.span).builtin(*builtin, &[value])
+                self.emitter.at(expr.span).builtin(*builtin, &[value])
             }
             ExprKind::Chain(_, links) if links.iter().any(|link| link.operator.is_logical()) => {
-                let no = self.e.new_block();
+                let no = self.emitter.new_block();
                 self.test(expr, true, no);
-                self.e.arrival(no)
+                self.emitter.materialise_bool(no)
             }
             ExprKind::Chain(first, links) => self.chain(first, links),
             ExprKind::Powers(first, links) => self.powers(first, links),
             ExprKind::Index(parts) => {
                 let args = self.expressions(&**parts);
-                self.e.at(expr.span).builtin(Builtin::Index, &args)
+                self.emitter.at(expr.span).builtin(Builtin::Index, &args)
             }
             ExprKind::Field(object, name) => {
                 let object = self.expression(object);
@@ -88,7 +88,7 @@ impl Lowerer<'_, '_> {
     fn powers(&mut self, first: &Expr, links: &[Link]) -> Val {
         let operands = self.expressions(std::iter::once(first).chain(links.iter().map(|link| &link.operand)));
         links.iter().zip(&operands).rfold(operands[links.len()], |exponent, (link, &base)| {
-            self.e.at(link.span).builtin(Builtin::Power, &[base, exponent])
+            self.emitter.at(link.span).builtin(Builtin::Power, &[base, exponent])
         })
     }
 }

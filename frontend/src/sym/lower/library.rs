@@ -1,14 +1,17 @@
 //! Calls of builtins. Those that take a function become loops here, where it can be inlined.
 
 use super::{Lowerer, ShapeKey};
-use crate::common::emit::{Emitter, Lower};
+use crate::common::emit::{CALL, Emitter, Lower};
 use crate::sym::library::{Entry, LIBRARY, Recipe};
 use symjit_ir::{Builtin, Constant, Exit, Kinds, Role, Shape, Span, Val};
 
+/// No library function has more parameters than this, unless it takes any number.
+const MAX_FIXED_ARITY: usize = 3;
+
 impl Lowerer<'_, '_> {
-    /// The number of arguments fits the entry.
+    /// Lowers a call of a library function. The caller has checked the number of arguments.
     pub fn call_builtin(&mut self, entry: &Entry, args: &[Val]) -> Val {
-        let e = &mut self.e;
+        let e = &mut self.emitter;
         match (entry.recipe, args) {
             (Recipe::Direct(builtin), _) if builtin.declaration().result.is_empty() => e.diverge(builtin, args),
             (Recipe::Direct(builtin), _) => e.builtin(builtin, args),
@@ -20,7 +23,7 @@ impl Lowerer<'_, '_> {
             (Recipe::Format, _) => {
                 let span = e.program.tables.sites[e.site].span.unwrap_or_default();
                 let values = self.list_of(&args[1..], span, |_, &value| value);
-                self.e.builtin(Builtin::Format, &[args[0], values])
+                self.emitter.builtin(Builtin::Format, &[args[0], values])
             }
             (Recipe::Slice, _) => {
                 let stop = args.get(2).copied().unwrap_or_else(|| e.int(i64::MAX));
@@ -51,7 +54,8 @@ impl Lowerer<'_, '_> {
             }
             (Recipe::Assert, _) => {
                 let holds = e.is_truthy(args[0]);
-                let (has_failed, message) = (e.builtin(Builtin::Not, &[holds]), args.get(1).copied());
+                let has_failed = e.builtin(Builtin::Not, &[holds]);
+                let message = args.get(1).copied();
                 e.when(has_failed, |e| {
                     let message = message.unwrap_or_else(|| e.text("assertion failed"));
                     e.diverge(Builtin::Raise, &[message]);
@@ -63,26 +67,28 @@ impl Lowerer<'_, '_> {
 
     pub fn builtin_value(&mut self, entry: &'static Entry) -> Val {
         let shape = self.shape(ShapeKey::Builtin(entry.name), || Shape::new(entry.name, true, []));
-        self.e.constant(Constant::Record(shape.as_u32()))
+        self.emitter.constant(Constant::Record(shape.as_u32()))
     }
 
     /// Gives each builtin that is used as a value a function for each way that values are called.
     pub fn define_builtin_values(&mut self) {
         for entry in LIBRARY {
-            let Some(&shape) = self.continuity.shapes.get(&ShapeKey::Builtin(entry.name)) else { continue };
-            let selectors = self.e.program.tables.selectors.values();
-            let mut arities: Vec<usize> = selectors.filter(|it| it.0.is_empty()).map(|it| it.1).collect();
-            arities.extend(0..=3);
+            let Some(&shape) = self.shape_cache.shapes.get(&ShapeKey::Builtin(entry.name)) else { continue };
+            // A function that takes any number of arguments also needs each arity that some call uses.
+            let selectors = self.emitter.program.tables.selectors.values();
+            let mut arities: Vec<usize> =
+                selectors.filter(|(name, _)| &**name == CALL).map(|&(_, arity)| arity).collect();
+            arities.extend(0..=MAX_FIXED_ARITY);
             arities.sort_unstable();
             arities.dedup();
             for arity in arities.into_iter().filter(|arity| entry.arity().contains(arity)) {
-                let function = self.e.declare(entry.name, Role::Helper, Span::default());
-                let outer = self.e.begin_function(function);
-                let args: Vec<Val> = (0..arity).map(|_| self.e.param()).collect();
+                let function = self.emitter.declare(entry.name, Role::Helper, Span::default());
+                let outer = self.emitter.begin_function(function);
+                let args: Vec<Val> = (0..arity).map(|_| self.emitter.param()).collect();
                 let result = self.call_builtin(entry, &args);
-                self.e.exit(Exit::Return(result));
-                self.e.end_function(outer);
-                self.answer(shape, "", arity, function, false);
+                self.emitter.exit(Exit::Return(result));
+                self.emitter.end_function(outer);
+                self.add_method(shape, CALL, arity, function, false);
             }
         }
     }
@@ -100,7 +106,7 @@ fn map(e: &mut Emitter, list: Val, function: Val) -> Val {
     let results = e.fill_list(Builtin::Reserve, &[count]);
     let (open, pass) = e.begin_each(list, false);
     let item = e.item(pass);
-    let result = e.invoke("", &[function, item]);
+    let result = e.invoke(CALL, &[function, item]);
     e.builtin(Builtin::Push, &[results, result]);
     e.end_loop(open);
     results
@@ -108,13 +114,14 @@ fn map(e: &mut Emitter, list: Val, function: Val) -> Val {
 
 fn filter(e: &mut Emitter, list: Val, function: Val) -> Val {
     /// Room for this many saves short lists from growing, and wastes little if few are kept.
-    const MOST_RESERVED: i64 = 128;
-    let (count, most) = (e.builtin(Builtin::Len, &[list]), e.int(MOST_RESERVED));
+    const MAX_RESERVED: i64 = 128;
+    let count = e.builtin(Builtin::Len, &[list]);
+    let most = e.int(MAX_RESERVED);
     let room = e.builtin(Builtin::Min, &[count, most]);
     let kept = e.fill_list(Builtin::Reserve, &[room]);
     let (open, pass) = e.begin_each(list, false);
     let item = e.item(pass);
-    let verdict = e.invoke("", &[function, item]);
+    let verdict = e.invoke(CALL, &[function, item]);
     let is_kept = e.is_truthy(verdict);
     e.when(is_kept, |e| _ = e.builtin(Builtin::Push, &[kept, item]));
     e.end_loop(open);

@@ -1,4 +1,4 @@
-//! From a resolved tree without errors to IR.
+//! Lowers a resolved Sym program to IR.
 
 mod calls;
 mod classes;
@@ -11,26 +11,39 @@ mod statements;
 mod variables;
 
 use super::ast::Stmt;
-use super::resolve::{ClassId, Home, Resolution, RoutineId, VarId};
+use super::resolve::{ClassId, Resolution, RoutineId, Storage, VarId};
 use crate::common::emit::{Emitter, Lower};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use symjit_ir::{FuncId, Program, SecondaryMap, Shape, ShapeId, Slot, Val};
 
-/// Identifies a shape in a way that outlasts one compilation.
+/// Identifies a shape in a way that outlasts one compilation. Each offset is that of a defining name.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum ShapeKey {
-    /// Each of these has the offset of its name.
-    Class(u32),
-    Cell(u32),
-    /// Also each captured variable and its home, which a later definition may change.
-    Function(u32, Vec<(u32, Home)>),
+    Class {
+        offset: u32,
+    },
+    Cell {
+        offset: u32,
+    },
+    /// The captures are part of the key, because a later definition may change them.
+    Function {
+        offset: u32,
+        captures: Vec<CaptureKey>,
+    },
     Builtin(&'static str),
 }
 
-/// What a later compilation must keep, if it is to run on the heap that this one leaves.
+/// Identifies a captured variable by the offset of its definition, and says how it is held.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct CaptureKey {
+    offset: u32,
+    storage: Storage,
+}
+
+/// The shapes that have been made so far. A later compilation must reuse them if it is to run on the same heap.
 #[derive(Clone, Default)]
-pub struct Continuity {
+pub struct ShapeCache {
     shapes: FxHashMap<ShapeKey, ShapeId>,
 }
 
@@ -39,73 +52,81 @@ pub struct Continuity {
 struct Frame {
     routine: RoutineId,
     slots: FxHashMap<VarId, Slot>,
-    /// The function's own record, and where each captured variable is in it.
+    /// The function's own record, if it captures anything.
     closure: Option<Val>,
+    /// The index of each captured variable among the fields of that record.
     captures: FxHashMap<VarId, u32>,
     /// The call depth of the caller, if the program tracks it.
     outer_depth: Option<Val>,
 }
 
+/// The state of lowering one program. Its methods are spread over the files of this module by topic.
 struct Lowerer<'r, 't> {
-    e: Emitter,
-    found: &'r Resolution<'t>,
+    emitter: Emitter,
+    resolution: &'r Resolution<'t>,
     functions: SecondaryMap<RoutineId, Option<FuncId>>,
-    /// Declared, and still to be defined.
+    /// The functions that are declared but whose bodies are still to be lowered.
     pending: VecDeque<RoutineId>,
-    continuity: &'r mut Continuity,
+    shape_cache: &'r mut ShapeCache,
     frame: Frame,
 }
 
 impl Lower for Lowerer<'_, '_> {
     fn emitter(&mut self) -> &mut Emitter {
-        &mut self.e
+        &mut self.emitter
     }
 }
 
 /// Lowers a whole program.
-pub fn lower(found: &Resolution, body: &[Stmt], e: Emitter) -> Program {
-    lower_with_calls(found, body, e, &[], |_, _| {})
+pub fn lower(resolution: &Resolution, body: &[Stmt], emitter: Emitter) -> Program {
+    lower_with_calls(resolution, body, emitter, &[], |_, _| {})
 }
 
 /// Lowers a whole program, and lets `epilogue` add code to the end of its top level. That code may
 /// call the top-level functions in `callees`, whose ids it is given in the same order.
 pub fn lower_with_calls(
-    found: &Resolution,
+    resolution: &Resolution,
     body: &[Stmt],
-    e: Emitter,
+    emitter: Emitter,
     callees: &[RoutineId],
     epilogue: impl FnOnce(&mut Emitter, &[FuncId]),
 ) -> Program {
-    let mut continuity = Continuity::default();
-    let mut lowerer = Lowerer::new(found, e, &mut continuity);
-    found.functions().for_each(|routine| _ = lowerer.function(routine));
+    let mut shape_cache = ShapeCache::default();
+    let mut lowerer = Lowerer::new(resolution, emitter, &mut shape_cache);
+    resolution.functions().for_each(|routine| _ = lowerer.function(routine));
     lowerer.top_level(body);
     let callees: Vec<FuncId> = callees.iter().map(|&routine| lowerer.function(routine)).collect();
-    epilogue(&mut lowerer.e, &callees);
+    epilogue(&mut lowerer.emitter, &callees);
     lowerer.finish()
 }
 
-/// `body` is the entry at a prompt. Only the functions that it can reach are lowered, and those
-/// that earlier entries may have left on the heap.
-pub fn lower_entry(found: &Resolution, body: &[Stmt], e: Emitter, continuity: &mut Continuity) -> Program {
-    let mut lowerer = Lowerer::new(found, e, continuity);
-    found.functions().for_each(|routine| lowerer.revive_function(routine));
+/// Lowers an entry at a prompt, whose statements are `body`. It includes only the functions that
+/// the entry can reach, and those that earlier entries may have left on the heap.
+pub fn lower_entry(resolution: &Resolution, body: &[Stmt], emitter: Emitter, shape_cache: &mut ShapeCache) -> Program {
+    let mut lowerer = Lowerer::new(resolution, emitter, shape_cache);
+    resolution.functions().for_each(|routine| lowerer.revive_function(routine));
     lowerer.top_level(body);
     lowerer.finish()
 }
 
 impl<'r, 't> Lowerer<'r, 't> {
-    fn new(found: &'r Resolution<'t>, mut e: Emitter, continuity: &'r mut Continuity) -> Self {
-        e.program.tables.wording.overflow_advice = "; use a Long, as in `long(x)`, for larger numbers".into();
-        let (functions, pending, frame) = Default::default();
-        Lowerer { e, found, functions, pending, continuity, frame }
+    fn new(resolution: &'r Resolution<'t>, mut emitter: Emitter, shape_cache: &'r mut ShapeCache) -> Self {
+        emitter.program.tables.wording.overflow_advice = "; use a Long, as in `long(x)`, for larger numbers".into();
+        Lowerer {
+            emitter,
+            resolution,
+            functions: SecondaryMap::new(),
+            pending: VecDeque::new(),
+            shape_cache,
+            frame: Frame::default(),
+        }
     }
 
     fn top_level(&mut self, body: &[Stmt]) {
-        self.found.classes.keys().for_each(|class| self.define_class(class));
+        self.resolution.classes.keys().for_each(|class| self.define_class(class));
         self.start_depth();
         for statement in body {
-            self.e.allow_cut();
+            self.emitter.allow_split();
             self.statement(statement);
         }
     }
@@ -115,14 +136,14 @@ impl<'r, 't> Lowerer<'r, 't> {
             self.define_function(routine);
         }
         self.define_builtin_values();
-        self.e.finish()
+        self.emitter.finish()
     }
 
     fn shape(&mut self, key: ShapeKey, make: impl FnOnce() -> Shape) -> ShapeId {
-        *self.continuity.shapes.entry(key).or_insert_with(|| self.e.program.tables.shapes.push(make()))
+        *self.shape_cache.shapes.entry(key).or_insert_with(|| self.emitter.program.tables.shapes.push(make()))
     }
 
     fn class(&self) -> Option<ClassId> {
-        self.found.routines[self.frame.routine].class.map(|(class, _)| class)
+        self.resolution.routines[self.frame.routine].class.map(|class| class.id)
     }
 }

@@ -26,7 +26,7 @@ impl Lowerer<'_, '_> {
             _ => return None,
         };
         let bounds = [&args[0], &args[1]].map(|bound| self.expression(bound));
-        let e = self.e.at(name.span);
+        let e = self.emitter.at(name.span);
         // Flipping the bits reverses the order of the Ints, and cannot overflow.
         let mirror =
             |e: &mut symjit_ir::Builder, value| if step < 0 { e.builtin(Builtin::BitNot, &[value]) } else { value };
@@ -35,9 +35,11 @@ impl Lowerer<'_, '_> {
             let bound = e.builtin(Builtin::ToInt, &[whole]);
             mirror(e, bound)
         });
-        let (has_items, one) = (e.builtin(Builtin::Less, &[start, stop]), e.int(1));
+        let has_items = e.builtin(Builtin::Less, &[start, stop]);
+        let one = e.int(1);
         let is_empty = e.branch(has_items);
-        let (last, skip) = (e.builtin(Builtin::Subtract, &[stop, one]), e.int((step.unsigned_abs() - 1) as i64));
+        let last = e.builtin(Builtin::Subtract, &[stop, one]);
+        let skip = e.int((step.unsigned_abs() - 1) as i64);
         let (open, counter) = e.begin_count(start, last, skip);
         e.function[is_empty].exit = Exit::goto(e.loops().last().expect("a loop is open").done);
         Some((open, mirror(e, counter)))

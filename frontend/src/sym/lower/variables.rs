@@ -3,116 +3,122 @@
 use super::{Lowerer, ShapeKey};
 use crate::sym::ast::Name;
 use crate::sym::library;
-use crate::sym::resolve::{Binding, Declared, Home, VarId};
+use crate::sym::resolve::{Binding, Declared, Storage, VarId};
 use symjit_ir::{Builtin, Kinds, Op, Place, Shape, ShapeId, Slot, Test, Val};
+
+/// The index of a cell's only field.
+const CELL_VALUE: u32 = 0;
 
 impl Lowerer<'_, '_> {
     fn slot(&mut self, variable: VarId) -> Slot {
-        *self.frame.slots.entry(variable).or_insert_with(|| self.e.slot())
+        *self.frame.slots.entry(variable).or_insert_with(|| self.emitter.slot())
     }
 
     fn cell_shape(&mut self, variable: VarId) -> ShapeId {
-        let variable = &self.found.variables[variable];
-        self.shape(ShapeKey::Cell(variable.span.start), || Shape::new("cell", false, [variable.name]))
+        let variable = &self.resolution.variables[variable];
+        self.shape(ShapeKey::Cell { offset: variable.span.start }, || Shape::new("cell", false, [variable.name]))
     }
 
-    /// What a closure captures: the variable's cell if it has one, and otherwise its value.
-    pub fn handle(&mut self, variable: VarId) -> Val {
+    /// Returns what a closure captures for a variable: its cell if it has one, and otherwise its value.
+    pub fn value_or_cell(&mut self, variable: VarId) -> Val {
         match (self.frame.closure, self.frame.captures.get(&variable).copied()) {
             (Some(closure), Some(index)) => {
                 let shape = self.function_shape(self.frame.routine);
-                self.e.load(Place::Field(shape, index), &[closure])
+                self.emitter.load(Place::Field(shape, index), &[closure])
             }
             _ => {
                 let slot = self.slot(variable);
-                self.e.get(slot)
+                self.emitter.get(slot)
             }
         }
     }
 
-    /// Starts a new life of a local variable.
+    /// Starts a new lifetime of a local variable. It gets a fresh cell, so that earlier closures keep the old one.
     pub fn begin_variable(&mut self, variable: VarId, mut value: Val) {
-        if self.found.variables[variable].home == Home::Cell {
+        if self.resolution.variables[variable].storage == Storage::Cell {
             let shape = self.cell_shape(variable);
-            let cell = self.e.new_record(shape);
-            self.e.store(Place::Field(shape, 0), &[cell, value]);
+            let cell = self.emitter.new_record(shape);
+            self.emitter.store(Place::Field(shape, CELL_VALUE), &[cell, value]);
             value = cell;
         }
         let slot = self.slot(variable);
-        self.e.set(slot, value);
+        self.emitter.set(slot, value);
     }
 
-    /// The variable's value, which may be unset.
-    pub fn peek(&mut self, variable: VarId) -> Val {
-        if self.found.variables[variable].home == Home::Local {
-            return self.handle(variable);
+    /// Loads a variable without checking that it has a value.
+    pub fn read_unchecked(&mut self, variable: VarId) -> Val {
+        if self.resolution.variables[variable].storage == Storage::Local {
+            return self.value_or_cell(variable);
         }
         let (place, operands) = self.place(variable);
-        self.e.load(place, operands.as_slice())
+        self.emitter.load(place, operands.as_slice())
     }
 
     fn place(&mut self, id: VarId) -> (Place, Option<Val>) {
-        let variable = &self.found.variables[id];
-        match variable.home {
-            Home::Local => (Place::Slot(self.slot(id)), None),
-            Home::Cell => (Place::Field(self.cell_shape(id), 0), Some(self.handle(id))),
-            Home::Global => (self.e.global(variable.name), None),
+        let variable = &self.resolution.variables[id];
+        match variable.storage {
+            Storage::Local => (Place::Slot(self.slot(id)), None),
+            Storage::Cell => (Place::Field(self.cell_shape(id), CELL_VALUE), Some(self.value_or_cell(id))),
+            Storage::Global => (self.emitter.global(variable.name), None),
         }
     }
 
     pub fn read(&mut self, variable: VarId) -> Val {
-        let (name, value) = (self.found.variables[variable].name, self.peek(variable));
-        let Some(predefined) = library::constant(name) else { return self.e.require_set(value, name) };
-        let is_unset = self.e.is(value, Kinds::UNSET);
-        self.e.choose(is_unset, |e| e.float(predefined), |e| e.refine(value, Test::IS_SET))
+        let name = self.resolution.variables[variable].name;
+        let value = self.read_unchecked(variable);
+        let Some(predefined) = library::constant(name) else { return self.emitter.require_set(value, name) };
+        let is_unset = self.emitter.is(value, Kinds::UNSET);
+        self.emitter.choose(is_unset, |e| e.float(predefined), |e| e.refine(value, Test::IS_SET))
     }
 
-    /// Gives the value as it is stored, which may be wider.
+    /// Assigns a variable, and returns the value as stored, which its declared type may have widened.
     pub fn write(&mut self, id: VarId, value: Val) -> Val {
-        let variable = &self.found.variables[id];
-        let value = self.conform(value, variable.declared, || format!("`{}`", variable.name));
+        let variable = &self.resolution.variables[id];
+        let value = self.coerce(value, variable.declared, || format!("`{}`", variable.name));
         let (place, cell) = self.place(id);
-        self.e.store(place, &[cell.as_slice(), &[value]].concat());
+        self.emitter.store(place, &[cell.as_slice(), &[value]].concat());
         value
     }
 
     pub fn this(&mut self) -> Val {
-        let (class, variable) = self.found.routines[self.frame.routine].class.expect("inside a method");
-        let (this, shape) = (self.handle(variable), self.class_shape(class));
-        let ty = self.e.program.tables.type_of_record(shape);
-        self.e.push(Op::Refine(Test::of_shape(Kinds::OBJECT, shape)), &[this], ty)
+        let class = self.resolution.routines[self.frame.routine].class.expect("inside a method");
+        let this = self.value_or_cell(class.this);
+        let shape = self.class_shape(class.id);
+        let ty = self.emitter.program.tables.type_of_record(shape);
+        self.emitter.push(Op::Refine(Test::of_shape(Kinds::OBJECT, shape)), &[this], ty)
     }
 
-    /// Nothing, if the name is at fault.
+    /// Returns what a name refers to, or `None` if the name has a fault.
     pub fn binding(&self, name: &Name) -> Option<Binding> {
-        self.found.binding(name).filter(|_| !self.found.faults.contains_key(&name.span.start))
+        self.resolution.binding(name).filter(|_| !self.resolution.faults.contains_key(&name.span.start))
     }
 
-    /// Only tools run a program with faults. Each is an error once it is reached.
+    /// Lowers a fault to a run-time error. Only the tools lower a program that has faults.
     fn fault(&mut self, name: &Name) -> Val {
-        self.e.fail(&self.found.faults[&name.span.start].error.message)
+        self.emitter.fail(&self.resolution.faults[&name.span.start].error.message)
     }
 
     pub fn read_name(&mut self, name: &Name) -> Val {
-        self.e.at(name.span);
+        self.emitter.at(name.span);
         let Some(binding) = self.binding(name) else { return self.fault(name) };
         let value = match binding {
             Binding::Variable(variable) => self.read(variable),
             Binding::Function(routine) => self.function_value(routine),
             Binding::Field(class, index) => {
-                let (this, shape) = (self.this(), self.class_shape(class));
-                self.e.load_set(Place::Field(shape, index), &[this])
+                let this = self.this();
+                let shape = self.class_shape(class);
+                self.emitter.load_set(Place::Field(shape, index), &[this])
             }
             Binding::Method(method) => self.bound_method(method),
             Binding::Builtin(entry) => self.builtin_value(entry),
-            Binding::Predefined(number) => self.e.float(number),
+            Binding::Predefined(number) => self.emitter.float(number),
             Binding::Class(_) => unreachable!("a class is not a value"),
         };
-        self.e.probe(name.span, value)
+        self.emitter.probe(name.span, value)
     }
 
     pub fn write_name(&mut self, name: &Name, value: Val) {
-        self.e.at(name.span);
+        self.emitter.at(name.span);
         let Some(binding) = self.binding(name) else {
             self.fault(name);
             return;
@@ -125,11 +131,11 @@ impl Lowerer<'_, '_> {
             }
             _ => unreachable!("nothing else can be assigned"),
         };
-        self.e.probe(name.span, stored);
+        self.emitter.probe(name.span, stored);
     }
 
-    /// Checks a value against a declared type, and widens it.
-    pub fn conform(&mut self, value: Val, declared: Declared, subject: impl Fn() -> String) -> Val {
+    /// Checks a value against a declared type, and widens a number to it. `subject` names the value in the message.
+    pub fn coerce(&mut self, value: Val, declared: Declared, subject: impl Fn() -> String) -> Val {
         let (test, wanted, widen) = match declared {
             Declared::Anything => return value,
             Declared::Kinds(Kinds::LONG) => (Kinds::WHOLE.into(), "Long".into(), Some(Builtin::ToLong)),
@@ -137,10 +143,10 @@ impl Lowerer<'_, '_> {
             Declared::Kinds(kinds) => (kinds.into(), kinds.to_string(), None),
             Declared::Class(class) => {
                 let test = Test::of_shape(Kinds::OBJECT | Kinds::NULL, self.class_shape(class));
-                (test, self.found.classes[class].syntax.name.to_string(), None)
+                (test, self.resolution.classes[class].syntax.name.to_string(), None)
             }
         };
-        let value = self.e.require(value, test, &format!("{} must be {wanted}, not {{}}", subject()));
-        widen.map_or(value, |widen| self.e.builtin(widen, &[value]))
+        let value = self.emitter.require(value, test, &format!("{} must be {wanted}, not {{}}", subject()));
+        widen.map_or(value, |widen| self.emitter.builtin(widen, &[value]))
     }
 }

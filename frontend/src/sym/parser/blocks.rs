@@ -1,21 +1,22 @@
 //! The statements that hold other statements.
 
 use super::Parser;
-use crate::common::tokens::{Descent, Kind, Nesting, Parsed, Reported, Token};
+use crate::common::parser::{Nesting, Parsed, RecursiveDescent, Reported};
+use crate::common::tokens::{Kind, Token};
 use crate::sym::ast::{Body, Class, Expr, ExprKind, Function, Stmt, StmtKind};
 
 impl<'a> Parser<'a, '_> {
-    /// Up to the end of the file, or a mark that belongs to an open block.
+    /// Parses statements up to the end of the file, or up to a mark that belongs to an open block.
     pub fn statements(&mut self) -> Body {
         let mut body = Vec::new();
         while self.has_more_in_block() {
             let start = self.tokens.peek();
             let kind = match start.text {
                 _ if start.kind != Kind::Mark => self.line(Self::simple_statement),
-                "?/" => self.block(&["\\?", "\\?/", "\\*"], Self::choice),
+                "?/" => self.block(&["\\?", "\\?/", "\\*"], Self::if_statement),
                 "|/" => self.block(&["\\|"], Self::while_loop),
                 "../" => self.block(&["\\.."], Self::for_loop),
-                "!/" => self.block(&["\\!", "\\!/"], Self::attempt),
+                "!/" => self.block(&["\\!", "\\!/"], Self::try_statement),
                 "$/" => self.function().map(StmtKind::Function),
                 "@/" => self.class().map(StmtKind::Class),
                 _ => self.line(Self::simple_statement),
@@ -45,7 +46,7 @@ impl<'a> Parser<'a, '_> {
         (token.kind == Kind::Mark && token.text == mark).then(|| self.tokens.bump())
     }
 
-    /// The first of `marks` closes the block, and the others continue it.
+    /// Parses a block from its opening mark. The first of `marks` closes it, and the others continue it.
     fn block<T>(&mut self, marks: &'static [&'static str], inside: fn(&mut Self) -> Option<T>) -> Option<T> {
         let opener = self.tokens.bump();
         self.open_blocks.push(marks);
@@ -54,14 +55,15 @@ impl<'a> Parser<'a, '_> {
         if self.eat_mark(marks[0]).is_some() {
             self.line(|_| Ok(()));
         } else {
-            self.tokens.note_if_run_out();
+            self.tokens.note_if_incomplete();
             let message = format!("this `{}` block is never closed", opener.text);
             self.tokens.error(opener.span, message).hint(format!("close it with `{}`", marks[0]));
         }
         parsed.ok()
     }
 
-    /// Otherwise its closing mark would seem to belong to a block around it.
+    /// Skips the body of a function whose header is broken. Otherwise its closing mark would seem
+    /// to belong to a block around it.
     pub fn skip_function_body(&mut self) {
         self.open_blocks.push(&["\\$"]);
         let _ = self.nested(Nesting::Block, |parser| Ok(parser.statements()));
@@ -79,8 +81,9 @@ impl<'a> Parser<'a, '_> {
         self.line(Self::expression).unwrap_or_else(|| self.error_node())
     }
 
-    fn choice(&mut self) -> Option<StmtKind> {
-        let (mut arms, mut otherwise) = (vec![(self.condition(), self.statements())], None);
+    fn if_statement(&mut self) -> Option<StmtKind> {
+        let mut arms = vec![(self.condition(), self.statements())];
+        let mut otherwise = None;
         loop {
             if self.eat_mark("\\?/").is_some() {
                 arms.push((self.condition(), self.statements()));
@@ -124,17 +127,19 @@ impl<'a> Parser<'a, '_> {
         if self.is_at_line_end() {
             return self.tokens.expected("the last value to count to");
         }
-        let (last, counter) = (self.expression()?, self.optional_name()?);
+        let last = self.expression()?;
+        let counter = self.optional_name()?;
         let skip = (!self.is_at_line_end()).then(|| self.expression()).transpose()?;
         self.is_in_header = false;
         Ok(StmtKind::Count { bounds: [first, last].into(), counter, skip, body: Vec::new() })
     }
 
-    fn attempt(&mut self) -> Option<StmtKind> {
+    fn try_statement(&mut self) -> Option<StmtKind> {
         let opener = self.tokens.previous().span;
         self.line(|_| Ok(()));
         let body = self.statements();
-        let (mut message, mut handler) = (None, None);
+        let mut message = None;
+        let mut handler = None;
         while let Some(mark) = self.eat_mark("\\!/") {
             message = self.line(Self::optional_name).flatten();
             if handler.replace(self.statements()).is_some() {
@@ -155,7 +160,9 @@ impl<'a> Parser<'a, '_> {
                 head = Some(parser.typed_name()?);
                 parser.listed(Self::typed_name)
             });
-            let (is_broken, body, span) = (params.is_none(), parser.statements(), Default::default());
+            let is_broken = params.is_none();
+            let body = parser.statements();
+            let span = Default::default();
             Some(Function { head: head?, params: params.unwrap_or_default(), is_broken, body, span })
         });
         function.map(|function| Function { span: self.span_from(start), ..function })
@@ -169,7 +176,8 @@ impl<'a> Parser<'a, '_> {
         }
         let class = self.block(&["\\@"], |parser| {
             let name = parser.line(|parser| parser.tokens.name());
-            let (mut fields, mut methods) = (Vec::new(), Vec::new());
+            let mut fields = Vec::new();
+            let mut methods = Vec::new();
             while parser.has_more_in_block() {
                 match parser.tokens.peek() {
                     Token { kind: Kind::Mark, text: "$/", .. } => methods.extend(parser.function()),

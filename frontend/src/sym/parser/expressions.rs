@@ -1,12 +1,15 @@
 //! Expressions.
 
 use super::{Parser, literals};
-use crate::common::climb::Climb;
-use crate::common::tokens::{Descent, Kind, Nesting, Parsed, Reported, Token};
+use crate::common::climb::PrecedenceClimbing;
+use crate::common::operator::Precedence;
+use crate::common::parser::{Nesting, Parsed, RecursiveDescent, Reported};
+use crate::common::tokens::{Kind, Token};
 use crate::sym::ast::{Expr, ExprKind, Link, Operator};
 use symjit_ir::{Builtin, Span};
 
-pub fn binary_operator(text: &str) -> Option<(Operator, u8)> {
+/// Returns the binary operator that Sym writes as `text`, and its precedence.
+pub fn binary_operator(text: &str) -> Option<(Operator, Precedence)> {
     let like = |builtin, model| Operator::of_eval6(model).map(|(_, level)| (Operator::Builtin(builtin), level));
     match text {
         "===" => like(Builtin::Identical, "=="),
@@ -16,11 +19,11 @@ pub fn binary_operator(text: &str) -> Option<(Operator, u8)> {
     }
 }
 
-impl<'a, 'd> Climb<'a, 'd> for Parser<'a, 'd> {
+impl<'a, 'd> PrecedenceClimbing<'a, 'd> for Parser<'a, 'd> {
     type Expr = Expr;
     type Operator = Operator;
 
-    fn operator(&mut self) -> Option<(Operator, u8)> {
+    fn operator(&mut self) -> Option<(Operator, Precedence)> {
         let token = self.tokens.peek();
         let is_sign = token.text == "-" && token.span.end == self.tokens.ahead(1).span.start;
         binary_operator(token.fixed()).filter(|_| !(is_sign && self.starts_next_operand()))
@@ -52,7 +55,7 @@ impl<'a, 'd> Climb<'a, 'd> for Parser<'a, 'd> {
     }
 
     fn chain(&mut self, first: Expr, links: Vec<Link>) -> Parsed<Expr> {
-        if let Some(pair) = links.windows(2).find(|pair| pair.iter().all(|link| link.operator.compares())) {
+        if let Some(pair) = links.windows(2).find(|pair| pair.iter().all(|link| link.operator.is_comparison())) {
             self.tokens.error(pair[1].span, "comparisons do not chain").hint("write `a < b && b < c`");
         }
         Ok(self.node(first.span, ExprKind::Chain(first.into(), links)))
@@ -68,12 +71,14 @@ impl Parser<'_, '_> {
         Expr { kind, span: self.span_from(start) }
     }
 
+    /// Whether a blank before the next token makes it the start of another operand, as in `../ 1 -5`.
     fn starts_next_operand(&self) -> bool {
         self.is_in_header && self.tokens.previous().span.end != self.tokens.peek().span.start
     }
 
     fn powers(&mut self) -> Parsed<Expr> {
-        let (base, mut links) = (self.suffixed()?, Vec::new());
+        let base = self.suffixed()?;
+        let mut links = Vec::new();
         while self.tokens.at("**") || self.tokens.at("^") {
             let span = self.tokens.bump().span;
             let has_prefix = matches!(self.tokens.peek().fixed(), "-" | "+" | "~" | "!");
@@ -125,7 +130,7 @@ impl Parser<'_, '_> {
         self.outside_header(|parser| parser.listed(Self::expression))
     }
 
-    /// Unlike arguments, items may end in a comma.
+    /// Parses the items of a list or dict. Unlike arguments, they may end in a comma.
     fn items<T>(&mut self, pair: [&str; 2], item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         self.inside(pair, |parser| {
             let mut items = Vec::new();
@@ -170,7 +175,6 @@ impl Parser<'_, '_> {
                 let error = self.tokens.unexpected("an expression");
                 match text {
                     "," => error.hint("a slot between commas cannot be empty"),
-
                     "." => error.hint("a number starts with a digit, as in `0.5`"),
                     _ => error,
                 };

@@ -7,7 +7,7 @@ pub const FUNCTION_WORDS: [&str; 4] = ["def", "function", "fn", "func"];
 const LOOPS: &str = "count with `../ 1 10 i`, or visit each item with `../ x : xs`";
 const NAMELESS: &str = "a function needs a name: define it with `$/name(x)` … `\\$`, then pass `name`";
 
-/// What Sym has in place of another language's keyword.
+/// Returns a hint at what Sym has in place of another language's keyword.
 pub fn foreign_word(word: &str) -> Option<&'static str> {
     Some(match word {
         "if" | "else" | "elif" | "elsif" => "a choice is `?/ condition` … `\\*` … `\\?`",
@@ -32,7 +32,8 @@ pub fn has_nameless_function(line: &[Token]) -> bool {
     line.windows(3).any(|three| three.iter().map(|token| token.text).eq(["$", "/", "("]))
 }
 
-/// `mark` starts the line if it is a block's header, and parsing stopped after `stop` tokens.
+/// Finds a hint for a line on which parsing stopped after `stop` tokens. If the line is the header
+/// of a block, `mark` is the mark that opens it.
 pub fn hint(mark: &str, line: &[Token], stop: usize) -> Option<&'static str> {
     let texts: Vec<&str> = line.iter().map(|token| token.text).collect();
     let (before, after) = texts.split_at(stop.min(texts.len()));

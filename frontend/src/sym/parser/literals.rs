@@ -4,12 +4,12 @@ use crate::common::scanner::unescape;
 use crate::sym::ast::ExprKind;
 use num_bigint::BigInt;
 
-/// Converting decimal digits takes quadratic time.
-const MOST_DIGITS: usize = 100_000;
+/// The length limit of a numeral. Converting decimal digits takes quadratic time.
+const MAX_DIGITS: usize = 100_000;
 
 pub fn number(text: &str) -> Result<ExprKind, String> {
-    if text.len() > MOST_DIGITS {
-        return Err(format!("a number has at most {MOST_DIGITS} digits"));
+    if text.len() > MAX_DIGITS {
+        return Err(format!("a number has at most {MAX_DIGITS} digits"));
     }
     let (radix, digits) = match text.get(..2) {
         Some("0x" | "0X") => (16, &text[2..]),
@@ -24,10 +24,12 @@ pub fn number(text: &str) -> Result<ExprKind, String> {
     value.filter(|_| !text.ends_with('_')).ok_or_else(|| format!("`{text}` is not a number"))
 }
 
+/// Makes an Int literal if the number fits one, and otherwise a Long.
 pub fn whole(number: BigInt) -> ExprKind {
     i64::try_from(&number).map_or(ExprKind::Long(number), ExprKind::Int)
 }
 
+/// Returns the value of a string literal, or the message for a bad escape in it.
 pub fn text(quoted: &str) -> Result<String, String> {
     let mut bad_code = None;
     let text = unescape(quoted, |after| {
@@ -47,7 +49,7 @@ pub fn text(quoted: &str) -> Result<String, String> {
                 if letter.is_none() {
                     bad_code = Some(format!("`\\u{{{digits}}}` is not a Unicode character"));
                 }
-                return Some((letter?, digits.len() + 3));
+                return Some((letter?, "u{}".len() + digits.len()));
             }
         };
         Some((meant, 1))

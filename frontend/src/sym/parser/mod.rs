@@ -8,24 +8,27 @@ mod statements;
 
 use super::ast::{Body, Name};
 use crate::common::diagnostic::Diagnostics;
-use crate::common::tokens::{Descent, Kind, Parsed, Token, Tokens};
+use crate::common::parser::{Parsed, RecursiveDescent, TokenStream};
+use crate::common::tokens::{Kind, Token};
 use rustc_hash::FxHashSet;
 use symjit_ir::Span;
 
+/// A parsed program, and what later stages need to know about how it was parsed.
 #[derive(Default)]
 pub struct Tree {
     pub body: Body,
     /// The names in text that could not be parsed. Their definitions may be among them.
     pub lost_names: FxHashSet<Box<str>>,
+    /// Whether some text was never parsed, so that any name may have lost its definition.
     pub is_cut_short: bool,
     pub layout: Layout,
-    /// The text of each included file.
+    /// The span of each included file.
     pub included: Vec<Span>,
     /// The offsets of the top-level names that a later entry at a prompt has defined again.
     pub replaced: FxHashSet<u32>,
 }
 
-/// What a formatter cannot see in the tokens alone, by their offsets.
+/// The roles of tokens that a formatter cannot tell from the tokens alone. Each set holds offsets.
 #[derive(Default)]
 pub struct Layout {
     pub prefix_operators: FxHashSet<u32>,
@@ -34,24 +37,25 @@ pub struct Layout {
 }
 
 struct Parser<'a, 'd> {
-    tokens: Tokens<'a, 'd>,
+    tokens: TokenStream<'a, 'd>,
     /// For each open block, the marks that may continue or close it.
     open_blocks: Vec<&'static [&'static str]>,
-    /// In a counting header, and outside brackets, blanks separate operands.
+    /// Whether this is the header of a counting loop, outside brackets. There, blanks separate operands.
     is_in_header: bool,
-    /// There, an expression outside any block is a statement.
+    /// Whether the text was typed at a prompt, where an expression outside any block is a statement.
     is_at_prompt: bool,
     tree: Tree,
 }
 
-impl<'a, 'd> Descent<'a, 'd> for Parser<'a, 'd> {
-    fn tokens(&mut self) -> &mut Tokens<'a, 'd> {
+impl<'a, 'd> RecursiveDescent<'a, 'd> for Parser<'a, 'd> {
+    fn tokens(&mut self) -> &mut TokenStream<'a, 'd> {
         &mut self.tokens
     }
 }
 
+/// Parses the tokens of one file. Its includes stay in the tree as statements.
 pub fn parse(tokens: Vec<Token>, is_at_prompt: bool, diagnostics: &mut Diagnostics) -> Tree {
-    let tokens = Tokens::new(tokens, diagnostics);
+    let tokens = TokenStream::new(tokens, diagnostics);
     let mut parser =
         Parser { tokens, open_blocks: Vec::new(), is_in_header: false, is_at_prompt, tree: Tree::default() };
     let body = parser.statements();
@@ -83,7 +87,8 @@ impl Parser<'_, '_> {
         parsed
     }
 
-    /// Notes its names, and hints at the habit that may be behind it.
+    /// Skips a line with an error. It notes the names there, and hints at any foreign habit that
+    /// explains the error.
     fn skip_broken_line(&mut self, start: usize) {
         let stop = self.tokens.position - start;
         self.tokens.skip_until(|token| token.kind == Kind::LineEnd);

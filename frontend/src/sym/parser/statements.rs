@@ -3,18 +3,20 @@
 use super::expressions::binary_operator;
 use super::habits::{FUNCTION_WORDS, foreign_word};
 use super::{Parser, literals};
-use crate::common::tokens::{Descent, Kind, Parsed, Reported, Token};
+use crate::common::parser::{Parsed, RecursiveDescent, Reported};
+use crate::common::tokens::{Kind, Token};
 use crate::sym::ast::{Expr, ExprKind, Operator, StmtKind, Typed};
 use crate::sym::lexer::KEYWORDS;
 use symjit_ir::Builtin;
 
+/// Returns the builtin that a compound assignment such as `+=` or `++` applies.
 pub fn update_operator(text: &str) -> Option<Builtin> {
     match text {
         "++" => Some(Builtin::Add),
         "--" => Some(Builtin::Subtract),
         "**=" | "^=" => Some(Builtin::Power),
         "+=" | "-=" | "*=" | "/=" | "%=" | "&=" | "|=" | "<<=" | ">>=" => {
-            let Operator::Builtin(builtin) = binary_operator(&text[..text.len() - 1])?.0 else { return None };
+            let (Operator::Builtin(builtin), _) = binary_operator(text.strip_suffix('=')?)? else { return None };
             Some(builtin)
         }
         _ => None,
@@ -23,7 +25,8 @@ pub fn update_operator(text: &str) -> Option<Builtin> {
 
 impl Parser<'_, '_> {
     pub fn simple_statement(&mut self) -> Parsed<StmtKind> {
-        let (first, second) = (self.tokens.peek(), self.tokens.ahead(1));
+        let first = self.tokens.peek();
+        let second = self.tokens.ahead(1);
         let is_assigned = second.fixed() == "=" || update_operator(second.fixed()).is_some();
         let is_followed_by_word = matches!(second.kind, Kind::Name | Kind::Number | Kind::Text | Kind::LineEnd);
         match (first.kind, foreign_word(first.text)) {
@@ -42,7 +45,8 @@ impl Parser<'_, '_> {
         }
     }
 
-    /// Its first line has been reported, so a `return` in it is no news.
+    /// Whether this seems to be the body of a function in another language's syntax. Its header has
+    /// been reported, so a `return` in it needs no second error.
     fn is_in_foreign_function(&self) -> bool {
         let is_in_function = self.open_blocks.iter().any(|marks| marks[0] == "\\$");
         !is_in_function && FUNCTION_WORDS.iter().any(|&word| self.tree.lost_names.contains(word))
@@ -102,7 +106,8 @@ impl Parser<'_, '_> {
         let first = self.expression()?;
         let next = self.tokens.peek();
         if let Some(operator) = update_operator(next.fixed()) {
-            let (target, at) = (self.target(first)?, self.tokens.bump().span);
+            let target = self.target(first)?;
+            let at = self.tokens.bump().span;
             let is_step = !next.text.ends_with('=');
             let value = if is_step { Expr { kind: ExprKind::Int(1), span: at } } else { self.expression()? };
             return Ok(StmtKind::Update { target, operator, at, value });
@@ -128,7 +133,8 @@ impl Parser<'_, '_> {
         let sign = self.tokens.expect("=")?;
         let values = self.separated(Self::expression)?;
         if values.len() != 1 && values.len() != targets.len() {
-            let (left, right) = (targets.len(), values.len());
+            let left = targets.len();
+            let right = values.len();
             return self.tokens.fail(sign, format!("{right} values cannot be assigned to {left}"));
         }
         Ok(StmtKind::Assign { targets, values })

@@ -1,7 +1,8 @@
 //! Decides which assignments make locals, then binds each use of a name.
 
 use super::*;
-use crate::common::diagnostic::{counted, did_you_mean};
+use crate::common::diagnostic::counted;
+use crate::common::spelling::did_you_mean;
 use crate::sym::library::{self, LIBRARY};
 use rustc_hash::FxHashSet;
 use std::ops::RangeInclusive;
@@ -9,21 +10,27 @@ use std::ops::RangeInclusive;
 impl<'t> Resolver<'t, '_> {
     pub(super) fn bind_uses(&mut self) {
         let uses = std::mem::take(&mut self.uses);
-        self.settle_locals(&uses);
+        self.declare_locals(&uses);
         uses.into_iter().for_each(|used| self.bind(used));
     }
 
+    /// Lists the bindings of a name, from the innermost scope outwards.
     fn candidates(&self, used: Use<'t>) -> impl Iterator<Item = (ScopeId, Binding)> {
-        let look = move |scope: ScopeId| Some((scope, *self.found.scopes[scope].names.get(&*used.name.text)?));
-        self.found.outwards(used.scope).filter_map(look)
+        let look = move |scope: ScopeId| Some((scope, *self.resolution.scopes[scope].names.get(&*used.name.text)?));
+        self.resolution.outwards(used.scope).filter_map(look)
     }
 
-    fn settle_locals(&mut self, uses: &[Use<'t>]) {
-        let (mut already_read, mut shared) = (FxHashSet::default(), FxHashSet::default());
+    /// Decides which assignments make locals. An assignment shares an outer name if that is a
+    /// field, if it is assigned above this function, or if the function reads it first. Any other
+    /// assignment makes a local.
+    fn declare_locals(&mut self, uses: &[Use<'t>]) {
+        let mut already_read = FxHashSet::default();
+        let mut shared = FxHashSet::default();
         let tested: FxHashSet<&str> = uses.iter().filter(|u| u.is_loop_test).map(|u| &*u.name.text).collect();
         for &used in uses.iter().filter(|used| used.access != Access::Method) {
-            let (text, nearest) = (&*used.name.text, self.candidates(used).next());
-            let is_own = nearest.is_some_and(|found| self.found.scopes[found.0].owner == self.routine);
+            let text = &*used.name.text;
+            let nearest = self.candidates(used).next();
+            let is_own = nearest.is_some_and(|(scope, _)| self.resolution.scopes[scope].owner == self.routine);
             if is_own || shared.contains(text) {
                 continue;
             }
@@ -33,11 +40,12 @@ impl<'t> Resolver<'t, '_> {
             }
             let reads_first = already_read.contains(text);
             let outer = match nearest {
-                Some((_, Binding::Variable(id))) if self.found.variables[id].function.is_none() => Some(id),
+                Some((_, Binding::Variable(id))) if self.resolution.variables[id].function.is_none() => Some(id),
                 _ => None,
             };
             let is_above = outer.is_some_and(|id| {
-                self.found.variables[id].first_write < self.found.time_in(self.found.owner(id), self.routine)
+                self.resolution.variables[id].first_write
+                    < self.resolution.time_in(self.resolution.owner(id), self.routine)
             });
             let is_field = matches!(nearest, Some((_, Binding::Field(..))));
             if is_field || is_above || (reads_first && nearest.is_some()) {
@@ -62,31 +70,47 @@ impl<'t> Resolver<'t, '_> {
     }
 
     fn arity(&self, routine: RoutineId) -> RangeInclusive<usize> {
-        match self.found.routines[routine].syntax {
+        match self.resolution.routines[routine].syntax {
             Some(syntax) if !syntax.is_broken => syntax.params.len()..=syntax.params.len(),
             _ => 0..=usize::MAX,
         }
     }
 
+    /// Finds what a use refers to. The nearest definition that suits it comes first, and then the
+    /// library's function. Next is a definition that does not suit it, so that the error can say
+    /// why, and last is a predefined constant.
+    fn look_up(&self, used: Use<'t>) -> Option<Binding> {
+        let Use { name, access, .. } = used;
+        let mut candidates = self.candidates(used).map(|(_, binding)| binding).peekable();
+        let unsuitable = candidates.peek().copied().filter(|_| access != Access::Method);
+        (candidates.find(|&binding| self.sees(access, binding)))
+            .or_else(|| library::find(&name.text).map(Binding::Builtin))
+            .or(unsuitable)
+            .or_else(|| library::constant(&name.text).map(Binding::Predefined))
+    }
+
     fn bind(&mut self, used: Use<'t>) {
         let Use { name, access, .. } = used;
-        let mut candidates = self.candidates(used).map(|found| found.1).peekable();
-        let unfitting = candidates.peek().copied().filter(|_| access != Access::Method);
-        let binding = (candidates.find(|&binding| self.sees(access, binding)))
-            .or_else(|| library::find(&name.text).map(Binding::Builtin))
-            .or(unfitting)
-            .or_else(|| library::constant(&name.text).map(Binding::Predefined));
-        drop(candidates);
-        let Some(binding) = binding else {
+        let Some(binding) = self.look_up(used) else {
             match access {
                 Access::Method => self.suspects.methods.push(name),
                 _ => _ = self.fault(self.unknown(used), self.may_be_lost(name)),
             }
             return;
         };
-        self.found.bindings.insert(name.span.start, binding);
+        self.resolution.bindings.insert(name.span.start, binding);
+        self.check_access(used, binding);
+        match binding {
+            Binding::Variable(variable) => self.use_variable(used, variable),
+            Binding::Field(..) | Binding::Method(_) => self.need_self(),
+            _ => {}
+        }
+    }
+
+    /// Reports a use that its binding does not allow, such as a call with too few arguments.
+    fn check_access(&mut self, Use { name, access, .. }: Use, binding: Binding) {
         let function = match binding {
-            Binding::Variable(id) => self.found.variables[id].function,
+            Binding::Variable(id) => self.resolution.variables[id].function,
             Binding::Function(routine) | Binding::Method(routine) => Some(routine),
             _ => None,
         };
@@ -95,7 +119,7 @@ impl<'t> Resolver<'t, '_> {
                 self.misuse(name, format!("`{name}` is a function, so it cannot be assigned"));
             }
             (Access::Construct(count), Binding::Class(class), _) => {
-                self.found.classes[class].init.inspect(|&init| self.call(name, init, count));
+                self.resolution.classes[class].init.inspect(|&init| self.record_call(name, init, count));
             }
             (_, Binding::Class(_), _) => {
                 let error = self.misuse(name, format!("`{name}` is a class, not a value"));
@@ -104,20 +128,16 @@ impl<'t> Resolver<'t, '_> {
             (Access::Call(count), Binding::Builtin(entry), _) if !self.may_be_lost(name) => {
                 self.check_count(name, entry.arity(), count, entry.parameters);
             }
-            (Access::Call(count), _, Some(routine)) => self.call(name, routine, count),
-            _ => {}
-        }
-        match binding {
-            Binding::Variable(variable) => self.use_variable(used, variable),
-            Binding::Field(..) | Binding::Method(_) => self.need_self(),
+            (Access::Call(count), _, Some(routine)) => self.record_call(name, routine, count),
             _ => {}
         }
     }
 
-    fn call(&mut self, name: &Name, callee: RoutineId, count: usize) {
-        self.found.routines[self.routine].callees.push(callee);
+    /// Adds a call to the call graph, and checks its number of arguments.
+    fn record_call(&mut self, name: &Name, callee: RoutineId, count: usize) {
+        self.resolution.routines[self.routine].callees.push(callee);
         if !self.arity(callee).contains(&count) {
-            let params = self.found.routines[callee].syntax.iter().flat_map(|syntax| &syntax.params);
+            let params = self.resolution.routines[callee].syntax.iter().flat_map(|syntax| &syntax.params);
             let names: Vec<&str> = params.map(|param| &*param.name.text).collect();
             self.check_count(name, self.arity(callee), count, &names.join(", "));
         }
@@ -137,32 +157,36 @@ impl<'t> Resolver<'t, '_> {
     }
 
     fn use_variable(&mut self, used: Use, id: VarId) {
-        let (user, owner) = (self.routine, self.found.owner(id));
-        let time = if user == owner { used.time } else { self.found.time_in(owner, user) };
-        self.found.tracks_depth |= id == DEPTH_LIMIT;
-        let variable = &mut self.found.variables[id];
+        let user = self.routine;
+        let owner = self.resolution.owner(id);
+        let time = if user == owner { used.time } else { self.resolution.time_in(owner, user) };
+        self.resolution.tracks_depth |= id == DEPTH_LIMIT;
+        let variable = &mut self.resolution.variables[id];
         variable.first_mention = variable.first_mention.min(time);
         let is_call = matches!(used.access, Access::Call(_)) && variable.function.is_some();
-        self.needs.push(Need { user, variable: id, is_call });
+        self.dependencies.push(Dependency { user, variable: id, is_call });
         if used.access != Access::Write {
             variable.is_read |= !is_call;
             return;
         }
         if user == owner {
-            (variable.first_write, variable.last_write) = (variable.first_write.min(time), time);
+            variable.first_write = variable.first_write.min(time);
+            variable.last_write = time;
         }
         variable.is_written_by_closure |= user != owner;
         if lints::is_constant(variable.name) && !self.tree.replaced.contains(&used.name.span.start) {
-            variable.writes.push((used.name.span, self.found.scopes[used.scope].kind == ScopeKind::Loop));
+            let is_in_loop = self.resolution.scopes[used.scope].kind == ScopeKind::Loop;
+            variable.writes.push(Assignment { span: used.name.span, is_in_loop });
         }
     }
 
     pub(super) fn need_self(&mut self) {
-        if let Some((_, variable)) = self.found.routines[self.routine].class {
-            self.needs.push(Need { user: self.routine, variable, is_call: false });
+        if let Some(class) = self.resolution.routines[self.routine].class {
+            self.dependencies.push(Dependency { user: self.routine, variable: class.this, is_call: false });
         }
     }
 
+    /// Words the error for an unknown name, with the best hint that can be found.
     fn unknown(&self, Use { name, scope, .. }: Use) -> Diagnostic {
         let mut error = Diagnostic::error(name.span, format!("unknown name `{name}`"));
         let hint = match &*name.text {
@@ -173,11 +197,11 @@ impl<'t> Resolver<'t, '_> {
             "input" => "read a line with `>> x`, or with `read_line()`",
             "enumerate" | "pairs" | "ipairs" => "visit each index or key with its value by `../ k, v : collection`",
             "this" => "a method's object is `self`",
-            _ if self.found.variables.values().any(|other| other.name == &*name.text) => {
+            _ if self.resolution.variables.values().any(|other| other.name == &*name.text) => {
                 "there is a variable of that name, but only inside its own function or loop"
             }
             text => {
-                let scopes = self.found.outwards(scope).map(|scope| &self.found.scopes[scope]);
+                let scopes = self.resolution.outwards(scope).map(|scope| &self.resolution.scopes[scope]);
                 let visible = scopes.flat_map(|scope| scope.names.keys().copied());
                 error.hint = library::counterpart(text).map(did_you_mean);
                 error.suggest(text, visible.chain(LIBRARY.iter().map(|entry| entry.name)));

@@ -8,68 +8,75 @@ use super::*;
 use rustc_hash::FxHashSet;
 use symjit_ir::SecondaryMap;
 
-pub(super) fn settle(found: &mut Resolution, needs: Vec<Need>) {
-    list_captures(found, needs);
-    let made_at = creation_times(found);
-    for routine in found.routines.keys().filter(|&routine| made_at[routine] != 0).collect::<Vec<_>>() {
-        let outer = found.routines[routine].outer;
-        let statements = &found.scopes[outer].statements;
-        let (start, offset) = statements[statements.partition_point(|it| it.0 <= made_at[routine]) - 1];
-        found.creations.entry(offset).or_default().push(routine);
-        for captured in found.routines[routine].captures.clone() {
-            let Variable { scope, last_write, is_written_by_closure, .. } = found.variables[captured];
+/// The walk counts time from one, so zero can stand for no time at all.
+const NEVER: Time = 0;
+
+/// Fills in each function's captures, the statements before which closures are made, and the
+/// variables that need cells.
+pub(super) fn analyse(resolution: &mut Resolution, dependencies: Vec<Dependency>) {
+    list_captures(resolution, dependencies);
+    let made_at = creation_times(resolution);
+    for routine in resolution.routines.keys().filter(|&routine| made_at[routine] != NEVER).collect::<Vec<_>>() {
+        let outer = resolution.routines[routine].outer;
+        let statements = &resolution.scopes[outer].statements;
+        let StatementStart { time: start, offset } =
+            statements[statements.partition_point(|it| it.time <= made_at[routine]) - 1];
+        resolution.creations.entry(offset).or_default().push(routine);
+        for captured in resolution.routines[routine].captures.clone() {
+            let Variable { scope, last_write, is_written_by_closure, .. } = resolution.variables[captured];
             // A loop around the closure brings back the assignments that come before it in the text.
-            let loops = found.outwards(outer).take_while(|&around| around != scope);
-            let frozen_from = loops.last().map_or(start, |outermost| found.scopes[outermost].start);
-            let is_made_by_owner = found.owner(captured) == found.parent(routine);
+            let loops = resolution.outwards(outer).take_while(|&around| around != scope);
+            let frozen_from = loops.last().map_or(start, |outermost| resolution.scopes[outermost].start);
+            let is_made_by_owner = resolution.owner(captured) == resolution.parent(routine);
             if is_written_by_closure || (is_made_by_owner && last_write >= frozen_from) {
-                found.variables[captured].home = Home::Cell;
+                resolution.variables[captured].storage = Storage::Cell;
             }
         }
     }
 }
 
-fn list_captures(found: &mut Resolution, mut needs: Vec<Need>) {
+/// Adds each needed variable to the captures of its user, and of every function between that and its owner.
+fn list_captures(resolution: &mut Resolution, mut dependencies: Vec<Dependency>) {
     let mut known = FxHashSet::default();
     // The calls of each function that has captured nothing so far.
-    let mut waiting = FxHashMap::<RoutineId, Vec<Need>>::default();
-    needs.reverse();
-    while let Some(need @ Need { mut user, variable, is_call }) = needs.pop() {
-        match found.variables[variable].function.filter(|_| is_call) {
+    let mut waiting = FxHashMap::<RoutineId, Vec<Dependency>>::default();
+    dependencies.reverse();
+    while let Some(dependency @ Dependency { mut user, variable, is_call }) = dependencies.pop() {
+        match resolution.variables[variable].function.filter(|_| is_call) {
             Some(callee) if callee == user => continue,
-            Some(callee) if found.routines[callee].captures.is_empty() => {
-                waiting.entry(callee).or_default().push(need);
+            Some(callee) if resolution.routines[callee].captures.is_empty() => {
+                waiting.entry(callee).or_default().push(dependency);
                 continue;
             }
-            _ => found.variables[variable].is_read |= is_call,
+            _ => resolution.variables[variable].is_read |= is_call,
         }
-        let is_global = found.variables[variable].home == Home::Global;
-        while !is_global && user != found.owner(variable) && known.insert((user, variable)) {
-            found.routines[user].captures.push(variable);
-            needs.extend(waiting.remove(&user).into_iter().flatten());
-            user = found.parent(user);
+        let is_global = resolution.variables[variable].storage == Storage::Global;
+        while !is_global && user != resolution.owner(variable) && known.insert((user, variable)) {
+            resolution.routines[user].captures.push(variable);
+            dependencies.extend(waiting.remove(&user).into_iter().flatten());
+            user = resolution.parent(user);
         }
     }
 }
 
-/// Zero for a function that never has to be made.
-fn creation_times(found: &Resolution) -> SecondaryMap<RoutineId, Time> {
+/// Finds the time by which each closure must exist. It is [`NEVER`] for a function whose value is unused.
+fn creation_times(resolution: &Resolution) -> SecondaryMap<RoutineId, Time> {
     let mut pending = Vec::new();
-    for (id, routine) in &found.routines {
-        if routine.names.iter().any(|&name| found.variables[name].is_read) {
-            pending.push((routine.defined_at.min(found.variables[routine.names[0]].first_mention), id));
+    for (id, routine) in &resolution.routines {
+        if routine.names.iter().any(|&name| resolution.variables[name].is_read) {
+            pending.push((routine.defined_at.min(resolution.variables[routine.names[0]].first_mention), id));
         }
     }
     pending.sort_by_key(|&(time, _)| std::cmp::Reverse(time));
-    let mut made_at = SecondaryMap::new();
+    let mut made_at = SecondaryMap::with_default(NEVER);
     while let Some((time, id)) = pending.pop() {
-        if made_at[id] != 0 {
+        if made_at[id] != NEVER {
             continue;
         }
         made_at[id] = time;
-        let Routine { captures, outer, .. } = &found.routines[id];
-        let captured = captures.iter().filter_map(|&variable| found.variables[variable].function);
-        pending.extend(captured.filter(|&other| found.routines[other].outer == *outer).map(|other| (time, other)));
+        let Routine { captures, outer, .. } = &resolution.routines[id];
+        let captured = captures.iter().filter_map(|&variable| resolution.variables[variable].function);
+        pending.extend(captured.filter(|&other| resolution.routines[other].outer == *outer).map(|other| (time, other)));
     }
     made_at
 }

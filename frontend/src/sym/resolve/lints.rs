@@ -1,12 +1,13 @@
-//! Checks that need the whole program: constants, unknown methods, and the slips that scope rules invite.
+//! Checks that need the whole program: constants, unknown methods, and the mistakes that the scope rules invite.
 
 use super::*;
-use crate::common::diagnostic::{closest, did_you_mean};
+use crate::common::spelling::{closest, did_you_mean};
 use crate::sym::ast::{Expr, ExprKind};
 use crate::sym::library::{self, LIBRARY};
 use rustc_hash::FxHashSet;
 use symjit_ir::analysis::components;
 
+/// Whether a name is that of a constant, which starts with a capital.
 pub fn is_constant(name: &str) -> bool {
     name.starts_with(char::is_uppercase)
 }
@@ -15,21 +16,30 @@ fn how_to_make_local(name: &Name) -> String {
     format!("to make a local, declare it: `Void {name} = …`")
 }
 
+/// Code that may deserve a warning, which can be decided only once the whole program is resolved.
 #[derive(Default)]
 pub struct Suspects<'t> {
     /// Locals with the name of an outer variable that is assigned further down.
     pub unshared: Vec<VarId>,
-    /// Assignments to a top-level variable before any read, and whether a loop tests it.
-    overshared: Vec<(&'t Name, RoutineId, bool)>,
+    /// Assignments in functions to top-level variables that those functions have not read.
+    overshared: Vec<SharedAssignment<'t>>,
     /// The `f` of each `x.f()` where no function `f` is visible.
     pub methods: Vec<&'t Name>,
 }
 
+/// An assignment in a function to a top-level variable, which may have been meant as a local.
+struct SharedAssignment<'t> {
+    name: &'t Name,
+    routine: RoutineId,
+    /// Whether a loop's condition reads it, so that another call could disturb the loop.
+    is_tested: bool,
+}
+
 impl<'t> Resolver<'t, '_> {
     pub(super) fn check_constants(&mut self) {
-        for variable in self.found.variables.values_mut().filter(|variable| is_constant(variable.name)) {
+        for variable in self.resolution.variables.values_mut().filter(|variable| is_constant(variable.name)) {
             variable.writes.sort_unstable();
-            for (index, &(span, is_in_loop)) in variable.writes.iter().enumerate() {
+            for (index, &Assignment { span, is_in_loop }) in variable.writes.iter().enumerate() {
                 let fault = match index {
                     1.. => "is assigned twice",
                     _ if is_in_loop => "cannot be assigned in a loop",
@@ -42,10 +52,10 @@ impl<'t> Resolver<'t, '_> {
     }
 
     pub(super) fn suspect_sharing(&mut self, name: &'t Name, variable: VarId, is_tested: bool) {
-        if self.found.variables[variable].home == Home::Global && variable != DEPTH_LIMIT {
-            self.suspects.overshared.push((name, self.routine, is_tested));
+        if self.resolution.variables[variable].storage == Storage::Global && variable != DEPTH_LIMIT {
+            self.suspects.overshared.push(SharedAssignment { name, routine: self.routine, is_tested });
             let is_included = |span: Span| self.tree.included.iter().any(|file| file.touches(span.start));
-            if is_included(name.span) && !is_included(self.found.variables[variable].span) {
+            if is_included(name.span) && !is_included(self.resolution.variables[variable].span) {
                 let message = format!("this assigns the top-level `{name}` of the file that includes this one");
                 self.advise(name, message, Some(how_to_make_local(name)));
             }
@@ -53,15 +63,15 @@ impl<'t> Resolver<'t, '_> {
     }
 
     fn advise(&mut self, name: &Name, message: String, hint: Option<String>) {
-        self.found.advice.push(Diagnostic { hint, ..Diagnostic::warning(name.span, message) });
+        self.resolution.advice.push(Diagnostic { hint, ..Diagnostic::warning(name.span, message) });
     }
 
-    /// In `init(x)`, `x = x` assigns the parameter and not the field.
+    /// Warns of `x = x` in a method. In `init(x)`, it assigns the parameter and not the field.
     pub(super) fn check_assignment(&mut self, targets: &[Expr], values: &[Expr]) {
         if let ([Expr { kind: ExprKind::Name(target), .. }], [Expr { kind: ExprKind::Name(value), .. }]) =
             (targets, values)
             && target.text == value.text
-            && self.found.routines[self.routine].is_method
+            && self.resolution.routines[self.routine].is_method
         {
             let hint = format!("to assign the field, write `self.{target} = {value}`");
             self.advise(target, format!("this assigns `{target}` to itself"), Some(hint));
@@ -69,31 +79,31 @@ impl<'t> Resolver<'t, '_> {
     }
 
     pub(super) fn check_methods(&mut self) {
-        let methods = self.found.classes.values().flat_map(|class| &class.syntax.methods);
+        let methods = self.resolution.classes.values().flat_map(|class| &class.syntax.methods);
         let defined: FxHashSet<&'t str> = methods.map(|method| &*method.head.name.text).collect();
         let called = std::mem::take(&mut self.suspects.methods);
-        for name in called.into_iter().filter(|name| !defined.contains(&*name.text)).take(MOST_ERRORS) {
+        for name in called.into_iter().filter(|name| !defined.contains(&*name.text)).take(MAX_ERRORS) {
             let known = defined.iter().copied().chain(LIBRARY.iter().map(|entry| entry.name));
             let guess = library::counterpart(&name.text).or_else(|| closest(&name.text, known));
-            self.found.guesses.extend(guess.map(|guess| (name.span.start, guess)));
+            self.resolution.guesses.extend(guess.map(|guess| (name.span.start, guess)));
             if !self.may_be_lost(name) {
                 self.advise(name, format!("there is no method or function `{name}`"), guess.map(did_you_mean));
             }
         }
     }
 
-    pub(super) fn warn_of_slips(&mut self) {
-        let unshared = self.suspects.unshared.iter().map(|&local| &self.found.variables[local]);
+    pub(super) fn warn_about_scoping(&mut self) {
+        let unshared = self.suspects.unshared.iter().map(|&local| &self.resolution.variables[local]);
         for Variable { name, span, .. } in unshared.filter(|local| !local.is_read) {
             let message = format!("this `{name}` is a local that is never read, not the outer `{name}`");
             let hint = format!("to share it, assign the outer `{name}` above this function");
             self.diagnostics.warning(*span, message).hint(hint);
         }
-        let callees = |routine: RoutineId| &self.found.routines[routine].callees[..];
-        let cycles = components(self.suspects.overshared.iter().map(|suspect| suspect.1), callees);
+        let callees = |routine: RoutineId| &self.resolution.routines[routine].callees[..];
+        let cycles = components(self.suspects.overshared.iter().map(|suspect| suspect.routine), callees);
         let is_cycle = |members: &Vec<RoutineId>| members.len() > 1 || callees(members[0]).contains(&members[0]);
         let recursive: FxHashSet<RoutineId> = cycles.into_iter().filter(is_cycle).flatten().collect();
-        for &(name, routine, is_tested) in &self.suspects.overshared {
+        for &SharedAssignment { name, routine, is_tested } in &self.suspects.overshared {
             if is_tested || recursive.contains(&routine) {
                 let message = format!("this assigns the top-level `{name}`, which every call shares");
                 self.diagnostics.warning(name.span, message).hint(how_to_make_local(name));

@@ -1,4 +1,4 @@
-//! What resolving finds out.
+//! The result of name resolution: the program's variables, functions, classes and scopes.
 
 use crate::common::diagnostic::Diagnostic;
 use crate::sym::ast::{self, Name};
@@ -8,43 +8,61 @@ use std::collections::BTreeMap;
 use symjit_ir::{Kinds, PrimaryMap, Span, entity_impl};
 
 macro_rules! ids {
-    ($($name:ident)*) => {$(
+    ($($(#[$doc:meta])* $name:ident)*) => {$(
+        $(#[$doc])*
         #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
         pub struct $name(pub(super) u32);
         entity_impl!($name);
     )*};
 }
 
-ids! { VarId RoutineId ClassId ScopeId }
+ids! {
+    /// The index of a [`Variable`].
+    VarId
+    /// The index of a [`Routine`].
+    RoutineId
+    /// The index of a [`Class`].
+    ClassId
+    /// The index of a [`Scope`].
+    ScopeId
+}
 
+/// The code outside any function, which counts as the first routine.
 pub const TOP_LEVEL: RoutineId = RoutineId(0);
-/// `sym_max_recursion`.
+/// The scope of the top level.
+pub(super) const GLOBAL_SCOPE: ScopeId = ScopeId(0);
+/// The predefined variable `sym_max_recursion`.
 pub const DEPTH_LIMIT: VarId = VarId(0);
 
+/// The built-in types that a declaration can name.
 pub const TYPE_NAMES: [&str; 8] = ["Int", "Long", "Float", "Bool", "String", "List", "Dict", "Void"];
 
-/// Counts the steps of a walk, so it orders the things in one function.
+/// A count of the steps of the resolver's walk. It orders the events within one function.
 pub(super) type Time = u32;
 
+/// What a name refers to.
 #[derive(Clone, Copy)]
 pub enum Binding {
     Variable(VarId),
     /// A function outside any other, and outside loops: there is only ever one of it.
     Function(RoutineId),
     Class(ClassId),
+    /// A field, by its index in its class.
     Field(ClassId, u32),
     Method(RoutineId),
     Builtin(&'static Entry),
+    /// One of the library's constants.
     Predefined(f64),
 }
 
 /// A name that is unknown or misused. The rest of the program is sound without it.
 pub struct Fault {
     pub error: Diagnostic,
-    /// A syntax error may be the cause, so there is nothing more to report.
+    /// Whether a syntax error may be the cause, in which case it is not reported.
     pub is_excused: bool,
 }
 
+/// The declared type of a variable, field or result.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Declared {
     #[default]
@@ -53,22 +71,24 @@ pub enum Declared {
     Class(ClassId),
 }
 
+/// Where a variable's value is kept.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub enum Home {
-    /// In its function; a closure gets a copy, since it does not change afterwards.
+pub enum Storage {
+    /// It is in its function's frame. A closure gets a copy, since it does not change afterwards.
     #[default]
     Local,
-    /// In a heap cell that closures share.
+    /// It is in a cell on the heap, which closures share.
     Cell,
     Global,
 }
 
+/// A variable, parameter or name of a nested function.
 #[derive(Default)]
 pub struct Variable<'t> {
     pub name: &'t str,
     pub span: Span,
     pub declared: Declared,
-    pub home: Home,
+    pub storage: Storage,
     /// The nested function that it names.
     pub function: Option<RoutineId>,
     /// Whether anything needs its value.
@@ -77,23 +97,39 @@ pub struct Variable<'t> {
     pub(super) first_write: Time,
     pub(super) last_write: Time,
     pub(super) first_mention: Time,
-    /// Each assignment, and whether it is in a loop. Kept for constants only.
-    pub(super) writes: Vec<(Span, bool)>,
+    /// Its assignments. They are complete only for a constant, which may have just one.
+    pub(super) writes: Vec<Assignment>,
     pub(super) is_written_by_closure: bool,
-    /// It is a parameter, a loop variable or declared, so it hides outer variables on purpose.
+    /// Whether it is a parameter, a loop variable or declared, and so hides outer variables on purpose.
     pub is_explicit: bool,
+}
+
+/// A place where a variable is assigned.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Assignment {
+    pub span: Span,
+    pub is_in_loop: bool,
+}
+
+/// The class of the method that some code is in.
+#[derive(Clone, Copy)]
+pub struct EnclosingClass {
+    pub id: ClassId,
+    /// The variable that holds that method's `self`.
+    pub this: VarId,
 }
 
 /// A function, a method or the top level.
 #[derive(Default)]
 pub struct Routine<'t> {
+    /// Its definition, which only the top level lacks.
     pub syntax: Option<&'t ast::Function>,
     pub result: Declared,
-    /// The class whose methods it is in or among, and the variable for `self`.
-    pub class: Option<(ClassId, VarId)>,
+    /// Set for a method, and for any function inside one.
+    pub class: Option<EnclosingClass>,
     pub is_method: bool,
     pub params: Vec<VarId>,
-    /// The variables of its whole body.
+    /// The variables whose scope is its whole body. The parameters come first.
     pub locals: Vec<VarId>,
     pub captures: Vec<VarId>,
     /// The variables that name it: where it is defined, and outside that loop if it is in one.
@@ -104,6 +140,7 @@ pub struct Routine<'t> {
     pub(super) callees: Vec<RoutineId>,
 }
 
+/// A class, with the declared types of its fields.
 pub struct Class<'t> {
     pub syntax: &'t ast::Class,
     pub fields: Vec<Declared>,
@@ -111,6 +148,7 @@ pub struct Class<'t> {
     pub init: Option<RoutineId>,
 }
 
+/// The construct that opens a scope. The top level counts as a function.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum ScopeKind {
     #[default]
@@ -119,35 +157,45 @@ pub(super) enum ScopeKind {
     Loop,
 }
 
+/// When the walk reached a statement, and where it is in the text.
+#[derive(Clone, Copy)]
+pub(super) struct StatementStart {
+    pub time: Time,
+    pub offset: u32,
+}
+
+/// The names that one function, class or loop defines.
 #[derive(Default)]
 pub struct Scope<'t> {
     pub names: FxHashMap<&'t str, Binding>,
-    /// The text in which they are visible. Nothing at top level.
+    /// The text in which the names are visible, or `None` at top level.
     pub span: Option<Span>,
     pub(super) kind: ScopeKind,
     pub(super) parent: Option<ScopeId>,
     pub(super) owner: RoutineId,
     pub(super) start: Time,
-    /// When each of its statements starts, and where.
-    pub(super) statements: Vec<(Time, u32)>,
+    /// The start of each statement that is directly in it, in order.
+    pub(super) statements: Vec<StatementStart>,
 }
 
+/// All that name resolution finds out about a program. It borrows from the syntax tree.
 #[derive(Default)]
 pub struct Resolution<'t> {
     pub variables: PrimaryMap<VarId, Variable<'t>>,
     pub routines: PrimaryMap<RoutineId, Routine<'t>>,
     pub classes: PrimaryMap<ClassId, Class<'t>>,
     pub scopes: PrimaryMap<ScopeId, Scope<'t>>,
-    /// For each name in the text, by its offset.
+    /// What each name in the text refers to, keyed by its offset.
     pub bindings: FxHashMap<u32, Binding>,
-    /// By the offset of the name.
+    /// The unknown and misused names, keyed by their offsets.
     pub faults: BTreeMap<u32, Fault>,
-    /// For the `f` of an `x.f()` that nothing defines, by its offset: the name that was likely meant.
+    /// The name that was probably meant by each `x.f()` that nothing defines, keyed by the offset of `f`.
     pub guesses: FxHashMap<u32, &'t str>,
-    /// Warnings about code that may well be meant, for those who ask for a check.
+    /// Warnings about code that may well be meant. They are shown only when a check is asked for.
     pub advice: Vec<Diagnostic>,
     /// The closures to make before the statement at an offset.
     pub creations: FxHashMap<u32, Vec<RoutineId>>,
+    /// Whether the program mentions `sym_current_recursion` or `sym_max_recursion`.
     pub tracks_depth: bool,
 }
 
@@ -156,7 +204,7 @@ impl Resolution<'_> {
         self.bindings.get(&name.span.start).copied()
     }
 
-    /// The name in its definition, if the program has one.
+    /// Returns the span of the name in a binding's definition. Predefined names have none.
     pub fn definition(&self, binding: Binding) -> Option<Span> {
         match binding {
             Binding::Variable(id) => Some(self.variables[id].span).filter(|_| id != DEPTH_LIMIT),
@@ -168,7 +216,7 @@ impl Resolution<'_> {
     }
 
     pub fn top_level_names(&self) -> &FxHashMap<&str, Binding> {
-        &self.scopes[ScopeId(0)].names
+        &self.scopes[GLOBAL_SCOPE].names
     }
 
     /// Every routine but the top level.
@@ -184,6 +232,7 @@ impl Resolution<'_> {
         self.scopes[self.routines[routine].outer].owner
     }
 
+    /// Lists a scope and those around it, innermost first.
     pub(super) fn outwards(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
         std::iter::successors(Some(scope), |&scope| self.scopes[scope].parent)
     }

@@ -4,7 +4,7 @@ use super::*;
 use crate::sym::ast::{Expr, ExprKind, StmtKind, Typed};
 
 impl<'t> Resolver<'t, '_> {
-    /// Comes first, since a class is a type in the whole file.
+    /// Declares the classes before anything is walked, since a class is a type in the whole file.
     pub(super) fn declare_classes(&mut self, body: &'t [Stmt]) {
         for statement in body {
             if let StmtKind::Class(syntax) = &statement.kind {
@@ -14,15 +14,15 @@ impl<'t> Resolver<'t, '_> {
     }
 
     fn declare_class(&mut self, syntax: &'t ast::Class) -> ClassId {
-        let class = self.found.classes.push(Class { syntax, fields: Vec::new(), methods: Vec::new(), init: None });
-        self.define(ScopeId(0), &syntax.name, Binding::Class(class));
+        let class = self.resolution.classes.push(Class { syntax, fields: Vec::new(), methods: Vec::new(), init: None });
+        self.define(GLOBAL_SCOPE, &syntax.name, Binding::Class(class));
         class
     }
 
     pub(super) fn scope_body(&mut self, body: &'t [Stmt]) {
         for statement in body {
-            let start = (self.tick(), statement.span.start);
-            self.found.scopes[self.scope].statements.push(start);
+            let start = StatementStart { time: self.tick(), offset: statement.span.start };
+            self.resolution.scopes[self.scope].statements.push(start);
             self.statement(statement);
         }
     }
@@ -34,12 +34,13 @@ impl<'t> Resolver<'t, '_> {
     fn loop_body(&mut self, span: Span, names: &'t [Name], test: Option<&'t Expr>, body: &'t [Stmt]) {
         let outer = self.scope;
         self.open_scope(ScopeKind::Loop, span);
-        names.iter().for_each(|name| _ = self.define_given(name));
+        names.iter().for_each(|name| _ = self.define_initialised(name));
         // The test is outside the scope: the functions of a pass do not exist yet.
         let inner = std::mem::replace(&mut self.scope, outer);
         self.is_in_loop_test = true;
         self.expressions(test);
-        (self.is_in_loop_test, self.scope) = (false, inner);
+        self.is_in_loop_test = false;
+        self.scope = inner;
         self.scope_body(body);
         self.scope = outer;
     }
@@ -76,14 +77,14 @@ impl<'t> Resolver<'t, '_> {
                 self.expression(collection);
                 self.loop_body(span, names, None, body);
             }
-            StmtKind::Break | StmtKind::Continue if self.found.scopes[self.scope].kind != ScopeKind::Loop => {
+            StmtKind::Break | StmtKind::Continue if self.resolution.scopes[self.scope].kind != ScopeKind::Loop => {
                 let mark = if matches!(statement.kind, StmtKind::Break) { "<--" } else { "-->" };
                 self.diagnostics.error(span, format!("`{mark}` is outside any loop"));
             }
             StmtKind::Break | StmtKind::Continue | StmtKind::Include(_) => {}
             StmtKind::Try { body, message, handler } => {
                 self.statements(body);
-                message.iter().for_each(|name| self.note(name, Access::Write));
+                message.iter().for_each(|name| self.record_use(name, Access::Write));
                 self.statements(handler);
             }
             StmtKind::Return(value) => {
@@ -120,51 +121,55 @@ impl<'t> Resolver<'t, '_> {
 
     fn write(&mut self, target: &'t Expr) {
         if let ExprKind::Name(name) = &target.kind {
-            self.note(name, Access::Write);
+            self.record_use(name, Access::Write);
         }
     }
 
     fn declaration(&mut self, Typed { ty, name }: &'t Typed) {
-        let (scope, declared) = (self.function_scope(), self.declared(ty.as_ref()));
-        match self.found.scopes[scope].names.get(&*name.text) {
-            Some(&Binding::Variable(known)) if self.found.variables[known].function.is_none() => {
-                if self.found.variables[known].declared != declared {
+        let scope = self.function_scope();
+        let declared = self.declared(ty.as_ref());
+        match self.resolution.scopes[scope].names.get(&*name.text) {
+            Some(&Binding::Variable(known)) if self.resolution.variables[known].function.is_none() => {
+                if self.resolution.variables[known].declared != declared {
                     let message = format!("`{name}` is already declared with another type");
                     self.diagnostics.error(name.span, message);
                 }
             }
             _ => {
                 let variable = self.define_variable(scope, name);
-                let variable = &mut self.found.variables[variable];
-                (variable.declared, variable.is_explicit) = (declared, true);
+                let variable = &mut self.resolution.variables[variable];
+                variable.declared = declared;
+                variable.is_explicit = true;
             }
         }
-        self.note(name, Access::Write);
+        self.record_use(name, Access::Write);
     }
 
     fn add_routine(&mut self, syntax: &'t ast::Function) -> RoutineId {
-        let (outer, defined_at) = (self.scope, self.tick());
-        self.found.routines.push(Routine { syntax: Some(syntax), outer, defined_at, ..Routine::default() })
+        let outer = self.scope;
+        let defined_at = self.tick();
+        self.resolution.routines.push(Routine { syntax: Some(syntax), outer, defined_at, ..Routine::default() })
     }
 
     fn nested_function(&mut self, syntax: &'t ast::Function) {
-        let (routine, name) = (self.add_routine(syntax), &syntax.head.name);
-        if self.scope == ScopeId(0) {
+        let routine = self.add_routine(syntax);
+        let name = &syntax.head.name;
+        if self.scope == GLOBAL_SCOPE {
             return self.define(self.scope, name, Binding::Function(routine));
         }
         let mut scopes = vec![self.function_scope(), self.scope];
         scopes.dedup();
         for scope in scopes {
             let id = self.define_variable(scope, name);
-            let variable = &mut self.found.variables[id];
+            let variable = &mut self.resolution.variables[id];
             variable.function = Some(routine);
             variable.last_write = if scope == self.scope { 0 } else { self.now };
-            self.found.routines[routine].names.insert(0, id);
+            self.resolution.routines[routine].names.insert(0, id);
         }
     }
 
     fn class(&mut self, syntax: &'t ast::Class) {
-        let class = match self.found.binding(&syntax.name) {
+        let class = match self.resolution.binding(&syntax.name) {
             Some(Binding::Class(class)) => class,
             _ => self.declare_class(syntax),
         };
@@ -176,28 +181,33 @@ impl<'t> Resolver<'t, '_> {
         }
         for (index, field) in syntax.fields.iter().enumerate() {
             let declared = self.declared(field.ty.as_ref());
-            self.found.classes[class].fields.push(declared);
+            self.resolution.classes[class].fields.push(declared);
             self.define(self.scope, &field.name, Binding::Field(class, index as u32));
         }
         for method in &syntax.methods {
             let id = self.add_routine(method);
-            let routine = &mut self.found.routines[id];
-            (routine.is_method, routine.class) = (true, Some((class, VarId::default())));
+            // The variable for `self` is filled in when the method is walked.
+            let routine = &mut self.resolution.routines[id];
+            routine.is_method = true;
+            routine.class = Some(EnclosingClass { id: class, this: VarId::default() });
             self.define(self.scope, &method.head.name, Binding::Method(id));
-            self.found.classes[class].methods.push(id);
+            self.resolution.classes[class].methods.push(id);
             if &*method.head.name.text == "init" {
-                self.found.classes[class].init = Some(id);
+                self.resolution.classes[class].init = Some(id);
             }
         }
-        if self.found.classes[class].init.is_none() {
+        if self.resolution.classes[class].init.is_none() {
             let message = format!("class `{}` has no `init` method", syntax.name);
             self.diagnostics.error(syntax.name.span, message).hint("add `$/init()` and `\\$`");
         }
         self.scope = outer;
     }
 
-    fn note(&mut self, name: &'t Name, access: Access) {
-        let (scope, time, is_loop_test) = (self.scope, self.tick(), self.is_in_loop_test);
+    /// Records a use of a name, to be bound later.
+    fn record_use(&mut self, name: &'t Name, access: Access) {
+        let scope = self.scope;
+        let time = self.tick();
+        let is_loop_test = self.is_in_loop_test;
         self.uses.push(Use { name, access, scope, time, is_loop_test });
     }
 
@@ -209,12 +219,12 @@ impl<'t> Resolver<'t, '_> {
         match &expr.kind {
             ExprKind::List(items) => self.expressions(items),
             ExprKind::Dict(entries) => self.expressions(entries.as_flattened()),
-            ExprKind::Name(name) => self.note(name, Access::Read),
-            ExprKind::This if self.found.routines[self.routine].class.is_none() => {
+            ExprKind::Name(name) => self.record_use(name, Access::Read),
+            ExprKind::This if self.resolution.routines[self.routine].class.is_none() => {
                 self.diagnostics.error(expr.span, "`self` exists only inside a method");
             }
             ExprKind::This => self.need_self(),
-            ExprKind::Depth => self.found.tracks_depth = true,
+            ExprKind::Depth => self.resolution.tracks_depth = true,
             ExprKind::Not(inner) | ExprKind::Unary(_, inner) | ExprKind::Field(inner, _) => {
                 self.expression(inner);
             }
@@ -225,7 +235,7 @@ impl<'t> Resolver<'t, '_> {
             ExprKind::Index(parts) => self.expressions(&**parts),
             ExprKind::Call(callee, args) => {
                 match &callee.kind {
-                    ExprKind::Name(name) => self.note(name, Access::Call(args.len())),
+                    ExprKind::Name(name) => self.record_use(name, Access::Call(args.len())),
                     _ => self.expression(callee),
                 }
                 self.expressions(args);
@@ -233,11 +243,11 @@ impl<'t> Resolver<'t, '_> {
             ExprKind::MethodCall(receiver, method, args) => {
                 match &receiver.kind {
                     ExprKind::Name(name) if &*method.text == "init" => {
-                        self.note(name, Access::Construct(args.len()));
+                        self.record_use(name, Access::Construct(args.len()));
                     }
                     _ => self.expression(receiver),
                 }
-                self.note(method, Access::Method);
+                self.record_use(method, Access::Method);
                 self.expressions(args);
             }
             ExprKind::Null | ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Long(_) => {}

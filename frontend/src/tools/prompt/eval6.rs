@@ -5,6 +5,7 @@ use crate::common::unit::Unit;
 use crate::eval6::{self, FUNCTIONS, KEYWORDS, Proglet, Stmt, Variables};
 use symjit_ir::{Program, SourceFile};
 
+/// The variables and statements that an eval6 prompt has been given so far.
 #[derive(Default)]
 pub struct Eval6Session {
     variables: Variables,
@@ -41,6 +42,6 @@ impl Session for Eval6Session {
     }
 
     fn names(&self) -> Vec<&str> {
-        FUNCTIONS.iter().map(|function| function.0).chain(KEYWORDS.iter().copied()).collect()
+        FUNCTIONS.iter().map(|&(name, _)| name).chain(KEYWORDS.iter().copied()).collect()
     }
 }

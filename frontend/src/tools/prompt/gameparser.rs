@@ -6,6 +6,7 @@ use crate::common::unit::Unit;
 use crate::gameparser::{self, Definitions, FUNCTIONS, KEYWORDS, METHODS, Pictures};
 use symjit_ir::{Program, SourceFile};
 
+/// The definitions and pictures that a Gameparser prompt has been given so far.
 #[derive(Default)]
 pub struct GameparserSession {
     definitions: Definitions,
@@ -33,13 +34,14 @@ impl Session for GameparserSession {
         let Definitions { functions, props, events, written_fields, .. } = &self.definitions;
         let fields = props.values().flat_map(|prop| &prop.fields).chain(written_fields);
         let defined = functions.keys().chain(props.keys()).chain(events.keys()).chain(fields).map(|name| &**name);
-        let natives = FUNCTIONS.iter().chain(METHODS).map(|native| native.0).chain(["load", "new"]);
+        let natives = FUNCTIONS.iter().chain(METHODS).map(|native| native.name).chain(["load", "new"]);
         defined.chain(natives).chain(KEYWORDS.iter().copied()).collect()
     }
 
-    /// Looks at the last keyword outside braces.
+    /// The last keyword outside braces decides whether `else` or another `case` may follow.
     fn sequel(&self, tokens: &[Token]) -> Option<&'static str> {
-        let (mut depth, mut sequel) = (0, None);
+        let mut depth = 0;
+        let mut sequel = None;
         for token in tokens {
             match token.fixed() {
                 "{" => depth += 1,

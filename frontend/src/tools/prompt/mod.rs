@@ -15,29 +15,31 @@ use symjit_ir::{Program, SourceFile, Tables, pipeline};
 
 /// What one language remembers between entries.
 trait Session {
-    /// Only reports syntax errors.
+    /// Parses an entry only to report its syntax errors.
     fn parse(&self, unit: &mut Unit, file: &SourceFile);
 
-    /// An entry with errors leaves no trace.
+    /// Compiles an entry, and remembers its definitions. An entry with errors leaves no trace.
     fn compile(&mut self, unit: &mut Unit, file: &SourceFile) -> Option<Program>;
 
     /// The words that are worth completing.
     fn names(&self) -> Vec<&str>;
 
-    /// The word that may carry on a statement which is whole already.
+    /// Returns the keyword, such as `else`, that could continue an entry which is already complete.
     fn sequel(&self, _: &[Token]) -> Option<&'static str> {
         None
     }
 }
 
+/// Whether the lines that have been typed so far make a whole entry.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Progress {
     Whole,
     Unfinished,
-    /// It is whole unless the next line starts with this word.
+    /// The entry is whole unless the next line starts with this word.
     Unless(&'static str),
 }
 
+/// The compiler's state for the whole life of one prompt.
 pub struct Dialogue {
     session: Box<dyn Session>,
     language: &'static Language,
@@ -46,8 +48,10 @@ pub struct Dialogue {
 }
 
 impl Dialogue {
+    /// The languages that have a prompt.
     pub const LANGUAGES: [&Language; 3] = [&SYM, &GAMEPARSER, &EVAL6];
 
+    /// Returns `None` if the language has no prompt.
     pub fn new(language: &'static Language) -> Option<Dialogue> {
         let session: Box<dyn Session> = match language {
             _ if *language == SYM => Box::<sym::SymSession>::default(),
@@ -58,12 +62,12 @@ impl Dialogue {
         Some(Dialogue { session, language, tables: Tables::default(), entries: 0 })
     }
 
-    /// `lines` each have their end.
+    /// Says whether `lines` are a whole entry. Each of them must have its line end.
     pub fn progress(&self, lines: &str) -> Progress {
         let mut unit = Unit { mode: Mode::Prompt(Box::default()), ..Unit::default() };
         let file = unit.add("".as_ref(), lines.as_bytes());
         self.session.parse(&mut unit, &file);
-        if unit.diagnostics.has_run_out {
+        if unit.diagnostics.is_incomplete {
             return Progress::Unfinished;
         }
         // An entry of one line is answered at once.
@@ -71,7 +75,7 @@ impl Dialogue {
         sequel.flatten().map_or(Progress::Whole, Progress::Unless)
     }
 
-    /// The program is for the interpreter, and prints the entry's value if it has one.
+    /// Compiles an entry for the interpreter. The program prints the entry's value if it has one.
     pub fn compile(&mut self, lines: &str) -> Checked<Program> {
         self.entries += 1;
         let sources = std::mem::take(&mut self.tables.sources);
@@ -88,6 +92,7 @@ impl Dialogue {
         unit.finish(program)
     }
 
+    /// The names and keywords that the line editor can complete.
     pub fn names(&self) -> BTreeSet<String> {
         let globals = self.tables.globals.values().map(|global| &*global.name);
         // The compiler's own globals have names that cannot be typed.

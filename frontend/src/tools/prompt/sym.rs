@@ -6,49 +6,53 @@ use crate::common::diagnostic::{Diagnostic, Diagnostics};
 use crate::common::unit::Unit;
 use crate::sym::ast::{Stmt, StmtKind};
 use crate::sym::library::{CONSTANTS, LIBRARY};
-use crate::sym::{self, Binding, Continuity, Resolution, TYPE_NAMES, Tree, is_constant, resolve_leniently};
+use crate::sym::{self, Binding, Resolution, ShapeCache, TYPE_NAMES, Tree, is_constant, resolve_leniently};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use symjit_ir::report::Level;
 use symjit_ir::{Program, SourceFile, Span};
 
+/// The definitions that a Sym prompt has been given so far.
 #[derive(Default)]
 pub struct SymSession {
     tree: Tree,
     definitions: FxHashMap<Box<str>, Definition>,
-    continuity: Continuity,
+    shape_cache: ShapeCache,
     tracks_depth: bool,
 }
 
-/// Of a top-level name.
+/// The definition of a top-level name.
 #[derive(Clone, Copy)]
 struct Definition {
     offset: u32,
     is_variable: bool,
-    /// An assignment that would leave an existing variable as it is declared.
+    /// Whether it is a plain assignment, which would leave an existing variable as it is declared.
     is_plain: bool,
 }
 
-fn definitions(found: &Resolution) -> FxHashMap<Box<str>, Definition> {
+fn definitions(resolution: &Resolution) -> FxHashMap<Box<str>, Definition> {
     let describe = |(&name, &binding): (&&str, &Binding)| {
         let is_plain =
-            matches!(binding, Binding::Variable(id) if !found.variables[id].is_explicit && !is_constant(name));
-        let (offset, is_variable) = (found.definition(binding)?.start, matches!(binding, Binding::Variable(_)));
+            matches!(binding, Binding::Variable(id) if !resolution.variables[id].is_explicit && !is_constant(name));
+        let offset = resolution.definition(binding)?.start;
+        let is_variable = matches!(binding, Binding::Variable(_));
         Some((name.into(), Definition { offset, is_variable, is_plain }))
     };
-    found.top_level_names().iter().filter_map(describe).collect()
+    resolution.top_level_names().iter().filter_map(describe).collect()
 }
 
-fn bodies<'a>(found: &'a Resolution) -> impl Iterator<Item = Span> + 'a {
-    let functions = found.routines.values().filter_map(|routine| Some(routine.syntax?.span));
-    functions.chain(found.classes.values().map(|class| class.syntax.span))
+/// Lists the spans of all functions and classes.
+fn bodies<'a>(resolution: &'a Resolution) -> impl Iterator<Item = Span> + 'a {
+    let functions = resolution.routines.values().filter_map(|routine| Some(routine.syntax?.span));
+    functions.chain(resolution.classes.values().map(|class| class.syntax.span))
 }
 
-/// A fault in a function is only a warning, since a later entry may define what it lacks.
-fn report_faults(found: &Resolution, start: u32, diagnostics: &mut Diagnostics) {
-    for (&offset, fault) in found.faults.range(start..) {
+/// Reports the faults from offset `start` on. One in a function is only a warning, since a later
+/// entry may define what it lacks.
+fn report_faults(resolution: &Resolution, start: u32, diagnostics: &mut Diagnostics) {
+    for (&offset, fault) in resolution.faults.range(start..) {
         let mut error = fault.error.clone();
-        if bodies(found).any(|body| body.touches(offset)) {
+        if bodies(resolution).any(|body| body.touches(offset)) {
             let hint = error.hint.or(Some("a later entry can define it, or this one again".into()));
             error = Diagnostic { level: Level::Warning, hint, ..error };
         }
@@ -65,17 +69,19 @@ impl SymSession {
         definitions(&resolve_leniently(entry, &mut Diagnostics::default())).into_iter().filter_map(replaced).collect()
     }
 
-    /// Runs the statements from `first` on. Also gives the offsets of all that is defined.
+    /// Lowers the statements from index `first` on, whose text begins at offset `start`. Also
+    /// returns the offsets of all definitions.
     fn lower(&mut self, unit: &mut Unit, start: u32, first: usize) -> Option<(Program, BTreeSet<u32>)> {
-        let mut found = resolve_leniently(&self.tree, &mut unit.diagnostics);
-        found.advice.drain(..).for_each(|advice| _ = unit.diagnostics.add(advice));
+        let mut resolution = resolve_leniently(&self.tree, &mut unit.diagnostics);
+        resolution.advice.drain(..).for_each(|advice| _ = unit.diagnostics.add(advice));
         unit.diagnostics.forget_before(start);
-        report_faults(&found, start, &mut unit.diagnostics);
+        report_faults(&resolution, start, &mut unit.diagnostics);
         let e = unit.start_program()?;
-        found.tracks_depth |= self.tracks_depth;
-        (self.tracks_depth, self.definitions) = (found.tracks_depth, definitions(&found));
-        let defined = self.definitions.values().map(|it| it.offset).chain(bodies(&found).map(|body| body.start));
-        Some((sym::lower_entry(&found, &self.tree.body[first..], e, &mut self.continuity), defined.collect()))
+        resolution.tracks_depth |= self.tracks_depth;
+        self.tracks_depth = resolution.tracks_depth;
+        self.definitions = definitions(&resolution);
+        let defined = self.definitions.values().map(|it| it.offset).chain(bodies(&resolution).map(|body| body.start));
+        Some((sym::lower_entry(&resolution, &self.tree.body[first..], e, &mut self.shape_cache), defined.collect()))
     }
 }
 
@@ -86,7 +92,8 @@ impl Session for SymSession {
 
     fn compile(&mut self, unit: &mut Unit, file: &SourceFile) -> Option<Program> {
         let entry = Some(sym::parse(unit, file)).filter(|_| !unit.diagnostics.has_errors())?;
-        let (kept, replaced) = (self.tree.body.len(), self.replaced_by(&entry));
+        let kept = self.tree.body.len();
+        let replaced = self.replaced_by(&entry);
         self.tree.replaced.extend(&replaced);
         self.tree.body.extend(entry.body);
         self.tree.included.extend(entry.included);
@@ -107,7 +114,7 @@ impl Session for SymSession {
             _ => &[],
         });
         let defined = self.definitions.keys().chain(methods.map(|method| &method.head.name.text)).map(|name| &**name);
-        let given = LIBRARY.iter().map(|entry| entry.name).chain(CONSTANTS.map(|constant| constant.0));
+        let given = LIBRARY.iter().map(|entry| entry.name).chain(CONSTANTS.map(|(name, _)| name));
         defined.chain(given).chain(TYPE_NAMES).chain(sym::KEYWORDS.iter().copied()).collect()
     }
 }

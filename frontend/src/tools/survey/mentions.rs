@@ -1,7 +1,7 @@
 //! Finds the symbols that a name may mean. It goes by tokens, since the tree lacks broken lines.
 
 use super::types::Types;
-use super::{Mention, Survey, Symbol, SymbolId, SymbolKind};
+use super::{Choices, Mention, Survey, Symbol, SymbolId, SymbolKind};
 use crate::SYM;
 use crate::common::tokens::{Kind, Token};
 use crate::sym::Resolution;
@@ -34,7 +34,7 @@ impl Symbol {
         self.scope.is_none_or(|scope| scope.touches(offset))
     }
 
-    /// The least of the visible ones hides the others.
+    /// Ranks symbols of one name by how far out they are defined. The nearest visible one hides the others.
     fn distance(&self) -> (bool, u32) {
         (self.definition.is_none(), self.scope.map_or(u32::MAX, |scope| scope.end - scope.start))
     }
@@ -59,15 +59,15 @@ impl Symbol {
 }
 
 impl Survey {
-    /// Names after a dot come last, since they depend on the types of the others.
-    pub(super) fn add_mentions(&mut self, found: &Resolution, types: &Types) {
+    /// Records every name in the text. Those after a dot come last, since they depend on the types of the others.
+    pub(super) fn add_mentions(&mut self, resolution: &Resolution, types: &Types) {
         let sources = self.sources.clone();
         let files: Vec<Vec<Token>> = sources.files().map(code).collect();
         for are_members in [false, true] {
             for tokens in &files {
-                for (index, token) in tokens.iter().enumerate().filter(|it| it.1.kind == Kind::Name) {
+                for (index, token) in tokens.iter().enumerate().filter(|(_, token)| token.kind == Kind::Name) {
                     if follows_dot(&tokens[..index]) == are_members {
-                        let symbols = self.meanings(found, &tokens[..index], *token, tokens[index + 1]);
+                        let symbols = self.meanings(resolution, &tokens[..index], *token, tokens[index + 1]);
                         self.add_mention(Mention { span: token.span, symbols, ty: types.value_at(token.span) });
                     }
                 }
@@ -84,9 +84,10 @@ impl Survey {
         self.mentions.insert(mention.span.start, mention);
     }
 
-    fn meanings(&self, found: &Resolution, before: &[Token], name: Token, next: Token) -> Vec<SymbolId> {
-        let (offset, context) = (name.span.start, self.context(before));
-        let binding = found.bindings.get(&offset).map(|&binding| found.definition(binding));
+    fn meanings(&self, resolution: &Resolution, before: &[Token], name: Token, next: Token) -> Vec<SymbolId> {
+        let offset = name.span.start;
+        let context = self.context(before);
+        let binding = resolution.bindings.get(&offset).map(|&binding| resolution.definition(binding));
         if let (Context::Plain, Some(Some(definition))) = (&context, binding) {
             return self.defined_at.get(&definition.start).copied().into_iter().collect();
         }
@@ -98,7 +99,8 @@ impl Survey {
         self.unhidden(candidates.filter(|&id| suits(&self.symbols[id])), &context, offset)
     }
 
-    /// Of the symbols of one name, those that fit. After a dot, methods hide nothing.
+    /// Keeps those of the symbols of one name that fit the context and are not hidden. After a dot,
+    /// methods hide nothing.
     fn unhidden(&self, namesakes: impl Iterator<Item = SymbolId>, context: &Context, offset: u32) -> Vec<SymbolId> {
         let fitting = namesakes.filter(|&id| self.symbols[id].fits(context, offset));
         let is_apart =
@@ -133,8 +135,8 @@ impl Survey {
         Context::Value { classes, may_be_other: kinds != Kinds::OBJECT }
     }
 
-    /// The symbols that could stand in place of the name at `offset`, and whether keywords could.
-    pub fn choices(&self, offset: u32) -> Option<(Vec<&Symbol>, bool)> {
+    /// Finds what could be written in place of the name at `offset`.
+    pub fn choices(&self, offset: u32) -> Option<Choices<'_>> {
         let name = self.mention_at(offset)?.span;
         let tokens = code(self.sources.file_at(name.start));
         let context = self.context(&tokens[..tokens.partition_point(|token| token.span.start < name.start)]);
@@ -142,6 +144,6 @@ impl Survey {
         let mut choices: Vec<&Symbol> = ids.map(|id| &self.symbols[id]).collect();
         choices.retain(|symbol| symbol.definition.is_none_or(|definition| definition.name != name));
         choices.sort_by_key(|symbol| (symbol.distance(), &symbol.name));
-        Some((choices, matches!(context, Context::Plain)))
+        Some(Choices { symbols: choices, allows_keywords: matches!(context, Context::Plain) })
     }
 }

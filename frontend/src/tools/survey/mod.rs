@@ -14,10 +14,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use symjit_ir::infer::ProbedType;
 use symjit_ir::{PrimaryMap, Sources, Span, entity_impl};
 
+/// The index of a symbol in [`Survey::symbols`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SymbolId(u32);
 entity_impl!(SymbolId);
 
+/// What sort of thing a symbol is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SymbolKind {
     Variable,
@@ -28,6 +30,7 @@ pub enum SymbolKind {
     Method,
 }
 
+/// Something that the program or the library defines.
 pub struct Symbol {
     pub name: Box<str>,
     pub kind: SymbolKind,
@@ -35,7 +38,7 @@ pub struct Symbol {
     pub heading: String,
     /// The library's description, or the comment above the definition.
     pub summary: String,
-    /// The library's symbols have none.
+    /// Where it is defined, or `None` for a symbol of the library.
     pub definition: Option<Definition>,
     /// The class, function or loop that it is visible in, unless that is the whole program.
     pub scope: Option<Span>,
@@ -45,6 +48,7 @@ pub struct Symbol {
     pub signatures: BTreeSet<String>,
 }
 
+/// The spans of a definition's name and of its whole text.
 #[derive(Clone, Copy)]
 pub struct Definition {
     pub name: Span,
@@ -54,7 +58,7 @@ pub struct Definition {
 /// A name in the text.
 pub struct Mention {
     pub span: Span,
-    /// More than one if it follows a dot, and the receiver's class is not certain.
+    /// The symbols that it may mean. There are several if it follows a dot and the receiver's class is not certain.
     pub symbols: Vec<SymbolId>,
     /// The type of its value here, which is unknown if the program never gets here.
     pub ty: ProbedType,
@@ -67,14 +71,23 @@ impl Mention {
     }
 }
 
+/// What could be written in place of a name.
+#[derive(Default)]
+pub struct Choices<'s> {
+    /// The symbols that are in reach, nearest first.
+    pub symbols: Vec<&'s Symbol>,
+    pub allows_keywords: bool,
+}
+
+/// The symbols of a program, and every place where a name is written.
 #[derive(Default)]
 pub struct Survey {
     pub sources: Sources,
     pub symbols: PrimaryMap<SymbolId, Symbol>,
-    /// By offset.
+    /// The mentions, keyed by their offsets.
     pub mentions: BTreeMap<u32, Mention>,
     named: FxHashMap<Box<str>, Vec<SymbolId>>,
-    /// By the offset of the name.
+    /// The symbols, keyed by the offset of the name in their definitions.
     defined_at: FxHashMap<u32, SymbolId>,
 }
 
@@ -84,18 +97,18 @@ impl Survey {
         let (mut unit, file) = input.open(Mode::ShowTypes);
         let tree = sym::parse(&mut unit, &file);
         let mut other_errors = Diagnostics::default();
-        let found = sym::resolve_leniently(&tree, &mut other_errors);
+        let resolution = sym::resolve_leniently(&tree, &mut other_errors);
         // The parser drops what it cannot read, and faults are lowered; no other error is.
         let can_lower = !other_errors.has_errors() && !tree.is_cut_short;
-        let types = if can_lower { types::infer(&unit, &tree, &found) } else { Default::default() };
+        let types = if can_lower { types::infer(&unit, &tree, &resolution) } else { Default::default() };
         let mut survey = Survey { sources: unit.sources.clone(), ..Survey::default() };
-        survey.add_symbols(&found, &types);
-        survey.add_mentions(&found, &types);
+        survey.add_symbols(&resolution, &types);
+        survey.add_mentions(&resolution, &types);
         survey
     }
 
     /// The name that a cursor is in, or at either end of.
     pub fn mention_at(&self, offset: u32) -> Option<&Mention> {
-        self.mentions.range(..=offset).next_back().map(|entry| entry.1).filter(|it| it.span.touches(offset))
+        self.mentions.range(..=offset).next_back().map(|(_, mention)| mention).filter(|it| it.span.touches(offset))
     }
 }

@@ -9,17 +9,18 @@ use symjit_ir::infer::ProbedType;
 use symjit_ir::{SourceFile, Span};
 
 impl Survey {
-    pub(super) fn add_symbols(&mut self, found: &Resolution, types: &Types) {
+    pub(super) fn add_symbols(&mut self, resolution: &Resolution, types: &Types) {
         // Outer scopes come first, and a function in a loop is in two.
-        for scope in found.scopes.values() {
+        for scope in resolution.scopes.values() {
             for (&name, &binding) in &scope.names {
-                let Some(span) = found.definition(binding) else { continue };
+                let Some(span) = resolution.definition(binding) else { continue };
                 if self.defined_at.contains_key(&span.start) {
                     continue;
                 }
-                let (kind, heading, whole) = describe(found, binding, name);
-                let definition = Some(Definition { name: span, whole: whole.unwrap_or(span) });
-                let summary = comment_above(self.sources.file_at(span.start), whole.unwrap_or(span), scope.span);
+                let Description { kind, heading, block } = describe(resolution, binding, name);
+                let whole = block.unwrap_or(span);
+                let definition = Some(Definition { name: span, whole });
+                let summary = comment_above(self.sources.file_at(span.start), whole, scope.span);
 
                 self.add(Symbol {
                     name: name.into(),
@@ -35,10 +36,10 @@ impl Survey {
         }
         for entry in LIBRARY {
             let heading = format!("{}({})", entry.name, entry.parameters);
-            self.add(given(entry.name, SymbolKind::Function, heading, entry.summary));
+            self.add(library_symbol(entry.name, SymbolKind::Function, heading, entry.summary));
         }
         for (name, value) in CONSTANTS {
-            self.add(given(name, SymbolKind::Constant, format!("{name} = {value}"), ""));
+            self.add(library_symbol(name, SymbolKind::Constant, format!("{name} = {value}"), ""));
         }
     }
 
@@ -50,7 +51,7 @@ impl Survey {
     }
 }
 
-fn given(name: &str, kind: SymbolKind, heading: String, summary: &str) -> Symbol {
+fn library_symbol(name: &str, kind: SymbolKind, heading: String, summary: &str) -> Symbol {
     Symbol {
         name: name.into(),
         kind,
@@ -67,34 +68,51 @@ fn written(Typed { ty, name }: &Typed) -> String {
     ty.as_ref().map_or(name.to_string(), |ty| format!("{ty} {name}"))
 }
 
-/// The kind, the heading, and the text of the definition if that is a block.
-fn describe(found: &Resolution, binding: Binding, name: &str) -> (SymbolKind, String, Option<Span>) {
+/// How an editor presents a definition.
+struct Description {
+    kind: SymbolKind,
+    heading: String,
+    /// The span of the whole definition, if that is a block.
+    block: Option<Span>,
+}
+
+fn describe(resolution: &Resolution, binding: Binding, name: &str) -> Description {
     let function = |kind, id: RoutineId| {
-        let syntax = found.routines[id].syntax.expect("only the top level has no definition");
+        let syntax = resolution.routines[id].syntax.expect("only the top level has no definition");
         let params: Vec<String> = syntax.params.iter().map(written).collect();
-        (kind, format!("$/{}({})", written(&syntax.head), params.join(", ")), Some(syntax.span))
+        let heading = format!("$/{}({})", written(&syntax.head), params.join(", "));
+        Description { kind, heading, block: Some(syntax.span) }
     };
     match binding {
         Binding::Function(id) => function(SymbolKind::Function, id),
         Binding::Method(id) => function(SymbolKind::Method, id),
-        Binding::Class(id) => (SymbolKind::Class, format!("@/{name}"), Some(found.classes[id].syntax.span)),
-        Binding::Field(id, at) => (SymbolKind::Field, written(&found.classes[id].syntax.fields[at as usize]), None),
-        Binding::Variable(id) if let Some(routine) = found.variables[id].function => {
+        Binding::Class(id) => Description {
+            kind: SymbolKind::Class,
+            heading: format!("@/{name}"),
+            block: Some(resolution.classes[id].syntax.span),
+        },
+        Binding::Field(id, at) => {
+            let heading = written(&resolution.classes[id].syntax.fields[at as usize]);
+            Description { kind: SymbolKind::Field, heading, block: None }
+        }
+        Binding::Variable(id) if let Some(routine) = resolution.variables[id].function => {
             function(SymbolKind::Function, routine)
         }
         Binding::Variable(id) => {
-            let heading = match found.variables[id].declared {
+            let heading = match resolution.variables[id].declared {
                 Declared::Anything => name.to_owned(),
                 Declared::Kinds(kinds) => format!("{kinds} {name}"),
-                Declared::Class(class) => format!("{} {name}", found.classes[class].syntax.name),
+                Declared::Class(class) => format!("{} {name}", resolution.classes[class].syntax.name),
             };
-            (if is_constant(name) { SymbolKind::Constant } else { SymbolKind::Variable }, heading, None)
+            let kind = if is_constant(name) { SymbolKind::Constant } else { SymbolKind::Variable };
+            Description { kind, heading, block: None }
         }
         Binding::Builtin(_) | Binding::Predefined(_) => unreachable!("no scope holds the library"),
     }
 }
 
-/// The lines of comment just above a definition. Those above a parameter are about its function.
+/// Returns the comment lines just above a definition. It stays within `scope`, because the lines
+/// above a parameter are about its function.
 fn comment_above(file: &SourceFile, definition: Span, scope: Option<Span>) -> String {
     let line = file.line_of(definition.start);
     let first = scope.map_or(0, |scope| file.line_of(scope.start));

@@ -27,11 +27,11 @@ impl Types {
     }
 }
 
-/// Tests count as called, or else a file of functions and tests would have no types.
-pub fn infer(unit: &Unit, tree: &Tree, found: &Resolution) -> Types {
-    let mut tests = testing::find_tests(found);
+/// Infers the types of a program. Tests count as called, or else a file of functions and tests would have no types.
+pub fn infer(unit: &Unit, tree: &Tree, resolution: &Resolution) -> Types {
+    let mut tests = testing::find_tests(resolution);
     tests.retain(|test| test.syntax.params.is_empty());
-    let program = testing::lower_with_tests(found, tree, &tests, unit.start_regardless());
+    let program = testing::lower_with_tests(resolution, tree, &tests, unit.start_despite_errors());
     let program = pipeline::prepare_first_version(program);
     let inference = infer::infer(&program);
     Types { values: inference.probed_types(), signatures: inference.signatures() }

@@ -1,0 +1,120 @@
+//! Runs a program on each engine in turn, and checks that the outputs agree.
+
+use super::process::{self, Finished};
+use super::{Bench, ENGINES, Figures};
+use crate::cli::shell::{self, FAILURE, Outcome, Stop};
+use crate::cli::source::is_standard_input;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::Write;
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+const SPINNER_TICK: Duration = Duration::from_millis(200);
+
+/// A benchmark in progress, with the temporary folder that it works in.
+struct Trial<'a> {
+    bench: &'a Bench,
+    folder: &'a Path,
+    progress: ProgressBar,
+}
+
+/// Returns the fastest run on each of [`ENGINES`]. `folder` holds the files that the runs need.
+pub(super) fn run(bench: &Bench, folder: &Path) -> Outcome<Vec<Figures>> {
+    // Building is one step, and each run of each engine is another.
+    let steps = 1 + ENGINES.len() as u64 * u64::from(bench.runs);
+    let style = ProgressStyle::with_template("{spinner} {msg:24} {bar:24} {elapsed}");
+    let progress = ProgressBar::new(steps).with_finish(ProgressFinish::AndClear);
+    progress.set_style(style.expect("the template is valid"));
+    progress.enable_steady_tick(SPINNER_TICK);
+    Trial { bench, folder, progress }.run()
+}
+
+impl Trial<'_> {
+    fn run(self) -> Outcome<Vec<Figures>> {
+        let [executable, note] = ["program", "compile-time"].map(|name| self.folder.join(name));
+        self.copy_input()?;
+        let built = self.measure("building", self.symjit(&["build".as_ref(), "-o".as_ref(), &executable])?)?;
+        if !built.status.success() {
+            return Err(self.relay(&built, "the build failed"));
+        }
+        let mut best = Vec::<Figures>::new();
+        let mut expected = None;
+        for round in 1..=self.bench.runs {
+            for (index, engine) in ENGINES.into_iter().enumerate() {
+                let is_built = engine == "build";
+                let words = ["run", "--engine", engine, "--note-compile-time"].map(Path::new);
+                let command =
+                    if is_built { Command::new(&executable) } else { self.symjit(&[&words[..], &[&note]].concat())? };
+                let run = self.measure(&format!("{engine}, run {round} of {}", self.bench.runs), command)?;
+                self.verify(engine, &run, &mut expected)?;
+                let noted = || std::fs::read_to_string(&note).ok()?.parse().ok();
+                let within = if is_built { 0.0 } else { noted().unwrap_or(0.0) };
+                let figures = Figures {
+                    compile_seconds: if is_built { built.seconds } else { within },
+                    run_seconds: run.seconds - within,
+                    total_seconds: run.seconds,
+                    peak_bytes: run.peak_bytes,
+                };
+                match best.get_mut(index) {
+                    Some(best) if figures.total_seconds < best.total_seconds => *best = figures,
+                    Some(_) => {}
+                    None => best.push(figures),
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    /// Copies the input to a file, since it may be a pipe that can be read only once.
+    fn copy_input(&self) -> Outcome {
+        let path = self.folder.join("input");
+        let mut copy = std::fs::File::create(&path).map_err(|error| shell::cannot("write", &path, &error))?;
+        let Some(input) = &self.bench.input else { return Ok(()) };
+        let copied = match is_standard_input(input) {
+            true => std::io::copy(&mut std::io::stdin(), &mut copy),
+            false => std::fs::File::open(input).and_then(|mut file| std::io::copy(&mut file, &mut copy)),
+        };
+        copied.and_then(|_| copy.flush()).map_err(|error| shell::cannot("read", input, &error))
+    }
+
+    fn symjit(&self, words: &[&Path]) -> Outcome<Command> {
+        let own_path = std::env::current_exe().map_err(|error| shell::cannot("find", "symjit".as_ref(), &error))?;
+        let mut command = Command::new(own_path);
+        command.args(words).args(self.bench.source.words()).arg("--").arg(&self.bench.file);
+        Ok(command)
+    }
+
+    fn measure(&self, step: &str, mut command: Command) -> Outcome<Finished> {
+        self.progress.set_message(step.to_owned());
+        if self.progress.is_hidden() && !self.bench.json {
+            shell::print_error(&format!("{step}\n"));
+        }
+        let finished = process::measure(&mut command, &self.folder.join("input"), self.folder);
+        self.progress.inc(1);
+        finished.map_err(|error| self.progress.suspend(|| shell::cannot("run", command.get_program().as_ref(), &error)))
+    }
+
+    fn verify(&self, engine: &str, run: &Finished, expected: &mut Option<u64>) -> Outcome {
+        if !run.status.success() {
+            let hint = if self.bench.input.is_none() { "; if it reads input, pass --input FILE" } else { "" };
+            return Err(self.relay(run, &format!("the program failed on {engine} ({}){hint}", run.status)));
+        }
+        if *expected.get_or_insert(run.output) != run.output {
+            self.progress.finish_and_clear();
+            let hint = "a program that prints the time or unseeded random numbers cannot be compared";
+            return Err(shell::stop(
+                FAILURE,
+                format_args!("the output on {engine} differs from the first run's; {hint}"),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Passes on what a process said as it failed.
+    fn relay(&self, failed: &Finished, message: &str) -> Stop {
+        self.progress.finish_and_clear();
+        shell::print_error(&String::from_utf8_lossy(&std::fs::read(self.folder.join("errors")).unwrap_or_default()));
+        shell::stop(failed.status.code().map_or(FAILURE, |code| code as u8), message)
+    }
+}
