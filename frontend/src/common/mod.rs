@@ -1,13 +1,17 @@
 //! What the front ends share: reading text, parsing, reporting, and emitting IR.
 
+pub mod checked;
 pub mod climb;
+pub mod conditions;
 pub mod control;
 pub mod decode;
 pub mod diagnostic;
 pub mod emit;
 pub mod formula;
-pub mod logic;
+pub mod operator;
+pub mod parser;
 pub mod scanner;
+pub mod spelling;
 pub mod tokens;
 pub mod unit;
 

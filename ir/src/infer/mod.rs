@@ -17,7 +17,7 @@ mod lattice;
 
 use crate::{Block, Exit, FuncId, Function, Global, Limits, Op, Place, Program, ShapeId, Type, Val};
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-pub use explain::Findings;
+pub use explain::{Findings, ProbedType};
 pub use instances::Instance;
 use instances::{CallSite, Link};
 use lattice::Lattice;

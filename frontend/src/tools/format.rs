@@ -2,17 +2,23 @@
 //! changes only what lies between: one statement to a line, indentation and spaces. Line breaks
 //! inside a statement stay where the author put them.
 
-use super::parser::{self, Layout};
 use crate::common::diagnostic::Diagnostics;
 use crate::common::tokens::{Kind, Token};
+use crate::common::unit::Mode;
+use crate::sym::{self, Layout};
+use crate::{Checked, Input};
 use symjit_ir::{SourceFile, Span};
 
 const INDENT: &str = "    ";
 
-/// Gives nothing if there is a syntax error.
-pub fn format(file: &SourceFile, diagnostics: &mut Diagnostics) -> Option<String> {
-    let tokens = super::lex(file, diagnostics);
-    let layout = parser::parse(tokens.clone(), false, diagnostics).layout;
+/// Writes a Sym file in the one style. A file with a syntax error gives no text.
+pub fn format(input: &Input) -> Checked<String> {
+    input.stage(Mode::Run, |unit, file| format_file(file, &mut unit.diagnostics))
+}
+
+fn format_file(file: &SourceFile, diagnostics: &mut Diagnostics) -> Option<String> {
+    let tokens = sym::lex(file, diagnostics);
+    let layout = sym::parse_tokens(tokens.clone(), false, diagnostics).layout;
     if diagnostics.has_errors() {
         return None;
     }
@@ -47,7 +53,7 @@ struct Formatter<'a> {
     line_is_header: bool,
 }
 
-/// Also true of a mark between two parts of a block.
+/// Whether a token opens a block, or is a mark between two parts of one.
 fn starts_block(token: Token) -> bool {
     token.kind == Kind::Mark && (token.text == "\\*" || (token.text.ends_with('/') && token.text != "+/"))
 }
@@ -65,7 +71,7 @@ fn closes_bracket(token: Token) -> bool {
 }
 
 impl<'a> Formatter<'a> {
-    /// `breaks` counts the line ends between this token and the last.
+    /// Writes a token. `breaks` is the number of line ends between it and the previous token.
     fn write(&mut self, token: Token<'a>, breaks: usize) {
         let is_code = token.kind != Kind::Comment;
         let starts_statement = is_code && self.statement.is_none();
@@ -78,7 +84,8 @@ impl<'a> Formatter<'a> {
         self.text.push_str(if is_code { token.text } else { token.text.trim_end() });
 
         if starts_statement {
-            (self.statement, self.line_is_header) = (Some(token), starts_block(token));
+            self.statement = Some(token);
+            self.line_is_header = starts_block(token);
             self.open_blocks += usize::from(starts_block(token));
         } else if closes_bracket(token) {
             self.open_brackets.pop();
@@ -101,6 +108,7 @@ impl<'a> Formatter<'a> {
         self.text.extend(std::iter::repeat_n(INDENT, self.line_indent));
     }
 
+    /// Chooses what goes between two tokens on one line.
     fn space(&self, left: Token, right: Token) -> &'static str {
         if right.kind == Kind::Comment && !right.text.starts_with("#/") {
             return "  ";
