@@ -2,6 +2,8 @@
 //!
 //! This crate is internal to symjit and has no stable API.
 
+#[cfg(test)]
+mod checking_tests;
 mod compile;
 mod link;
 mod lower;

@@ -112,3 +112,29 @@ rules! {
     next_count(counter) { (counter & Kinds::NUMBER) | NATURAL.when(counter.meets(Kinds::INT)) }
     version(collection) { NATURAL.when(collection.meets(Kinds::COLLECTION)) }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{Builtin, Kinds};
+
+    /// A pass may narrow an operand and leave the result's type as it is, so that must stay true.
+    #[test]
+    fn narrower_operands_never_give_a_wider_result() {
+        let single = (0..u16::BITS).map(|bit| Kinds::from_bits(1 << bit)).filter(|kinds| !kinds.is_empty());
+        let single: Vec<Kinds> = single.collect();
+        let pairs = || single.iter().flat_map(|&first| single.iter().map(move |&second| (first, second)));
+        for declaration in Builtin::ALL.iter().map(|builtin| builtin.declaration()) {
+            for index in 0..declaration.parameters.len() {
+                for ((narrow, more), (other, another)) in pairs().flat_map(|pair| pairs().map(move |rest| (pair, rest)))
+                {
+                    let mut operands = [other | another; 4];
+                    let [narrower, wider] = [narrow, narrow | more].map(|kinds| {
+                        operands[index] = kinds;
+                        declaration.result_on(&operands)
+                    });
+                    assert!(narrower.within(wider) && wider.within(declaration.result), "{}", declaration.symbol);
+                }
+            }
+        }
+    }
+}
