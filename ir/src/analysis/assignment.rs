@@ -1,4 +1,5 @@
-//! Definite assignment: which globals are stored on every path that leads to a load of them.
+//! Definite assignment: which globals are stored on every path that leads to a load of them, and
+//! are never given Unset again, as the variable of a Gameparser loop is.
 //!
 //! It is a forward analysis of the top level, in which a call stands for every load that its callee
 //! can reach. Only stores at top level count. One pass in block order is enough, because a loop
@@ -9,7 +10,7 @@
 //! run before a record of its shape exists. That holds only where the load stands.
 
 use super::{CallGraph, enabled_by};
-use crate::{Block, Exit, FuncId, Function, Global, Op, Place, Program};
+use crate::{Block, Exit, FuncId, Function, Global, Kinds, Op, Place, Program};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use fixedbitset::FixedBitSet;
 use std::rc::Rc;
@@ -19,13 +20,22 @@ type Globals = Rc<FixedBitSet>;
 
 /// Which globals no load can find unset.
 pub struct DefiniteAssignment {
-    read_early: FixedBitSet,
+    may_be_unset: FixedBitSet,
 }
 
 impl DefiniteAssignment {
     pub fn of(program: &Program, graph: &CallGraph) -> DefiniteAssignment {
         let count = program.tables.globals.len();
-        let mut analysis = DefiniteAssignment { read_early: FixedBitSet::with_capacity(count) };
+        let mut analysis = DefiniteAssignment { may_be_unset: FixedBitSet::with_capacity(count) };
+        for function in program.functions.values() {
+            for inst in function.values.values() {
+                if let Op::Store(Place::Global(global)) = inst.op
+                    && function[inst.stored()].ty.kinds.meets(Kinds::UNSET)
+                {
+                    analysis.may_be_unset.insert(global.index());
+                }
+            }
+        }
         let loads = reachable_loads(program, graph);
         let mut assigned = Globals::new(FixedBitSet::with_capacity(count));
         for &part in &program.top_level {
@@ -38,7 +48,7 @@ impl DefiniteAssignment {
     }
 
     pub fn is_set_before_any_load(&self, global: Global) -> bool {
-        !self.read_early.contains(global.index())
+        !self.may_be_unset.contains(global.index())
     }
 
     /// Gives what is assigned when the part returns, unless it never does.
@@ -58,12 +68,12 @@ impl DefiniteAssignment {
                 match op {
                     Op::Store(Place::Global(global)) => insert(&mut assigned, global),
                     Op::Load(Place::Global(global)) if !assigned.contains(global.index()) => {
-                        self.read_early.insert(global.index());
+                        self.may_be_unset.insert(global.index());
                     }
                     _ => {}
                 }
                 for callee in enabled_by(op, program).filter(|&callee| !loads[callee].is_subset(&assigned)) {
-                    self.read_early.extend(loads[callee].difference(&assigned));
+                    self.may_be_unset.extend(loads[callee].difference(&assigned));
                 }
             }
             for &target in data.exit.targets().iter().filter(|&&target| target > block) {

@@ -86,7 +86,29 @@ pub struct Lattice {
     unions: FxHashMap<[ShapeSet; 2], ShapeSet>,
     all_shapes: ShapeSet,
     /// The tasks whose inputs have changed.
-    pub pending: VecDeque<Task>,
+    pub pending: Worklist,
+}
+
+/// Tasks in the order in which they are to run. Each waits only once, however often it is woken.
+#[derive(Default)]
+pub struct Worklist {
+    queue: VecDeque<Task>,
+    woken: FxHashSet<Task>,
+}
+
+impl Worklist {
+    /// Adds a task that has not run before, to run next.
+    pub fn start(&mut self, task: Task) {
+        self.queue.push_front(task);
+    }
+
+    pub fn wake(&mut self, tasks: impl IntoIterator<Item = Task>) {
+        self.queue.extend(tasks.into_iter().filter(|&task| self.woken.insert(task)));
+    }
+
+    pub fn take(&mut self) -> Option<Task> {
+        self.queue.pop_front().inspect(|task| _ = self.woken.remove(task))
+    }
 }
 
 impl Lattice {
@@ -102,7 +124,7 @@ impl Lattice {
             all_shapes: sets.intern(tables.shapes.keys().collect()),
             sets,
             unions: FxHashMap::default(),
-            pending: VecDeque::new(),
+            pending: Worklist::default(),
         }
     }
 
@@ -125,7 +147,7 @@ impl Lattice {
     pub fn write(&mut self, cell: CellId, fact: Fact) {
         let joined = self.join(self.fact(cell), fact);
         if std::mem::replace(&mut self.cells[cell].fact, joined) != joined {
-            self.pending.extend(&self.cells[cell].readers);
+            self.pending.wake(self.cells[cell].readers.iter().copied());
         }
     }
 
@@ -170,7 +192,7 @@ impl Lattice {
             for (from, to) in [(small.items, large.items), (small.keys, large.keys)] {
                 let Cell { fact, readers } = std::mem::take(&mut self.cells[from]);
                 self.write(to, fact);
-                self.pending.extend(readers);
+                self.pending.wake(readers);
             }
         }
     }

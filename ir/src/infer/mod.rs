@@ -102,7 +102,7 @@ pub fn infer(program: &Program) -> Inference<'_> {
         let instance = inference.instantiate(part, None, None);
         inference.top_level.push(instance);
         inference.enter(instance, Block::ENTRY, &[]);
-        while let Some(task) = inference.lattice.pending.pop_front() {
+        while let Some(task) = inference.lattice.pending.take() {
             inference.perform(task);
             inference.lattice.merge_containers();
         }
@@ -132,7 +132,7 @@ impl<'p> Inference<'p> {
             Step::Exit(block) => instance.completed.insert(block),
         };
         if is_new {
-            self.lattice.pending.push_front(Task(id, step));
+            self.lattice.pending.start(Task(id, step));
         }
     }
 
@@ -156,7 +156,7 @@ impl<'p> Inference<'p> {
             Step::Inst(inst) => instance.reached.contains(inst),
             Step::Exit(block) => instance.completed.contains(block),
         };
-        self.lattice.pending.extend(dependencies.users[value].iter().filter(is_reached).map(|&step| Task(id, step)));
+        self.lattice.pending.wake(dependencies.users[value].iter().filter(is_reached).map(|&step| Task(id, step)));
         dependencies.next[value].inspect(|&next| self.reach(id, next));
     }
 

@@ -52,7 +52,9 @@ fn writes_to_older_memory(
     homes: &SecondaryMap<Val, Block>,
     effects: &Effects,
 ) -> Vec<Writes> {
-    // A block that always fails is in no loop, though its handler may be, so handlers must match too.
+    // An allocation dominates its uses. So if it is in the same innermost loop as a write to it, it
+    // has run since that loop's header did. A block that always fails counts as in no loop, yet it
+    // repeats if its handler is in one. Equal handlers put both blocks inside that loop as well.
     let region = |block: Block| (loops.around(block), function[block].handler);
     let may_be_older = |block: Block, inst: &Inst| {
         fresh_subject(function, inst).is_none_or(|made| region(homes[made]) != region(block))

@@ -7,18 +7,8 @@ use symjit_runtime::Kinds;
 
 pub fn narrow_globals(program: &mut Program) {
     let assignment = DefiniteAssignment::of(program, &CallGraph::of(program));
-    let mut may_be_set_to_unset = cranelift_entity::EntitySet::new();
-    for function in program.functions.values() {
-        for inst in function.values.values() {
-            if let Op::Store(Place::Global(global)) = inst.op
-                && function[inst.stored()].ty.kinds.meets(Kinds::UNSET)
-            {
-                may_be_set_to_unset.insert(global);
-            }
-        }
-    }
     for (global, variable) in &mut program.tables.globals {
-        if assignment.is_set_before_any_load(global) && !may_be_set_to_unset.contains(global) {
+        if assignment.is_set_before_any_load(global) {
             variable.ty = variable.ty.only(Kinds::VALUE);
         }
     }

@@ -10,7 +10,7 @@ use super::Context;
 use super::support::{canonicalise, speculate};
 use crate::analysis::blocks_in_loops;
 use crate::typing::{can_move, derived_type};
-use crate::{Args, Block, Exit, Function, Inst, IntOp, Kinds, Limits, Op, Prim, Rep, Site, Tables, Type, Val};
+use crate::{Args, Block, Exit, Function, Inst, IntOp, Kinds, Limits, Literal, Op, Prim, Rep, Site, Tables, Type, Val};
 use rustc_hash::FxHashMap;
 
 /// Says whether it has converted any.
@@ -106,7 +106,12 @@ impl Conversion<'_> {
             let inst = self.function[value].clone();
             let mut args = resolve(&stand_ins, &inst.args);
             match inst.op {
-                Op::Assert(_) => {}
+                Op::Assert(relation) => {
+                    // When the arm is not taken, it gets two numbers of which the relation holds.
+                    let left = self.or_else(args[0], outcome, 0);
+                    let right = self.or_else(args[1], outcome, i64::from(!relation.outcome(0, 0)));
+                    self.emit(inst.op, &[left, right], inst.site);
+                }
                 Op::Refine(_) => _ = stand_ins.insert(value, args[0]),
                 Op::Checked(op, _) => {
                     for (arg, original) in args.iter_mut().zip(inst.args) {
@@ -132,10 +137,14 @@ impl Conversion<'_> {
 
     /// Gives `value` if the condition has this outcome, where it is `original`, and otherwise zero.
     fn mask(&mut self, value: Val, original: Val, outcome: bool) -> Val {
-        let zero = self.function.make_int(0);
-        self.function[self.block].insts.push(zero);
-        let masked = if outcome { self.select(value, zero) } else { self.select(zero, value) };
+        let masked = self.or_else(value, outcome, 0);
         self.known_to_be(masked, self.function[original].ty.or(Kinds::NATURAL.into()))
+    }
+
+    /// Gives `value` if the condition has this outcome, and otherwise `number`.
+    fn or_else(&mut self, value: Val, outcome: bool, number: i64) -> Val {
+        let number = self.emit(Op::Const(Literal::Int(number)), &[], Site::HIDDEN);
+        if outcome { self.select(value, number) } else { self.select(number, value) }
     }
 
     fn select(&mut self, if_true: Val, if_false: Val) -> Val {

@@ -3,35 +3,37 @@
 
 use super::Context;
 use super::support::{Replacements, canonicalise_with, speculate};
-use crate::analysis::Effects;
-use crate::{Block, Exit, Function, Kinds, Op, Place, ShapeId, Site, Type, Val};
+use crate::analysis::{Effects, Writes};
+use crate::{Exit, Function, Kinds, Op, Place, ShapeId, Site, Type, Val};
 use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Says whether it has found any. The old parameters are left for dead code removal.
+/// The fields that are loaded from the parameters of one shape, with their types.
+type Fields = BTreeMap<u32, Type>;
+
+/// Says whether it has found any. The old parameters are left for dead code elimination.
 pub fn split_record_params(function: &mut Function, Context { effects, options, .. }: Context) -> bool {
-    let mut shapes: BTreeMap<ShapeId, BTreeSet<Val>> = BTreeMap::new();
-    for param in only_read_params(function) {
-        shapes.entry(function[param].ty.shape.unwrap()).or_default().insert(param);
+    let mut params = only_read_params(function);
+    if params.is_empty() {
+        return false;
     }
-    let (mut replacements, mut has_found) = (Replacements::default(), false);
-    for (shape, params) in shapes {
-        let fields = fields_read(function, &params);
-        let is_made_here =
-            |(arg, param): (Val, Val)| params.contains(&param) && matches!(function[arg].op, Op::NewRecord(_));
-        if (1..=options.limits.most_split_fields).contains(&fields.len())
-            && fields.values().all(|ty| !ty.is_never())
-            && function.jump_arguments().any(is_made_here)
-            && fields.keys().all(|&field| is_unchanging(function, effects, Place::Field(shape, field)))
-        {
-            split(function, shape, &params, &fields, &mut replacements);
-            has_found = true;
-        }
+    let shape_of = |function: &Function, param: Val| function[param].ty.shape.expect("it has one shape");
+    let gets_new_record =
+        |&(arg, param): &(Val, Val)| params.contains(&param) && matches!(function[arg].op, Op::NewRecord(_));
+    let made_here: BTreeSet<ShapeId> =
+        function.jump_arguments().filter(gets_new_record).map(|(_, param)| shape_of(function, param)).collect();
+    let changes = Changes::of(function, effects);
+    let mut shapes = fields_read(function, &params);
+    shapes.retain(|&shape, fields| {
+        let can_pass = |(&field, ty): (&u32, &Type)| !ty.is_never() && !changes.include(Place::Field(shape, field));
+        made_here.contains(&shape) && fields.len() <= options.limits.most_split_fields && fields.iter().all(can_pass)
+    });
+    params.retain(|&param| shapes.contains_key(&shape_of(function, param)));
+    if !params.is_empty() {
+        split(function, &params, &shapes);
     }
-    if has_found {
-        canonicalise_with(function, replacements);
-    }
-    has_found
+    !params.is_empty()
 }
 
 /// The parameters of one known shape that are only loaded from, or passed to others like them.
@@ -56,61 +58,81 @@ fn only_read_params(function: &Function) -> BTreeSet<Val> {
     params
 }
 
-/// The fields that are loaded from any of `params`, with their types.
-fn fields_read(function: &Function, params: &BTreeSet<Val>) -> BTreeMap<u32, Type> {
-    let mut fields = BTreeMap::new();
-    for inst in function.insts().map(|(_, inst)| &function[inst]) {
-        if let Op::Load(Place::Field(_, field)) = inst.op
+fn fields_read(function: &Function, params: &BTreeSet<Val>) -> BTreeMap<ShapeId, Fields> {
+    let mut shapes = BTreeMap::<ShapeId, Fields>::new();
+    for inst in function.values.values() {
+        if let Op::Load(Place::Field(shape, field)) = inst.op
             && params.contains(&inst.args[0])
         {
-            fields.insert(field, inst.ty);
+            shapes.entry(shape).or_default().insert(field, inst.ty);
         }
     }
-    fields
+    shapes
 }
 
-/// Whether the field is written only in the block that makes its record, and so before any jump.
-fn is_unchanging(function: &Function, effects: &Effects, place: Place) -> bool {
-    let (homes, field) = (function.defining_blocks(), effects.place(place));
-    function.insts().all(|(block, inst)| match (function[inst].op, function[inst].args.first()) {
-        (Op::Store(other), Some(&record)) => {
-            other != place || (matches!(function[record].op, Op::NewRecord(_)) && homes[record] == block)
+/// The places that a function may write once their record has been passed to another block.
+struct Changes<'a> {
+    effects: &'a Effects,
+    stored: FxHashSet<Place>,
+    written_by_calls: Writes,
+}
+
+impl<'a> Changes<'a> {
+    /// A store in the block that makes its record comes before any jump, and so does not count.
+    fn of(function: &Function, effects: &'a Effects) -> Self {
+        let homes = function.defining_blocks();
+        let mut changes = Changes { effects, stored: FxHashSet::default(), written_by_calls: Writes::default() };
+        for (value, inst) in &function.values {
+            let is_new =
+                |&record: &Val| matches!(function[record].op, Op::NewRecord(_)) && homes[record] == homes[value];
+            match inst.op {
+                Op::Store(Place::Field(..)) if is_new(&inst.args[0]) => {}
+                Op::Store(place) => _ = changes.stored.insert(place),
+                _ => changes.written_by_calls |= effects.of_inst(function, inst),
+            }
         }
-        _ => !effects.of_inst(function, &function[inst]).meets(&field),
-    })
+        changes
+    }
+
+    fn include(&self, place: Place) -> bool {
+        self.stored.contains(&place) || self.written_by_calls.meets(&self.effects.place(place))
+    }
 }
 
 /// Adds a parameter for each field of each of `params`, which every jump loads its argument for.
-fn split(
-    function: &mut Function,
-    shape: ShapeId,
-    params: &BTreeSet<Val>,
-    fields: &BTreeMap<u32, Type>,
-    replacements: &mut Replacements,
-) {
-    let blocks: Vec<Block> = function.blocks.keys().collect();
-    let mut parts = BTreeMap::new();
-    for &block in &blocks {
-        for record in function[block].params.clone().into_iter().filter(|param| params.contains(param)) {
-            parts.extend(fields.iter().map(|(&field, &ty)| ((record, field), function.add_param(block, ty))));
+fn split(function: &mut Function, params: &BTreeSet<Val>, shapes: &BTreeMap<ShapeId, Fields>) {
+    let fields_of = |function: &Function, param: Val| {
+        let shape = function[param].ty.shape.expand().filter(|_| params.contains(&param));
+        shape
+            .into_iter()
+            .flat_map(|shape| shapes[&shape].iter().map(move |(&field, &ty)| (Place::Field(shape, field), ty)))
+    };
+    let mut parts = FxHashMap::default();
+    for block in function.blocks.keys() {
+        for record in function[block].params.clone() {
+            for (place, ty) in fields_of(function, record) {
+                parts.insert((record, place), function.add_param(block, ty));
+            }
         }
     }
-    for &block in &blocks {
+    for block in function.blocks.keys() {
         let Exit::Jump(target, mut args) = function[block].exit.clone() else { continue };
         for (record, param) in args.clone().into_iter().zip(function[target].params.clone()) {
-            for (&field, &ty) in fields.iter().filter(|_| params.contains(&param)) {
-                let load = function.make(Op::Load(Place::Field(shape, field)), &[record], ty, Site::HIDDEN);
+            for (place, ty) in fields_of(function, param) {
+                let load = function.make(Op::Load(place), &[record], ty, Site::HIDDEN);
                 speculate(function, load, block);
                 args.push(load);
             }
         }
         function[block].exit = Exit::Jump(target, args);
     }
-    for (_, inst) in function.insts() {
-        if let Op::Load(Place::Field(_, field)) = function[inst].op
-            && let Some(&part) = parts.get(&(function[inst].args[0], field))
+    let mut replacements = Replacements::default();
+    for (value, inst) in &function.values {
+        if let Op::Load(place @ Place::Field(..)) = inst.op
+            && let Some(&part) = parts.get(&(inst.args[0], place))
         {
-            replacements.insert(inst, part);
+            replacements.insert(value, part);
         }
     }
+    canonicalise_with(function, replacements);
 }

@@ -71,15 +71,23 @@ impl<'n, 'i, 'p> Selection<'n, 'i, 'p> {
             ..source.emptied()
         });
         let mut selection = Selection { code, numbering, instance, values: SecondaryMap::new(), is_seldom_run: false };
-        for block in source.blocks.keys().filter(|&block| instance.entered.contains(block)) {
-            selection.is_seldom_run = !heat.is_hot(instance.function, block);
-            selection.translate_block(source, block);
+        // Typed operands can show that a block never completes, although inference thought it might.
+        let mut is_reached = SecondaryMap::<Block, bool>::new();
+        is_reached[Block::ENTRY] = true;
+        for block in source.blocks.keys() {
+            if is_reached[block] {
+                selection.is_seldom_run = !heat.is_hot(instance.function, block);
+                let exit = selection.translate_block(source, block);
+                exit.targets().iter().for_each(|&target| is_reached[target] = true);
+                selection.exit(exit);
+            }
         }
         canonicalise(&mut selection.code.function);
         selection.code.function
     }
 
-    fn translate_block(&mut self, source: &Function, block: Block) {
+    /// Translates the instructions of a block, and gives the exit that is to follow them.
+    fn translate_block(&mut self, source: &Function, block: Block) -> Exit {
         self.switch_to(block);
         for &param in &source[block].params {
             let ty = self.numbering.type_of(self.instance.facts[param]);
@@ -89,7 +97,7 @@ impl<'n, 'i, 'p> Selection<'n, 'i, 'p> {
             let ty = self.numbering.type_of(self.instance.facts[inst]);
             let value = self.instruction(inst, &source[inst], ty);
             if ty.is_never() || self.ty(value).is_never() {
-                return self.exit(Exit::Unreachable);
+                return Exit::Unreachable;
             }
             self.values[inst] = self.known_to_be(value, ty);
         }
@@ -102,7 +110,7 @@ impl<'n, 'i, 'p> Selection<'n, 'i, 'p> {
                 [false, _] => exit = Exit::goto(no),
             }
         }
-        self.exit(exit);
+        exit
     }
 
     /// Translates an instruction whose inferred type is `ty`.

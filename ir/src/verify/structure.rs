@@ -93,7 +93,10 @@ impl Verifier<'_> {
         self.require(is_legal, Rule::LegalTest, format_args!("{value} has a test that cannot be run"))?;
         let is_consistent = match inst.op {
             Op::Checked(op, builtin) => op.can_be_checked() && IntOp::of(builtin) == Some(op),
-            Op::Guard(builtin) => self.function.can_fail(builtin, &inst.args[1..]),
+            Op::Guard(builtin) => {
+                let declaration = builtin.declaration();
+                declaration.can_fail || declaration.parameters.iter().any(|&kinds| kinds != Kinds::ANY)
+            }
             Op::Prim(Prim::FloatCompare(relation)) => relation != Relation::Below,
             _ => true,
         };

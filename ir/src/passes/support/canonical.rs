@@ -13,7 +13,7 @@ pub fn canonicalise(function: &mut Function) {
     canonicalise_with(function, Replacements::default());
 }
 
-/// Canonicalises, and also replaces some values, whose instructions have left their blocks.
+/// Canonicalises, and also replaces some values in all their uses.
 pub fn canonicalise_with(function: &mut Function, mut replacements: Replacements) {
     let mut order = reverse_postorder(function);
     let mut predecessors = Predecessors::with_capacity(function.blocks.len());
