@@ -1,72 +1,37 @@
-//! A program's standard streams: buffered here, and provided by a [`Host`].
+//! The buffers between a program and its [`Host`].
 
-use crate::{Cause, Fault, Outcome};
-use std::io::{self, IsTerminal, Read, Write};
-use std::mem::ManuallyDrop;
-use std::os::fd::FromRawFd;
+use crate::journal::Journal;
+use crate::{Cause, Fault, Host, Outcome, Stream, describe_io_error};
+use std::io::ErrorKind;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stream {
-    Output,
-    Errors,
-}
-
-pub trait Host {
-    fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()>;
-    /// Gives zero at the end of input.
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize>;
-    fn is_terminal(&self, _stream: Stream) -> bool {
-        false
-    }
-}
-
-/// The streams of this process.
-pub struct StandardStreams;
-
-impl StandardStreams {
-    /// Rust's own handles would buffer a second time, and hide a closed descriptor.
-    fn file(descriptor: i32) -> ManuallyDrop<std::fs::File> {
-        // SAFETY: the file is never dropped, so the descriptor is only borrowed.
-        ManuallyDrop::new(unsafe { std::fs::File::from_raw_fd(descriptor) })
-    }
-
-    /// Whether messages on standard error should be in colour.
-    pub fn wants_colour() -> bool {
-        let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-        StandardStreams.is_terminal(Stream::Errors) && !is_refused
-    }
-}
-
-impl Host for StandardStreams {
-    fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
-        StandardStreams::file(1 + stream as i32).write_all(bytes)
-    }
-
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        StandardStreams::file(0).read(buffer)
-    }
-
-    fn is_terminal(&self, stream: Stream) -> bool {
-        StandardStreams::file(1 + stream as i32).is_terminal()
-    }
-}
-
+/// Input is read, and output is written, in pieces of about this size.
 const BUFFER_SIZE: usize = 64 << 10;
 pub(crate) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+pub(crate) const ESCAPE: u8 = 0x1b;
 
+/// How many bytes have gone to a stream. The counts differ while a restarted program repeats itself.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    /// Counted from the start of this attempt.
+    written: usize,
+    /// Counted over all attempts.
+    delivered: usize,
+}
+
+/// A program's standard streams.
 pub(crate) struct Console {
     host: Box<dyn Host>,
+    /// Whether standard output is a terminal, which gets each line as soon as it is complete.
     pub is_terminal: bool,
+    /// What has been printed but not yet flushed.
     pub output: Vec<u8>,
-    /// For each stream, the bytes that this attempt has written and that the host has received.
-    /// They differ while a restarted program repeats itself.
-    written: [(usize, usize); 2],
+    /// Indexed by [`Stream`].
+    progress: [Progress; 2],
     input: Vec<u8>,
+    /// How many bytes of `input` the program has had.
     consumed: usize,
-    /// Whether `input` still starts where the stream does.
+    /// Whether `input` still starts where the stream does, and so may have a byte order mark.
     is_at_start: bool,
-    /// Keeps consumed input, for a restart to read again.
-    pub keeps_input: bool,
 }
 
 impl Console {
@@ -75,26 +40,34 @@ impl Console {
             is_terminal: host.is_terminal(Stream::Output),
             host,
             output: Vec::new(),
-            written: [(0, 0); 2],
+            progress: Default::default(),
             input: Vec::new(),
             consumed: 0,
             is_at_start: true,
-            keeps_input: false,
         }
     }
 
-    /// Call after appending to `output` from position `start` on.
+    /// Prepares for a restart. The program will print its pending output again, and the journal
+    /// will supply the input again.
+    pub fn rewind(&mut self) {
+        self.output = Vec::new();
+        self.progress.iter_mut().for_each(|progress| progress.written = 0);
+        (self.input, self.consumed, self.is_at_start) = (Vec::new(), 0, true);
+    }
+
+    /// Flushes if that is due. Call it after appending to `output` from position `start` on.
     #[inline]
-    pub fn wrote(&mut self, start: usize) -> Outcome<()> {
+    pub fn flush_if_due(&mut self, start: usize) -> Outcome<()> {
         let ends_line = self.is_terminal && self.output[start..].contains(&b'\n');
         if ends_line || self.output.len() >= BUFFER_SIZE { self.flush() } else { Ok(()) }
     }
 
     pub fn print(&mut self, bytes: &[u8]) -> Outcome<()> {
         self.output.extend_from_slice(bytes);
-        self.wrote(self.output.len() - bytes.len())
+        self.flush_if_due(self.output.len() - bytes.len())
     }
 
+    /// Writes to standard error. Pending output goes first, since both may lead to one place.
     pub fn print_error(&mut self, bytes: &[u8]) -> Outcome<()> {
         self.flush()?;
         self.send(Stream::Errors, bytes)
@@ -108,30 +81,27 @@ impl Console {
         outcome
     }
 
+    /// Gives the host those of `bytes` that no earlier attempt has given it. No handler can catch
+    /// a failure here, so none is ever replayed.
     fn send(&mut self, stream: Stream, bytes: &[u8]) -> Outcome<()> {
-        let (attempted, received) = &mut self.written[stream as usize];
-        let fresh = &bytes[(*received - *attempted).min(bytes.len())..];
-        *attempted += bytes.len();
-        *received += fresh.len();
+        let progress = &mut self.progress[stream as usize];
+        let repeated = (progress.delivered - progress.written).min(bytes.len());
+        let fresh = &bytes[repeated..];
+        progress.written += bytes.len();
+        progress.delivered += fresh.len();
         if fresh.is_empty() {
             return Ok(());
         }
         self.host.write(stream, fresh).map_err(|error| match error.kind() {
-            io::ErrorKind::BrokenPipe => Fault::new(Cause::Exit(0), ""),
-            _ => Fault::new(Cause::Output, &format!("cannot write output: {}", describe(&error))),
+            ErrorKind::BrokenPipe => Fault::new(Cause::Exit(0), ""),
+            _ => Fault::new(Cause::Output, &format!("cannot write output: {}", describe_io_error(&error))),
         })
     }
 
-    pub fn rewind(&mut self) {
-        self.output.clear();
-        self.written.iter_mut().for_each(|counts| counts.0 = 0);
-        self.consumed = 0;
-    }
-
-    /// Reads more input, up to `limit` bytes in all, and says whether there was any.
-    fn refill(&mut self, limit: usize) -> Outcome<bool> {
+    /// Reads more input, and says whether there was any. Fails if over `limit` bytes are waiting.
+    fn refill(&mut self, journal: &mut Journal, limit: usize) -> Outcome<bool> {
         self.flush()?;
-        if !self.keeps_input && self.consumed > 0 {
+        if self.consumed > 0 {
             self.input.drain(..self.consumed);
             (self.consumed, self.is_at_start) = (0, false);
         }
@@ -140,14 +110,17 @@ impl Console {
             return Err(Fault::out_of_memory());
         }
         self.input.resize(filled + BUFFER_SIZE, 0);
-        let outcome = self.host.read(&mut self.input[filled..]);
+        let outcome = journal.read_once(&mut self.input[filled..], |buffer| {
+            self.host.read(buffer).map_err(|error| match error.kind() {
+                ErrorKind::Interrupted => Fault::interrupted(),
+                _ => Fault::error(format_args!("cannot read input: {}", describe_io_error(&error))),
+            })
+        });
         self.input.truncate(filled + outcome.as_ref().map_or(0, |&count| count));
-        outcome.map(|count| count > 0).map_err(|error| match error.kind() {
-            io::ErrorKind::Interrupted => Fault::new(Cause::Interrupted, "interrupted"),
-            _ => Fault::error(format_args!("cannot read input: {}", describe(&error))),
-        })
+        outcome.map(|count| count > 0)
     }
 
+    /// Takes `count` bytes of input, and gives them without any byte order mark.
     fn consume(&mut self, count: usize) -> &[u8] {
         let is_first = self.is_at_start && self.consumed == 0;
         self.consumed += count;
@@ -155,8 +128,8 @@ impl Console {
         bytes.strip_prefix(BYTE_ORDER_MARK).filter(|_| is_first).unwrap_or(bytes)
     }
 
-    /// The next line without its end, or nothing at the end of input.
-    pub fn read_line(&mut self, limit: usize) -> Outcome<Option<&[u8]>> {
+    /// The next line without its end, or nothing at an end of input.
+    pub fn read_line(&mut self, journal: &mut Journal, limit: usize) -> Outcome<Option<&[u8]>> {
         let mut searched = 0;
         let length = loop {
             let pending = &self.input[self.consumed..];
@@ -164,7 +137,7 @@ impl Console {
                 break searched + end + 1;
             }
             searched = pending.len();
-            if !self.refill(limit)? {
+            if !self.refill(journal, limit)? {
                 break searched;
             }
         };
@@ -173,30 +146,25 @@ impl Console {
         Ok((!line.is_empty()).then_some(text.unwrap_or(line)))
     }
 
-    /// Drops what is typed until one of `keys` is, and gives that; or nothing at the end of input.
-    pub fn await_key(&mut self, keys: &[u8]) -> Outcome<Option<u8>> {
+    /// Everything up to the next end of input.
+    pub fn read_all(&mut self, journal: &mut Journal, limit: usize) -> Outcome<&[u8]> {
+        while self.refill(journal, limit)? {}
+        Ok(self.consume(self.input.len() - self.consumed))
+    }
+
+    /// Waits for one of `keys` and gives it, or nothing at an end of input. Other keys are dropped.
+    pub fn await_key(&mut self, journal: &mut Journal, keys: &[u8]) -> Outcome<Option<u8>> {
         loop {
             self.consumed = self.input.len();
-            if !self.refill(usize::MAX)? {
+            if !self.refill(journal, usize::MAX)? {
                 return Ok(None);
             }
             if let Some(at) = self.input[self.consumed..].iter().position(|key| keys.contains(key)) {
                 let key = self.input[self.consumed + at];
                 // An arrow key sends more after its Escape.
-                self.consumed = if key == b'\x1b' { self.input.len() } else { self.consumed + at + 1 };
+                self.consumed = if key == ESCAPE { self.input.len() } else { self.consumed + at + 1 };
                 return Ok(Some(key));
             }
         }
     }
-
-    pub fn read_all(&mut self, limit: usize) -> Outcome<&[u8]> {
-        while self.refill(limit)? {}
-        Ok(self.consume(self.input.len() - self.consumed))
-    }
-}
-
-/// The system's words for an error, without its number.
-pub fn describe(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error").next().unwrap_or(&text).to_owned()
 }

@@ -16,12 +16,12 @@ pub enum Cause {
     Output,
     Interrupted,
     Exit(u8),
-    /// An input is not of the kind that the code was specialised for; see `journal`.
+    /// A guess about input was wrong, or has been given up; see `journal`.
     WrongGuess,
 }
 
 /// Boxed, so that a `Result` of it stays in registers.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Fault(Box<(Cause, String)>);
 
 pub type Outcome<T> = Result<T, Fault>;
@@ -53,6 +53,10 @@ impl Fault {
 
     pub fn out_of_memory() -> Fault {
         Fault::new(Cause::OutOfMemory, "out of memory")
+    }
+
+    pub fn interrupted() -> Fault {
+        Fault::new(Cause::Interrupted, "interrupted")
     }
 
     pub fn cause(&self) -> Cause {

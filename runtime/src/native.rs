@@ -8,7 +8,7 @@ use crate::data::{ListCell, StrCell};
 use crate::heap::{self, Header, Heap, Run};
 use crate::image::Image;
 use crate::journal::Journal;
-use crate::{Cause, Dict, Failure, Fault, Host, List, Machine, Runtime, Settings, Value};
+use crate::{Dict, Failure, Fault, Host, List, Machine, Runtime, Settings, Value};
 use crate::{StandardStreams, Storage, Stream, Tag, platform, report};
 use std::ffi::{CStr, c_char};
 use std::mem::offset_of;
@@ -150,11 +150,15 @@ pub unsafe fn run(
     };
     let Some(general) = general else { return attempt(&mut machine, first) };
     let random = machine.random.clone();
-    (machine.journal, machine.console.keeps_input) = (Journal::recording(), true);
+    machine.heap.fit_address_space();
+    machine.journal = Journal::recording(machine.heap.max_bytes(), machine.settings.has_tiny_limits);
     match attempt(&mut machine, first) {
-        Err(failure) if failure.cause == Cause::WrongGuess => {
+        Err(failure) if machine.can_restart_after(failure.cause) => {
             machine.restart(random);
-            attempt(&mut machine, general()?)
+            // If there is no general version to print the pending output again, it is due now.
+            let general = general().inspect_err(|_| _ = machine.console.flush())?;
+            machine.console.rewind();
+            attempt(&mut machine, general)
         }
         outcome => outcome,
     }
@@ -206,4 +210,39 @@ pub unsafe extern "C" fn symjit_main(
     let general = general.map(|stored| || Ok(decode(stored)));
     // SAFETY: the caller vouches for the versions.
     conclude(unsafe { run(decode(first), general, settings, Box::new(StandardStreams)) }).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ops::io::guess_int;
+    use crate::{Cause, Str};
+
+    /// Makes a right guess and then a wrong one, in a program that claims to make `TOTAL`.
+    extern "C" fn guess_twice<const TOTAL: i64>(rt: &mut Runtime) -> u8 {
+        let outcome = ["12", "2.5"].into_iter().try_for_each(|line| {
+            let line = Str::new(rt, line)?;
+            guess_int(rt, line, TOTAL).map(drop)
+        });
+        outcome.map_err(|fault| rt.raise(fault)).is_err().into()
+    }
+
+    extern "C" fn finish(_: &mut Runtime) -> u8 {
+        0
+    }
+
+    fn run_guessing<const TOTAL: i64>() -> Result<(), Failure> {
+        let first = Version { entry: guess_twice::<TOTAL>, image: Image::default() };
+        let general = || Ok(Version { entry: finish, image: Image::default() });
+        // SAFETY: neither entry needs anything of its image, or keeps a handle.
+        unsafe { run(first, Some(general), Settings::default(), Box::new(StandardStreams)) }
+    }
+
+    #[test]
+    fn a_wrong_guess_restarts_only_while_the_journal_is_open() {
+        assert!(run_guessing::<2>().is_ok());
+        let failure = run_guessing::<1>().unwrap_err();
+        assert_eq!(failure.cause, Cause::WrongGuess);
+        assert!(failure.message.starts_with("internal error"));
+    }
 }

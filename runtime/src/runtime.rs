@@ -7,42 +7,10 @@ use crate::image::{Constant, Image};
 use crate::journal::Journal;
 use crate::ops::random::Generator;
 use crate::platform::{self, Mapping};
-use crate::{Failure, Fault, Host, Kinds, Long, Outcome, Record, Str, Tag, Value, View};
+use crate::{Cause, Failure, Fault, Host, Kinds, Long, Outcome, Record, Settings, Str, Tag, Value, View};
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Range};
 use std::time::Instant;
-
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    pub arguments: Vec<String>,
-    pub max_heap: Option<usize>,
-    pub stress_collector: bool,
-    /// Which test to call, if the program was compiled for its tests.
-    pub chosen_test: u32,
-}
-
-impl Settings {
-    /// Reads `SYMJIT_MAX_HEAP` and `SYMJIT_GC_STRESS`.
-    pub fn from_environment(arguments: Vec<String>) -> Result<Settings, String> {
-        let read = |name| std::env::var_os(name).filter(|value| !value.is_empty());
-        let parse = |text: std::ffi::OsString| {
-            let text = text.to_string_lossy();
-            parse_size(&text).ok_or_else(|| format!("SYMJIT_MAX_HEAP must be a size such as 256M or 2G, not `{text}`"))
-        };
-        let max_heap = read("SYMJIT_MAX_HEAP").map(parse).transpose()?;
-        let stress_collector = read("SYMJIT_GC_STRESS").is_some_and(|value| value != "0");
-        Ok(Settings { arguments, max_heap, stress_collector, chosen_test: 0 })
-    }
-}
-
-fn parse_size(text: &str) -> Option<usize> {
-    let text = text.trim().to_ascii_uppercase();
-    let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
-    let units = ["", "K", "M", "G", "T"];
-    let unit = unit.trim_start().trim_end_matches('B').trim_end_matches('I');
-    let power = units.iter().position(|&name| name == unit)?;
-    digits.parse::<usize>().ok()?.checked_mul(1 << (10 * power)).filter(|&size| size > 0)
-}
 
 /// Room for several million small frames.
 const STACK_SIZE: usize = 512 << 20;
@@ -145,9 +113,12 @@ impl<'host> Machine<'host> {
         self.stack.clear();
         let (fault, trace) = (self.fault.take(), std::mem::take(&mut self.trace));
         debug_assert_eq!(has_finished, fault.is_none());
-        match (self.console.flush(), fault) {
+        // A program that restarts flushes its output later, just when it would have without a guess.
+        let will_restart = fault.as_ref().is_some_and(|fault| self.can_restart_after(fault.cause()));
+        let flushed = if will_restart { Ok(()) } else { self.console.flush() };
+        match (flushed, fault) {
             (Ok(()), None) => Ok(()),
-            (Err(lost), _) if lost.cause() == crate::Cause::Output => Err(Failure::new(lost, &[], &self.image)),
+            (Err(lost), _) if lost.cause() == Cause::Output => Err(Failure::new(lost, &[], &self.image)),
             (_, Some(fault)) | (Err(fault), None) => Err(Failure::new(fault, &trace, &self.image)),
         }
     }
@@ -224,13 +195,16 @@ impl Runtime {
         &self.constants
     }
 
+    /// Whether a program that stopped for this cause can start again unnoticed.
+    pub(crate) fn can_restart_after(&self, cause: Cause) -> bool {
+        cause == Cause::WrongGuess && self.journal.is_recording()
+    }
+
     /// Forgets all that the program has done, except what the journal and console have noted.
     pub(crate) fn restart(&mut self, random: Generator) {
         self.heap = Heap::new(self.settings.max_heap, self.settings.stress_collector);
         self.forget_constants();
-        self.journal.replay();
-        self.console.rewind();
-        self.console.keeps_input = false;
+        self.journal.start_replay();
         (self.random, self.has_warned) = (random, false);
     }
 

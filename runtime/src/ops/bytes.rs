@@ -11,7 +11,8 @@ pub fn byte(rt: &mut Runtime, code: i64) -> Str {
 }
 
 pub fn read_line(rt: &mut Runtime) -> Outcome<Option<Str>> {
-    let line = rt.console.read_line(input_limit(rt))?.map(<[u8]>::to_vec);
+    let limit = input_limit(rt);
+    let line = rt.console.read_line(&mut rt.journal, limit)?.map(<[u8]>::to_vec);
     line.map(|line| Str::narrow(rt, &line)).transpose()
 }
 

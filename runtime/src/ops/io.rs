@@ -2,9 +2,10 @@
 
 use super::display::{self, Sink, quote};
 use super::{Number, convert};
-use crate::console::{BYTE_ORDER_MARK, describe};
+use crate::console::BYTE_ORDER_MARK;
 use crate::fault::fail;
-use crate::{Cause, Fault, Outcome, Runtime, Str, Value};
+use crate::journal::Journal;
+use crate::{Fault, Outcome, Runtime, Str, Value, describe_io_error};
 use std::io::Read;
 
 /// Prints a value, followed by the byte `ending` unless that is zero.
@@ -22,7 +23,7 @@ pub fn print_with(rt: &mut Runtime, write: impl FnOnce(&Runtime, &mut Sink) -> O
     let (start, mut sink) = (pending.len(), Sink::new(rt, pending));
     let outcome = write(rt, &mut sink).inspect_err(|_| sink.bytes.truncate(start));
     rt.console.output = sink.bytes;
-    outcome.and_then(|()| rt.console.wrote(start))
+    outcome.and_then(|()| rt.console.flush_if_due(start))
 }
 
 pub fn print_error(rt: &mut Runtime, value: Value) -> Outcome<()> {
@@ -39,7 +40,8 @@ pub fn input_limit(rt: &Runtime) -> usize {
 
 pub fn read_line(rt: &mut Runtime) -> Outcome<Option<Str>> {
     let mut line = std::mem::take(&mut rt.scratch);
-    let has_line = rt.console.read_line(input_limit(rt))?.map(|bytes| line.extend(bytes));
+    let limit = input_limit(rt);
+    let has_line = rt.console.read_line(&mut rt.journal, limit)?.map(|bytes| line.extend(bytes));
     let text = has_line.map(|()| Str::from_utf8(rt, &line)).transpose();
     line.clear();
     rt.scratch = line;
@@ -53,12 +55,13 @@ pub fn input(rt: &mut Runtime) -> Outcome<Str> {
     }
 }
 
-/// Stands for `parse_input` where the program was compiled on one of so many guesses.
+/// Replaces `parse_input` where the compiler has guessed that the line is an Int of zero or more.
+/// The program makes `guesses` such guesses in all.
 pub fn guess_int(rt: &mut Runtime, line: Str, guesses: i64) -> Outcome<usize> {
     let Some(Number::Int(number @ 0..)) = convert::input_number(rt, line.text())? else {
-        return Err(Fault::new(Cause::WrongGuess, ""));
+        return Err(Journal::wrong_guess());
     };
-    rt.console.keeps_input = !rt.journal.confirm(guesses as usize);
+    rt.journal.confirm_guess(guesses as usize);
     Ok(number as usize)
 }
 
@@ -77,7 +80,8 @@ fn text_of_file(rt: &mut Runtime, mut bytes: Vec<u8>) -> Outcome<Str> {
 }
 
 pub fn read_all(rt: &mut Runtime) -> Outcome<Str> {
-    let bytes = rt.console.read_all(input_limit(rt))?.to_vec();
+    let limit = input_limit(rt);
+    let bytes = rt.console.read_all(&mut rt.journal, limit)?.to_vec();
     text_of_file(rt, bytes)
 }
 
@@ -87,10 +91,10 @@ pub fn read_file(rt: &mut Runtime, path: Str) -> Outcome<Str> {
         let mut bytes = Vec::new();
         std::fs::File::open(path.text())
             .and_then(|file| file.take(limit as u64).read_to_end(&mut bytes))
-            .map_err(|error| format!("cannot read {name}: {}", describe(&error)))?;
-        Ok(bytes)
+            .map_err(|error| Fault::error(format_args!("cannot read {name}: {}", describe_io_error(&error))))?;
+        if bytes.len() == limit { Err(Fault::out_of_memory()) } else { Ok(bytes) }
     })?;
-    if bytes.len() == limit { Err(Fault::out_of_memory()) } else { text_of_file(rt, bytes) }
+    text_of_file(rt, bytes)
 }
 
 pub fn write_file(rt: &mut Runtime, path: Str, text: Str) -> Outcome<()> {
@@ -99,7 +103,7 @@ pub fn write_file(rt: &mut Runtime, path: Str, text: Str) -> Outcome<()> {
     let name = quote(rt, path.into());
     let write = || match crate::files::replace(path.text().as_ref(), text.bytes()) {
         Ok(()) => Ok(Vec::new()),
-        Err(error) => Err(format!("cannot write {name}: {}", describe(&error))),
+        Err(error) => fail!("cannot write {name}: {}", describe_io_error(&error)),
     };
     rt.journal.once(write).map(drop)
 }

@@ -1,6 +1,7 @@
 //! Drawing on a terminal. With output going anywhere else, nothing happens.
 
-use crate::{Cause, Fault, Outcome, Runtime, Str, platform};
+use crate::console::ESCAPE;
+use crate::{Fault, Outcome, Runtime, Str, platform};
 use std::io::Write;
 
 const CLEAR: &[u8] = b"\x1b[H\x1b[2J";
@@ -8,6 +9,9 @@ const CLEAR: &[u8] = b"\x1b[H\x1b[2J";
 const BEGIN_PICTURE: &[u8] = b"\x1b[?1049h\x1b[?25l";
 const END_PICTURE: &[u8] = b"\x1b[?25h\x1b[?1049l";
 const CONTROL_C: u8 = 3;
+const CLOSING_KEYS: [u8; 4] = [ESCAPE, b'\r', b'\n', CONTROL_C];
+/// The columns and rows of a terminal that does not tell its size.
+const USUAL_SIZE: (usize, usize) = (80, 24);
 
 pub fn clear(rt: &mut Runtime) -> Outcome<()> {
     if rt.console.is_terminal { rt.console.print(CLEAR) } else { Ok(()) }
@@ -18,14 +22,16 @@ pub fn show_picture(rt: &mut Runtime, pixels: Str, width: i64) -> Outcome<()> {
     if !rt.console.is_terminal {
         return Ok(());
     }
-    let drawing = draw(pixels.bytes().as_chunks().0, width as usize, platform::terminal_size().unwrap_or((80, 24)));
+    // The terminal's size and modes are not journalled.
+    rt.journal.stop_guessing()?;
+    let drawing = draw(pixels.bytes().as_chunks().0, width as usize, platform::terminal_size().unwrap_or(USUAL_SIZE));
     let key = platform::with_raw_keys(|is_keyboard| {
         rt.console.print(&[BEGIN_PICTURE, CLEAR, &drawing].concat())?;
         // Input from a file or a pipe belongs to the program.
-        if is_keyboard { rt.console.await_key(&[b'\x1b', b'\r', b'\n', CONTROL_C]) } else { Ok(None) }
+        if is_keyboard { rt.console.await_key(&mut rt.journal, &CLOSING_KEYS) } else { Ok(None) }
     });
     rt.console.print(END_PICTURE)?;
-    if key? == Some(CONTROL_C) { Err(Fault::new(Cause::Interrupted, "interrupted")) } else { Ok(()) }
+    if key? == Some(CONTROL_C) { Err(Fault::interrupted()) } else { Ok(()) }
 }
 
 /// Each cell shows two pixels, as the colours of a half block.

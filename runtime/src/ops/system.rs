@@ -19,8 +19,13 @@ pub fn chosen_test(rt: &mut Runtime) -> i64 {
 
 pub fn environment(rt: &mut Runtime, name: Str) -> Outcome<Option<Str>> {
     let is_name = !name.text().is_empty() && !name.text().contains(['=', '\0']);
-    let value = is_name.then(|| std::env::var_os(name.text())).flatten();
-    value.map(|value| Str::from_utf8(rt, value.as_encoded_bytes())).transpose()
+    // A host that embeds symjit may change the environment during a run. The journal holds the
+    // value behind an equals sign, so that an empty value differs from none.
+    let answer = rt.journal.once(|| {
+        let value = is_name.then(|| std::env::var_os(name.text())).flatten();
+        Ok(value.map_or_else(Vec::new, |value| [b"=", value.as_encoded_bytes()].concat()))
+    })?;
+    answer.strip_prefix(b"=").map(|value| Str::from_utf8(rt, value)).transpose()
 }
 
 pub fn exit(_: &mut Runtime, status: i64) -> Outcome<Infallible> {
@@ -41,10 +46,6 @@ pub fn sleep(rt: &mut Runtime, seconds: f64) -> Outcome<()> {
         fail!("cannot sleep for {} seconds", super::display::float_text(seconds));
     };
     rt.console.flush()?;
-    let mut was_woken = false;
-    rt.journal.once(|| {
-        was_woken = !crate::platform::sleep(duration);
-        Ok(Vec::new())
-    })?;
-    if was_woken { Err(Fault::new(Cause::Interrupted, "interrupted")) } else { Ok(()) }
+    let wait = || if crate::platform::sleep(duration) { Ok(Vec::new()) } else { Err(Fault::interrupted()) };
+    rt.journal.once(wait).map(drop)
 }

@@ -1,0 +1,47 @@
+//! What a user can choose about one run of a program.
+
+use std::ffi::OsString;
+
+/// The arguments and limits of a run.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// What `args()` gives.
+    pub arguments: Vec<String>,
+    /// The heap's limit in bytes. The default is most of the machine's memory.
+    pub max_heap: Option<usize>,
+    /// Whether to collect at every allocation, which exposes a pointer that the collector misses.
+    pub stress_collector: bool,
+    /// Whether internal limits are so small that short tests reach them. Results stay the same.
+    pub has_tiny_limits: bool,
+    /// Which test to call, if the program was compiled for its tests.
+    pub chosen_test: u32,
+}
+
+impl Settings {
+    /// Reads `SYMJIT_MAX_HEAP`, `SYMJIT_GC_STRESS` and `SYMJIT_TINY_LIMITS`.
+    pub fn from_environment(arguments: Vec<String>) -> Result<Settings, String> {
+        let read = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+        let is_on = |name| read(name).is_some_and(|value| value != "0");
+        let parse = |text: OsString| {
+            let text = text.to_string_lossy();
+            parse_size(&text).ok_or_else(|| format!("SYMJIT_MAX_HEAP must be a size such as 256M or 2G, not `{text}`"))
+        };
+        Ok(Settings {
+            arguments,
+            max_heap: read("SYMJIT_MAX_HEAP").map(parse).transpose()?,
+            stress_collector: is_on("SYMJIT_GC_STRESS"),
+            has_tiny_limits: is_on("SYMJIT_TINY_LIMITS"),
+            chosen_test: 0,
+        })
+    }
+}
+
+/// Reads a size such as `4096`, `256M` or `2 GiB`. Each unit is 1024 times the one before.
+fn parse_size(text: &str) -> Option<usize> {
+    const UNITS: [&str; 5] = ["", "K", "M", "G", "T"];
+    let text = text.trim().to_ascii_uppercase();
+    let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+    let unit = unit.trim_start().trim_end_matches('B').trim_end_matches('I');
+    let power = UNITS.iter().position(|&name| name == unit)?;
+    digits.parse::<usize>().ok()?.checked_mul(1024usize.pow(power as u32)).filter(|&size| size > 0)
+}
