@@ -7,15 +7,21 @@ use crate::code::{Address, Code, Instruction, Operand, OperandList, Register};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use symjit_ir::{EntityRef, FuncId, Selector, ShapeId, Tables, Test};
-use symjit_runtime::{Builtin, Cause, Fault, List, Outcome, Record, Runtime, Storage, Str, Value, View};
+use symjit_runtime::{Builtin, Fault, List, Outcome, Record, Runtime, Storage, Str, Value, View};
 
-/// A call in progress, as its caller was.
+/// No builtin has more parameters than this.
+const MOST_BUILTIN_ARGUMENTS: usize = 4;
+
+/// What a call saves of its caller.
 struct Frame {
+    /// The caller's first register.
     base: *mut Value,
     resume_at: *const Instruction,
+    /// The caller's register for the result.
     result: Register,
 }
 
+/// What stays the same while a program runs.
 pub struct Executor<'a> {
     pub code: &'a Code,
     pub tables: &'a Tables,
@@ -25,24 +31,30 @@ pub struct Executor<'a> {
     pub interrupt: &'a AtomicBool,
 }
 
-/// The state that changes with each call, apart so that it stays in machine registers.
+/// The values that operands can name. It is kept apart from the executor so that it can stay in
+/// machine registers.
 #[derive(Clone, Copy)]
 struct Window {
+    /// The first register of the current frame.
     base: *mut Value,
     constants_end: *const Value,
 }
 
 impl Window {
+    /// # Safety
+    /// The operand is a constant that exists, or a register of the frame that has been set.
     #[inline(always)]
-    fn get(self, Operand(index): Operand) -> Value {
+    unsafe fn get(self, Operand(index): Operand) -> Value {
         let origin = std::hint::select_unpredictable(index < 0, self.constants_end, self.base);
-        // SAFETY: the translator numbers only constants that exist, and registers of the frame.
+        // SAFETY: the caller vouches for the operand.
         unsafe { origin.offset(index as isize).read() }
     }
 
+    /// # Safety
+    /// The register is one of the frame's.
     #[inline(always)]
-    fn set(self, register: Register, value: impl Into<Value>) {
-        // SAFETY: as for `get`.
+    unsafe fn set(self, register: Register, value: impl Into<Value>) {
+        // SAFETY: the caller vouches for the register.
         unsafe { self.base.add(register as usize).write(value.into()) }
     }
 }
@@ -52,6 +64,7 @@ fn call(rt: &mut Runtime, builtin: Builtin, args: &[Value]) -> Outcome<Value> {
     (builtin.declaration().call)(rt, args)
 }
 
+/// Computes with two Ints or two Floats in place, and calls the builtin if that gives nothing.
 #[inline(always)]
 fn arithmetic(
     rt: &mut Runtime,
@@ -68,6 +81,7 @@ fn arithmetic(
     quick.map_or_else(|| call(rt, builtin, &[a, b]), Ok)
 }
 
+/// The list and the position, if the index is in range without counting from the end.
 #[inline(always)]
 fn item_of(list: Value, index: Value) -> Option<(List, usize)> {
     match (list.view(), index.view()) {
@@ -94,7 +108,8 @@ impl Executor<'_> {
     #[inline(always)]
     fn operands(&self, list: OperandList) -> &[Operand] {
         let rest = &self.code.operands[list as usize..];
-        &rest[1..=rest[0].0 as usize]
+        let Operand(count) = rest[0];
+        &rest[1..=count as usize]
     }
 
     #[inline(always)]
@@ -115,7 +130,11 @@ impl Executor<'_> {
     }
 
     /// Runs a function without parameters. Says whether it returned; if not, a fault is raised.
-    pub fn run(&self, rt: &mut Runtime, function: FuncId) -> bool {
+    ///
+    /// # Safety
+    /// The code is the translation of a well-formed program, whose image the runtime has loaded.
+    /// There is a value for each of its globals, and the stack is mapped and otherwise unused.
+    pub unsafe fn run(&self, rt: &mut Runtime, function: FuncId) -> bool {
         let routine = self.code.routines[function.index()];
         let mut frames: Vec<Frame> = Vec::new();
         let mut window = Window { base: self.stack.start, constants_end: self.code.constants.as_ptr_range().end };
@@ -126,11 +145,14 @@ impl Executor<'_> {
             return false;
         }
         loop {
-            let fault = match self.advance(rt, &mut frames, &mut window, &mut top, &mut next) {
+            // SAFETY: the caller vouches for the code. `next` is the start of the function or of a
+            // handler, and the window and `top` are those of its frame.
+            let fault = match unsafe { self.advance(rt, &mut frames, &mut window, &mut top, &mut next) } {
                 Ok(()) => return true,
                 Err(fault) => fault,
             };
             rt.raise(fault);
+            // Unwind to the nearest handler. In each frame, `next` is past the instruction that failed.
             loop {
                 let address = (next as usize - self.at(1) as usize) / size_of::<Instruction>();
                 let origin = self.code.origins[address];
@@ -145,8 +167,12 @@ impl Executor<'_> {
     }
 
     /// Runs until the outermost function returns, or an instruction fails; `next` is then past it.
+    ///
+    /// # Safety
+    /// As for [`Executor::run`]. `next` is in the function whose registers lie between the base of
+    /// `window` and `top`.
     #[inline(always)]
-    fn advance(
+    unsafe fn advance(
         &self,
         rt: &mut Runtime,
         frames: &mut Vec<Frame>,
@@ -155,11 +181,10 @@ impl Executor<'_> {
         next: &mut *const Instruction,
     ) -> Outcome<()> {
         // SAFETY: the stack is mapped while the program runs.
-        let show_registers = |rt: &mut Runtime, top: *mut Value| unsafe { rt.set_roots(1, self.stack.start..top) };
-        let check_interrupt = || match self.interrupt.load(Ordering::Relaxed) {
-            true => Err(Fault::new(Cause::Interrupted, "interrupted")),
-            false => Ok(()),
-        };
+        let show_registers =
+            |rt: &mut Runtime, top: *mut Value| unsafe { rt.set_register_roots(self.stack.start..top) };
+        let check_interrupt =
+            || if self.interrupt.load(Ordering::Relaxed) { Err(Fault::interrupted()) } else { Ok(()) };
         show_registers(rt, *top);
         loop {
             // SAFETY: each function's code ends in a jump or a return, and jumps stay inside it.
@@ -198,94 +223,95 @@ impl Executor<'_> {
                     show_registers(rt, end);
                 }};
             }
-            match *instruction {
-                Instruction::Move(to, from) => w.set(to, w.get(from)),
-                Instruction::Jump(target) => *next = self.at(target),
-                Instruction::Loop(target) => {
-                    check_interrupt()?;
-                    *next = self.at(target);
-                }
-                Instruction::JumpIf(flag, condition, target) => {
-                    if (w.get(condition).bits() != 0) == flag {
+            // SAFETY: the translator names only constants that exist and registers of the frame, and
+            // a call checks that the next frame fits. A well-formed program sets a register before
+            // reading it, names only globals that exist, and reaches a field only in a record of its
+            // shape. Before inference, every field is tagged.
+            unsafe {
+                match *instruction {
+                    Instruction::Move(to, from) => w.set(to, w.get(from)),
+                    Instruction::Jump(target) => *next = self.at(target),
+                    Instruction::Loop(target) => {
+                        check_interrupt()?;
                         *next = self.at(target);
                     }
-                }
-                Instruction::JumpIfLess(flag, a, b, to) => jump_if!(Less < flag a b to),
-                Instruction::JumpIfLessEqual(flag, a, b, to) => jump_if!(LessEqual <= flag a b to),
-                Instruction::JumpIfGreater(flag, a, b, to) => jump_if!(Greater > flag a b to),
-                Instruction::JumpIfGreaterEqual(flag, a, b, to) => jump_if!(GreaterEqual >= flag a b to),
-                Instruction::JumpIfEqual(flag, a, b, to) => jump_if!(Equal == flag a b to),
-                Instruction::JumpIfCounted(flag, a, b, to) => jump_if!(CountDone >= flag a b to, 0i64.into()),
-                Instruction::Add(to, a, b) => compute!(Add to a b, i64::checked_add, |a, b| Some(a + b)),
-                Instruction::Subtract(to, a, b) => compute!(Subtract to a b, i64::checked_sub, |a, b| Some(a - b)),
-                Instruction::Multiply(to, a, b) => compute!(Multiply to a b, i64::checked_mul, |a, b| Some(a * b)),
-                Instruction::Divide(to, a, b) => {
-                    compute!(Divide to a b, |a, b| (a >= 0 && b > 0).then(|| a / b), |a, b| (b != 0.0).then(|| a / b))
-                }
-                Instruction::Modulo(to, a, b) => {
-                    compute!(Modulo to a b, |a, b| (a >= 0 && b > 0).then(|| a % b), |_, _| None)
-                }
-                Instruction::CountNext(to, a, b) => {
-                    compute!(CountNext to a b, |a, b| a.checked_add(b)?.checked_add(1), |_, _| None)
-                }
-                Instruction::Index(to, a, b) => match item_of(w.get(a), w.get(b)) {
-                    Some((list, index)) => w.set(to, list.get(index)),
-                    None => w.set(to, call(rt, Builtin::Index, &[w.get(a), w.get(b)])?),
-                },
-                Instruction::SetIndex(a, b, c) => match item_of(w.get(a), w.get(b)) {
-                    Some((list, index)) => list.set(rt, index, w.get(c)),
-                    None => _ = call(rt, Builtin::SetIndex, &[w.get(a), w.get(b), w.get(c)])?,
-                },
-                Instruction::Builtin(builtin, to, list) => {
-                    let mut args = [Value::UNSET; 4];
-                    args.iter_mut().zip(self.operands(list)).for_each(|(arg, &from)| *arg = w.get(from));
-                    w.set(to, call(rt, builtin, &args)?);
-                }
-                Instruction::NewList(to, items) => {
-                    let items = self.operands(items);
-                    let list = List::new(rt, Storage::Values, items.len())?;
-                    items.iter().try_for_each(|&item| list.push(rt, w.get(item)))?;
-                    w.set(to, list);
-                }
-                Instruction::NewRecord(to, shape, count) => {
-                    let fields = std::iter::repeat_n(Value::UNSET, count as usize);
-                    // SAFETY: before inference every field is tagged.
-                    w.set(to, unsafe { Record::new(rt, shape, fields) }?);
-                }
-                Instruction::LoadField(to, record, index) => {
-                    let record = record_in(w.get(record)).expect("the shape has been checked");
-                    // SAFETY: the IR reaches a field only in a record of its shape.
-                    w.set(to, unsafe { record.field(index as usize) });
-                }
-                Instruction::StoreField(record, index, value) => {
-                    let record = record_in(w.get(record)).expect("the shape has been checked");
-                    // SAFETY: as for a load.
-                    unsafe { record.set_field(rt, index as usize, w.get(value)) };
-                }
-                // SAFETY: there is a value for each of the program's globals.
-                Instruction::LoadGlobal(to, global) => w.set(to, unsafe { *self.globals.add(global as usize) }),
-                // SAFETY: as for a load.
-                Instruction::StoreGlobal(global, from) => unsafe { *self.globals.add(global as usize) = w.get(from) },
-                Instruction::Is(to, value, test) => w.set(to, passes(w.get(value), self.code.tests[test as usize])),
-                Instruction::Require(value, test, complaint) => {
-                    if !passes(w.get(value), self.code.tests[test as usize]) {
-                        let complaint = rt.constants()[complaint.index()];
-                        call(rt, Builtin::Complain, &[complaint, w.get(value)])?;
+                    Instruction::JumpIf(flag, condition, target) => {
+                        if (w.get(condition).bits() != 0) == flag {
+                            *next = self.at(target);
+                        }
                     }
+                    Instruction::JumpIfLess(flag, a, b, to) => jump_if!(Less < flag a b to),
+                    Instruction::JumpIfLessEqual(flag, a, b, to) => jump_if!(LessEqual <= flag a b to),
+                    Instruction::JumpIfGreater(flag, a, b, to) => jump_if!(Greater > flag a b to),
+                    Instruction::JumpIfGreaterEqual(flag, a, b, to) => jump_if!(GreaterEqual >= flag a b to),
+                    Instruction::JumpIfEqual(flag, a, b, to) => jump_if!(Equal == flag a b to),
+                    Instruction::JumpIfCounted(flag, a, b, to) => jump_if!(CountDone >= flag a b to, 0i64.into()),
+                    Instruction::Add(to, a, b) => compute!(Add to a b, i64::checked_add, |a, b| Some(a + b)),
+                    Instruction::Subtract(to, a, b) => compute!(Subtract to a b, i64::checked_sub, |a, b| Some(a - b)),
+                    Instruction::Multiply(to, a, b) => compute!(Multiply to a b, i64::checked_mul, |a, b| Some(a * b)),
+                    Instruction::Divide(to, a, b) => {
+                        compute!(Divide to a b, |a, b| (a >= 0 && b > 0).then(|| a / b), |a, b| (b != 0.0).then(|| a / b))
+                    }
+                    Instruction::Modulo(to, a, b) => {
+                        compute!(Modulo to a b, |a, b| (a >= 0 && b > 0).then(|| a % b), |_, _| None)
+                    }
+                    Instruction::CountNext(to, a, b) => {
+                        compute!(CountNext to a b, |a, b| a.checked_add(b)?.checked_add(1), |_, _| None)
+                    }
+                    Instruction::Index(to, a, b) => match item_of(w.get(a), w.get(b)) {
+                        Some((list, index)) => w.set(to, list.get(index)),
+                        None => w.set(to, call(rt, Builtin::Index, &[w.get(a), w.get(b)])?),
+                    },
+                    Instruction::SetIndex(a, b, c) => match item_of(w.get(a), w.get(b)) {
+                        Some((list, index)) => list.set(rt, index, w.get(c)),
+                        None => _ = call(rt, Builtin::SetIndex, &[w.get(a), w.get(b), w.get(c)])?,
+                    },
+                    Instruction::Builtin(builtin, to, list) => {
+                        let mut args = [Value::UNSET; MOST_BUILTIN_ARGUMENTS];
+                        args.iter_mut().zip(self.operands(list)).for_each(|(arg, &from)| *arg = w.get(from));
+                        w.set(to, call(rt, builtin, &args)?);
+                    }
+                    Instruction::NewList(to, items) => {
+                        let items = self.operands(items);
+                        let list = List::new(rt, Storage::Values, items.len())?;
+                        items.iter().try_for_each(|&item| list.push(rt, w.get(item)))?;
+                        w.set(to, list);
+                    }
+                    Instruction::NewRecord(to, shape, count) => {
+                        let fields = std::iter::repeat_n(Value::UNSET, count as usize);
+                        w.set(to, Record::new(rt, shape, fields)?);
+                    }
+                    Instruction::LoadField(to, record, index) => {
+                        let record = record_in(w.get(record)).expect("the shape has been checked");
+                        w.set(to, record.field(index as usize));
+                    }
+                    Instruction::StoreField(record, index, value) => {
+                        let record = record_in(w.get(record)).expect("the shape has been checked");
+                        record.set_field(rt, index as usize, w.get(value));
+                    }
+                    Instruction::LoadGlobal(to, global) => w.set(to, *self.globals.add(global as usize)),
+                    Instruction::StoreGlobal(global, from) => *self.globals.add(global as usize) = w.get(from),
+                    Instruction::Is(to, value, test) => w.set(to, passes(w.get(value), self.code.tests[test as usize])),
+                    Instruction::Require(value, test, complaint) => {
+                        if !passes(w.get(value), self.code.tests[test as usize]) {
+                            let complaint = rt.constants()[complaint.index()];
+                            call(rt, Builtin::Complain, &[complaint, w.get(value)])?;
+                        }
+                    }
+                    Instruction::Call(to, function, args) => enter!(to, function as usize, self.operands(args)),
+                    Instruction::Invoke(to, selector, args) => {
+                        let args = self.operands(args);
+                        let (function, skipped) = self.method(rt, w.get(args[0]), Selector::from_u32(selector))?;
+                        enter!(to, function.index(), &args[skipped..]);
+                    }
+                    Instruction::Return(value) => {
+                        let Some(frame) = frames.pop() else { return Ok(()) };
+                        (*top, window.base, *next) = (w.base, frame.base, frame.resume_at);
+                        window.set(frame.result, w.get(value));
+                        show_registers(rt, *top);
+                    }
+                    Instruction::Unreachable => unreachable!("the instruction before this one fails"),
                 }
-                Instruction::Call(to, function, args) => enter!(to, function as usize, self.operands(args)),
-                Instruction::Invoke(to, selector, args) => {
-                    let args = self.operands(args);
-                    let (function, skipped) = self.method(rt, w.get(args[0]), Selector::from_u32(selector))?;
-                    enter!(to, function.index(), &args[skipped..]);
-                }
-                Instruction::Return(value) => {
-                    let Some(frame) = frames.pop() else { return Ok(()) };
-                    (*top, window.base, *next) = (w.base, frame.base, frame.resume_at);
-                    window.set(frame.result, w.get(value));
-                    show_registers(rt, *top);
-                }
-                Instruction::Unreachable => unreachable!("the instruction before this one fails"),
             }
         }
     }

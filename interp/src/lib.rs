@@ -30,11 +30,17 @@ impl<'host> Interpreter<'host> {
         Ok(Interpreter { machine, registers, globals: Vec::new() })
     }
 
-    /// The tables of `program` must extend those of any that ran before. Setting `interrupt` stops it.
-    pub fn run(&mut self, program: &Program, interrupt: &AtomicBool) -> Result<(), Failure> {
-        self.machine.load(program.image());
+    /// Runs a program to its end, or until `interrupt` is set.
+    ///
+    /// # Safety
+    /// The program is as a front end made it, and its tables extend those of any that ran before.
+    /// For speed, the interpreter trusts that each value is defined before its use, and that each
+    /// global, field and argument that the IR names exists.
+    pub unsafe fn run(&mut self, program: &Program, interrupt: &AtomicBool) -> Result<(), Failure> {
+        // SAFETY: the caller vouches for the tables, and the code is dropped before the machine.
+        let constants = unsafe { self.machine.load(program.image()) };
         self.globals.resize(program.tables.globals.len(), Value::UNSET);
-        let code = translate::translate(program, self.machine.constants());
+        let code = translate::translate(program, constants);
         // What the last run left there would look alive to the collector.
         self.registers.clear();
         let room = self.registers.range();
@@ -45,8 +51,11 @@ impl<'host> Interpreter<'host> {
             stack: room.start as *mut Value..room.end as *mut Value,
             interrupt,
         };
-        // SAFETY: the globals do not move until the next run.
-        unsafe { self.machine.set_roots(0, self.globals.as_ptr_range()) };
-        self.machine.run(|rt| program.top_level.iter().all(|&part| executor.run(rt, part)))
+        // SAFETY: the globals do not move until the next run, and the executor keeps every handle
+        // there or in its registers. Its code is a translation of a program that the caller vouches for.
+        unsafe {
+            self.machine
+                .run(self.globals.as_ptr_range(), |rt| program.top_level.iter().all(|&part| executor.run(rt, part)))
+        }
     }
 }

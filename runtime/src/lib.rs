@@ -3,11 +3,20 @@
 //! All three engines call this crate, and every built program contains it, so it stays small.
 //! It is internal to symjit and has no stable API.
 //!
-//! # The contract with the engines
-//! Heap handles ([`Str`], [`List`] and so on) are plain pointers that are `Copy`. They stay valid
-//! while the collector can see them: on the machine stack, in a register, in the program's
-//! statics, or inside another visible value. A handle kept only in a Rust collection is not seen,
-//! so code here never allocates while that is the case.
+//! # The contract for handles
+//! Handles ([`Str`], [`List`], a [`Value`] that refers to a cell, and so on) are plain pointers
+//! that are `Copy`, and the collector finds them by scanning. No type can say when one has gone
+//! stale. So the two functions through which all handles come, [`Machine::load`] and
+//! [`Machine::run`], are `unsafe`, and their callers promise this:
+//!
+//! - A handle is used only with the machine that made it, and only while that machine exists.
+//! - Whenever a cell is allocated, each handle that will be used later is where the collector can
+//!   see it: on the machine's stack, in a register, among the globals or the interpreter's
+//!   registers, or inside another visible value. A handle kept only in a `Vec` or a `Box` is not
+//!   seen. Constants are exempt, because they are never collected.
+//!
+//! The builtins keep the contract too. Under it, no safe function causes undefined behaviour: each
+//! checks its indices and the kinds of its values, and panics on what no correct engine passes.
 
 mod builtin;
 mod console;
@@ -19,6 +28,7 @@ mod host;
 pub mod image;
 mod journal;
 mod kinds;
+mod machine;
 pub mod native;
 mod ops;
 pub mod platform;
@@ -32,6 +42,7 @@ pub use data::{Dict, List, Long, Record, Storage, Str};
 pub use fault::{Cause, Failure, Fault, Frame, Outcome};
 pub use host::{Host, StandardStreams, Stream, describe_io_error};
 pub use kinds::Kinds;
-pub use runtime::{Machine, Runtime};
+pub use machine::Machine;
+pub use runtime::Runtime;
 pub use settings::Settings;
 pub use value::{Tag, Value, View};

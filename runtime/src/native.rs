@@ -4,18 +4,19 @@
 //! statics, 16 bytes each: the program's globals, then its constants. A builtin takes its arguments
 //! as pairs of words and the runtime last, and gives a pair whose tag is [`FAILED`] after a fault.
 
-use crate::data::{ListCell, StrCell};
 use crate::heap::{self, Header, Heap, Run};
 use crate::image::Image;
 use crate::journal::Journal;
-use crate::{Dict, Failure, Fault, Host, List, Machine, Runtime, Settings, Value};
+use crate::{Dict, Failure, Fault, Host, List, Machine, Runtime, Settings, Str, Value};
 use crate::{StandardStreams, Storage, Stream, Tag, platform, report};
 use std::ffi::{CStr, c_char};
 use std::mem::offset_of;
 
-pub const FAILED: u64 = 0xff;
+/// The tag word of a builtin's result after a fault. It differs from every tag, but its low byte
+/// is that of [`Tag::Unset`], so the result is still a valid [`Value`].
+pub const FAILED: u64 = 0x100 | Tag::Unset as u64;
 
-/// Offsets and sizes, in bytes.
+/// The offsets and sizes, in bytes, and the headers that compiled code relies on.
 pub mod layout {
     use super::*;
 
@@ -25,17 +26,18 @@ pub mod layout {
     pub const LETTERS: usize = offset_of!(Runtime, letters);
     pub const LETTER_SIZE: usize = crate::data::LETTER_SIZE;
     pub const HEADER_SIZE: usize = size_of::<Header>();
-    pub const WATCHED: usize = offset_of!(Header, watched);
-    /// A record's shape, or a buffer's capacity; 32 bits.
+    pub const WATCHED: usize = Header::WATCHED_OFFSET;
+    /// The 32 bits of a header that hold a record's shape or a buffer's capacity.
     pub const EXTRA: usize = offset_of!(Header, extra);
-    pub const LIST_SIZE: usize = size_of::<ListCell>();
-    pub const LIST_LEN: usize = offset_of!(ListCell, len);
-    pub const LIST_ITEMS: usize = offset_of!(ListCell, items);
+    pub const LIST_SIZE: usize = List::CELL_SIZE;
+    pub const LIST_LEN: usize = List::LEN_OFFSET;
+    pub const LIST_ITEMS: usize = List::ITEMS_OFFSET;
     pub const DICT_LEN: usize = Dict::LEN_OFFSET;
-    pub const STR_SIZE: usize = offset_of!(StrCell, size);
-    pub const STR_CHARS: usize = offset_of!(StrCell, chars);
-    pub const STR_BYTES: usize = offset_of!(StrCell, bytes);
+    pub const STR_SIZE: usize = Str::SIZE_OFFSET;
+    pub const STR_CHARS: usize = Str::CHARS_OFFSET;
+    pub const STR_BYTES: usize = Str::BYTES_OFFSET;
 
+    /// The offset of a static from the start of the runtime.
     pub const fn of_static(index: usize) -> usize {
         size_of::<Runtime>() + index * size_of::<Value>()
     }
@@ -43,21 +45,21 @@ pub mod layout {
     /// For a cell small enough to allocate inline: the offset of its run's cursor, which the
     /// limit follows, and the size to advance by.
     pub fn run_for(size: usize) -> Option<(usize, usize)> {
-        let runs = offset_of!(Runtime, heap) + offset_of!(Heap, runs);
+        let runs = offset_of!(Runtime, heap) + Heap::RUNS_OFFSET;
         let class = heap::size_class(size)?;
         Some((runs + class * size_of::<Run>(), heap::CELL_SIZES[class]))
     }
 
     pub fn record_header(tag: Tag, shape: u32) -> u64 {
-        Header::new(tag, 0, shape).to_bits()
+        Header::new(tag, 0, shape).into_bits()
     }
 
     pub fn list_header(storage: Storage) -> u64 {
-        Header::new(Tag::List, storage as u8, 0).to_bits()
+        Header::new(Tag::List, storage as u8, 0).into_bits()
     }
 
     pub fn buffer_header(storage: Storage, capacity: u32) -> u64 {
-        Header::new(Tag::Buffer, storage.contents() as u8, capacity).to_bits()
+        Header::new(Tag::Buffer, storage.contents() as u8, capacity).into_bits()
     }
 }
 
@@ -72,11 +74,14 @@ macro_rules! helpers {
         impl Helper {
             pub const ALL: &[Helper] = &[$(Helper::$variant),*];
 
+            /// The helper's name in an object file, and its entry in this process.
             pub fn symbol_and_address(self) -> (&'static str, *const u8) {
                 match self {$(
                     Helper::$variant => {
+                        /// # Safety
+                        /// The two words are what the helper's description says.
                         #[unsafe(export_name = concat!("symjit_helper_", stringify!($variant)))]
-                        extern "C" fn entry($rt: &mut Runtime, first: usize, second: usize) -> usize {
+                        unsafe extern "C" fn entry($rt: &mut Runtime, first: usize, second: usize) -> usize {
                             let ($first, $second) = (first, second);
                             $body
                         }
@@ -89,22 +94,25 @@ macro_rules! helpers {
 }
 
 helpers! {
-    /// A cell of a size, with a header; zero after a fault.
+    /// Allocates a cell of a size, with a header from [`layout`]. Gives zero after a fault.
     Allocate(rt, size, header) {
-        let cell = rt.heap.allocate(size, Header::from_bits(header as u64));
+        // SAFETY: compiled code passes the header of a cell of that size, and fills the cell at once.
+        let cell = unsafe { rt.heap.allocate(size, Header::from_bits(header as u64)) };
         zero_after_fault(rt, cell)
     }
-    /// Makes room for one more item in a list; zero after a fault.
+    /// Makes room for one more item in a list. Gives zero after a fault.
     Grow(rt, list, _) {
-        let outcome = List::at(list).reserve(&mut rt.heap, 1);
+        // SAFETY: compiled code passes a live list.
+        let outcome = unsafe { List::at(list) }.reserve(&mut rt.heap, 1);
         zero_after_fault(rt, outcome.map(|()| list))
     }
     /// The write barrier, for a watched cell.
     Remember(rt, cell, _) {
-        rt.heap.note_store(cell);
+        // SAFETY: compiled code has just written to the cell, so it is live.
+        rt.heap.note_store(unsafe { Header::of(cell) });
         cell
     }
-    /// Notes that the fault has passed a site; non-zero if a handler may catch it.
+    /// Notes that the fault has passed a site. Gives one if a handler may catch it.
     Unwind(rt, site, _) {
         rt.unwind_through(site as u32).into()
     }
@@ -135,33 +143,43 @@ pub unsafe fn run(
     host: Box<dyn Host + '_>,
 ) -> Result<(), Failure> {
     let mut machine = Machine::new(settings, host).map_err(|fault| Failure::new(fault, &[], &first.image))?;
-    let attempt = |machine: &mut Machine, Version { entry, image }| {
-        let globals = image.globals as usize;
-        machine.replace_statics(globals + image.constants.len()).map_err(|fault| Failure::new(fault, &[], &image))?;
-        machine.load(image);
-        let constants = machine.constants().to_vec();
-        machine.statics()[globals..].copy_from_slice(&constants);
-        let roots = machine.statics()[..globals].as_ptr_range();
-        // SAFETY: the statics live as long as the machine; the caller vouches for the entry.
-        unsafe {
-            machine.set_roots(0, roots);
-            machine.run(|rt| entry(rt) == 0)
-        }
-    };
+    // SAFETY: the caller vouches for the versions, and each starts on a runtime without an image.
+    let attempt = |machine: &mut Machine, version| unsafe { run_version(machine, version) };
     let Some(general) = general else { return attempt(&mut machine, first) };
-    let random = machine.random.clone();
-    machine.heap.fit_address_space();
-    machine.journal = Journal::recording(machine.heap.max_bytes(), machine.settings.has_tiny_limits);
+
+    let rt = machine.runtime();
+    let random = rt.random.clone();
+    rt.heap.fit_address_space();
+    rt.journal = Journal::recording(rt.heap.max_bytes(), rt.settings.has_tiny_limits);
     match attempt(&mut machine, first) {
-        Err(failure) if machine.can_restart_after(failure.cause) => {
-            machine.restart(random);
+        Err(failure) if machine.runtime().can_restart_after(failure.cause) => {
+            let rt = machine.runtime();
+            // SAFETY: the first version has stopped, and its statics are about to be replaced.
+            unsafe { rt.restart(random) };
             // If there is no general version to print the pending output again, it is due now.
-            let general = general().inspect_err(|_| _ = machine.console.flush())?;
-            machine.console.rewind();
+            let general = general().inspect_err(|_| _ = rt.console.flush())?;
+            rt.console.rewind();
             attempt(&mut machine, general)
         }
         outcome => outcome,
     }
+}
+
+/// # Safety
+/// The entry was compiled for its image and for this runtime, which is new or has just restarted.
+unsafe fn run_version(machine: &mut Machine, Version { entry, image }: Version) -> Result<(), Failure> {
+    let global_count = image.globals as usize;
+    // SAFETY: the caller vouches for the image, and compiled code keeps the contract for handles.
+    let constants = unsafe { machine.load(image) }.to_vec();
+    let globals = match machine.replace_statics(global_count + constants.len()) {
+        Ok(statics) => {
+            statics[global_count..].copy_from_slice(&constants);
+            statics[..global_count].as_ptr_range()
+        }
+        Err(fault) => return Err(Failure::new(fault, &[], &machine.runtime().image)),
+    };
+    // SAFETY: the statics stay mapped until the next version, and the caller vouches for the entry.
+    unsafe { machine.run(globals, |rt| entry(rt) == 0) }
 }
 
 /// Reports a failure on standard error, and gives the exit status.
@@ -215,8 +233,8 @@ pub unsafe extern "C" fn symjit_main(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Cause;
     use crate::ops::io::guess_int;
-    use crate::{Cause, Str};
 
     /// Makes a right guess and then a wrong one, in a program that claims to make `TOTAL`.
     extern "C" fn guess_twice<const TOTAL: i64>(rt: &mut Runtime) -> u8 {

@@ -24,8 +24,11 @@ impl Mapping {
 
     /// A map for a stack: `wanted` bytes, or a modest share of a limited address space.
     pub fn for_stack(wanted: usize) -> Option<Mapping> {
+        /// This leaves a few mebibytes above the red zone that builtins may use.
         const SMALLEST: usize = 12 << 20;
-        let first = wanted.min(address_space_limit() / 6).max(SMALLEST);
+        /// A run has up to three stacks, which together should leave half for the rest.
+        const ADDRESS_SPACE_SHARE: usize = 6;
+        let first = wanted.min(address_space_limit() / ADDRESS_SPACE_SHARE).max(SMALLEST);
         std::iter::successors(Some(first), |size| Some(size / 2))
             .take_while(|&size| size >= SMALLEST)
             .find_map(|size| Mapping::new(size / PAGE * PAGE))
@@ -53,7 +56,7 @@ impl Drop for Mapping {
 pub(crate) fn prefer_huge_pages(range: Range<usize>) {
     let start = range.start.next_multiple_of(PAGE);
     // SAFETY: the advice changes no contents.
-    unsafe { libc::madvise(start as *mut _, range.end - start, libc::MADV_HUGEPAGE) };
+    unsafe { libc::madvise(start as *mut _, range.end.saturating_sub(start), libc::MADV_HUGEPAGE) };
 }
 
 /// The smaller of `ulimit -v` and `ulimit -d`, in bytes.
@@ -92,7 +95,7 @@ pub fn ignore_write_signals() {
     }
 }
 
-/// Says whether the whole time passed without a signal handler running.
+/// Sleeps, and says whether the whole time passed without a signal handler running.
 pub(crate) fn sleep(duration: std::time::Duration) -> bool {
     let tv_sec = duration.as_secs().try_into().unwrap_or(i64::MAX);
     let time = libc::timespec { tv_sec, tv_nsec: duration.subsec_nanos().into() };
@@ -108,8 +111,8 @@ pub(crate) fn terminal_size() -> Option<(usize, usize)> {
     (size.ws_col > 0 && size.ws_row > 0).then(|| (size.ws_col.into(), size.ws_row.into()))
 }
 
-/// Runs `body` with the terminal on standard input passing keys on at once and unechoed. It is
-/// told whether there is such a terminal.
+/// Runs `body` with the terminal on standard input in raw mode, which passes each key on at once
+/// and echoes none. `body` is told whether there is such a terminal.
 pub(crate) fn with_raw_keys<T>(body: impl FnOnce(bool) -> T) -> T {
     // SAFETY: `termios` is plain data, and both calls only read or fill the one passed to them.
     unsafe {
@@ -129,39 +132,63 @@ pub(crate) fn with_raw_keys<T>(body: impl FnOnce(bool) -> T) -> T {
 
 /// Runs `body` with room for the deepest recursion that the compiler's limits allow.
 pub fn on_large_stack<T>(body: impl FnOnce() -> T) -> T {
-    match Mapping::for_stack(128 << 20) {
-        Some(mut stack) => on_stack(&mut stack, body),
+    const COMPILER_STACK: usize = 128 << 20;
+    match Stack::new(COMPILER_STACK) {
+        Some(mut stack) => stack.run(body),
         None => body(),
     }
 }
 
-/// Runs `body` on `stack`. A panic in it carries on in the caller.
-pub(crate) fn on_stack<T>(stack: &mut Mapping, body: impl FnOnce() -> T) -> T {
-    extern "C" fn enter(body: &mut &mut dyn FnMut()) {
-        body();
+/// A machine stack. Its lowest page is a guard, so that an overflow ends the process and does not
+/// overwrite other memory.
+pub(crate) struct Stack(Mapping);
+
+impl Stack {
+    /// A stack of `wanted` bytes, or fewer if the address space is limited.
+    pub fn new(wanted: usize) -> Option<Stack> {
+        let memory = Mapping::for_stack(wanted)?;
+        // SAFETY: the page belongs to the new map, and nothing uses it.
+        let is_guarded = unsafe { libc::mprotect(memory.0.start as *mut _, PAGE, libc::PROT_NONE) } == 0;
+        is_guarded.then_some(Stack(memory))
     }
-    let (mut body, mut result) = (Some(std::panic::AssertUnwindSafe(body)), None);
-    let mut call: &mut dyn FnMut() = &mut || result = body.take().map(std::panic::catch_unwind);
-    // SAFETY: the stack is ours alone and its page-aligned end meets the ABI's alignment. r12 is
-    // callee-saved, so it still holds the old stack pointer after the call, which cannot unwind.
-    // The unwind directives stop debuggers and backtraces at the switch.
-    unsafe {
-        asm!(
-            "mov r12, rsp",
-            "mov rsp, {top}",
-            ".cfi_remember_state",
-            ".cfi_undefined rip",
-            "call {enter}",
-            ".cfi_restore_state",
-            "mov rsp, r12",
-            top = in(reg) stack.0.end,
-            enter = sym enter,
-            in("rdi") &mut call,
-            out("r12") _,
-            clobber_abi("C"),
-        );
+
+    /// The addresses above the guard.
+    pub fn range(&self) -> Range<usize> {
+        self.0.range().start + PAGE..self.0.range().end
     }
-    result.expect("the body ran").unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// Runs `body` on this stack. A panic in it carries on in the caller.
+    pub fn run<T>(&mut self, body: impl FnOnce() -> T) -> T {
+        extern "C" fn enter(body: &mut &mut dyn FnMut()) {
+            body();
+        }
+        let (mut body, mut result) = (Some(std::panic::AssertUnwindSafe(body)), None);
+        let mut call: &mut dyn FnMut() = &mut || result = body.take().map(std::panic::catch_unwind);
+        // SAFETY: the stack is ours alone and its page-aligned end meets the ABI's alignment. r12 is
+        // callee-saved, so it still holds the old stack pointer after the call, which cannot unwind.
+        // The unwind directives stop debuggers and backtraces at the switch.
+        unsafe {
+            asm!(
+                "mov r12, rsp",
+                "mov rsp, {top}",
+                ".cfi_remember_state",
+                ".cfi_undefined rip",
+                "call {enter}",
+                ".cfi_restore_state",
+                "mov rsp, r12",
+                top = in(reg) self.range().end,
+                enter = sym enter,
+                in("rdi") &mut call,
+                out("r12") _,
+                clobber_abi("C"),
+            );
+        }
+        result.expect("the body ran").unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
 }
 
 /// The callee-saved registers and the stack pointer. Together with the stack above that pointer,
@@ -200,4 +227,16 @@ pub(crate) unsafe fn peek(address: usize) -> usize {
         asm!("mov {}, [{}]", out(reg) word, in(reg) address, options(nostack, readonly, preserves_flags));
     }
     word
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_page_below_a_stack_is_inaccessible() {
+        let stack = Stack::new(0).unwrap();
+        let guard_end = format!("-{:x} ---p ", stack.range().start);
+        assert!(std::fs::read_to_string("/proc/self/maps").unwrap().contains(&guard_end));
+    }
 }

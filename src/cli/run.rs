@@ -59,7 +59,8 @@ impl Run {
             Engine::Interp => {
                 self.note_time(started)?;
                 let interpreter = Interpreter::new(settings, Box::new(StandardStreams));
-                while_running(|| interpreter?.run(&program, &AtomicBool::new(false)))
+                // SAFETY: the program comes straight from a front end, and the interpreter is new.
+                while_running(|| unsafe { interpreter?.run(&program, &AtomicBool::new(false)) })
             }
             Engine::Jit => {
                 let native = Native::new(program)?;

@@ -51,7 +51,7 @@ parameters! {
         View::Int(number) => number,
         View::Long(long) => long.get().saturate(),
     }
-    Whole<'_>: WHOLE {
+    Whole: WHOLE {
         View::Int(number) => Whole::Small(number.into()),
         View::Long(long) => long.get(),
     }

@@ -7,47 +7,65 @@
 use super::{Buffer, Contents, handle};
 use crate::heap::Header;
 use crate::{Outcome, Runtime, Tag, Value};
+use std::cell::Cell;
 
-#[derive(Clone, Copy)]
+/// A key and its value. Keeping the tags apart from the payloads saves a third of the size.
+#[derive(Clone)]
 #[repr(C)]
 struct Entry {
     key: u64,
-    value: u64,
+    value: Cell<u64>,
     hash: u32,
     /// `Unset` in a hole.
-    key_tag: Tag,
-    value_tag: Tag,
+    key_tag: Cell<Tag>,
+    value_tag: Cell<Tag>,
 }
 
+pub(super) const ENTRY_SIZE: usize = size_of::<Entry>();
+
 #[repr(C)]
-pub struct DictCell {
+struct DictCell {
     header: Header,
-    pub len: usize,
-    entries: *mut Entry,
-    /// Zero where free; otherwise the high bits of a hash, and an entry's number plus one.
-    slots: *mut u32,
-    mask: u32,
+    len: Cell<usize>,
+    entries: Cell<*mut Entry>,
+    /// A slot is [`FREE`], or holds the high bits of a hash and an entry's number plus one.
+    slots: Cell<*mut u32>,
+    /// The number of slots, which is a power of two, minus one.
+    mask: Cell<u32>,
     /// How many entries there are, holes included.
-    used: u32,
+    used: Cell<u32>,
     /// Counts additions and removals, so that a loop can notice them.
-    changes: usize,
+    changes: Cell<usize>,
 }
 
 handle! {
+    /// A hash table that keeps insertion order.
     Dict -> DictCell
 }
 
+const FREE: u32 = 0;
 const FEWEST_SLOTS: usize = 8;
+/// The table is at most half full, which keeps the probes short.
+const SLOTS_PER_ENTRY: usize = 2;
+/// A rebuilt table has at least this many slots for each key, which is room for half as many again.
+const SLOTS_PER_KEY: usize = 3;
 
 impl Entry {
     #[inline(always)]
     fn key(&self) -> Value {
-        Value::new(self.key_tag, self.key)
+        // SAFETY: the two are the parts of one value, or the tag is `Unset`.
+        unsafe { Value::from_parts(self.key_tag.get(), self.key) }
     }
 
     #[inline(always)]
     fn value(&self) -> Value {
-        Value::new(self.value_tag, self.value)
+        // SAFETY: the two are the parts of one value, or the tag is `Unset`.
+        unsafe { Value::from_parts(self.value_tag.get(), self.value.get()) }
+    }
+
+    #[inline(always)]
+    fn is_hole(&self) -> bool {
+        self.key_tag.get() == Tag::Unset
     }
 }
 
@@ -55,59 +73,95 @@ impl Dict {
     pub(crate) const LEN_OFFSET: usize = std::mem::offset_of!(DictCell, len);
 
     pub fn new(rt: &mut Runtime) -> Outcome<Dict> {
-        let header = Header::new(Tag::Dict, 0, 0);
-        let dict = Dict::at(rt.heap.allocate(size_of::<DictCell>(), header)?);
-        let (entries, slots) = (Buffer::empty().items(), Buffer::empty().items());
-        *dict.cell() = DictCell { header, len: 0, entries, slots, mask: 0, used: 0, changes: 0 };
-        Ok(dict)
+        let header = || Header::new(Tag::Dict, 0, 0);
+        // SAFETY: the cell has the size of a dict, and is written whole.
+        unsafe {
+            let cell = rt.heap.allocate(size_of::<DictCell>(), header())? as *mut DictCell;
+            cell.write(DictCell {
+                header: header(),
+                len: Cell::new(0),
+                entries: Cell::new(Buffer::empty().items()),
+                slots: Cell::new(Buffer::empty().items()),
+                mask: Cell::new(0),
+                used: Cell::new(0),
+                changes: Cell::new(0),
+            });
+            Ok(Dict(cell))
+        }
     }
 
     #[inline(always)]
     pub(crate) fn len(self) -> usize {
-        self.cell().len
+        self.cell().len.get()
     }
 
     /// One more than the highest entry number.
+    #[inline(always)]
     pub(crate) fn end(self) -> usize {
-        self.cell().used as usize
+        self.cell().used.get() as usize
     }
 
+    /// How many keys have been added or removed.
     pub(crate) fn changes(self) -> usize {
-        self.cell().changes
+        self.cell().changes.get()
     }
 
-    pub(crate) fn buffers(self) -> [Buffer; 2] {
-        [Buffer::holding(self.cell().entries), Buffer::holding(self.cell().slots)]
-    }
-
-    #[inline(always)]
-    fn entries<'a>(self) -> &'a mut [Entry] {
-        // SAFETY: that many entries are initialised, and callers use the slice at once.
-        unsafe { std::slice::from_raw_parts_mut(self.cell().entries, self.cell().used as usize) }
+    /// A word that printing may use to notice a dict inside itself. It starts as zero.
+    pub(crate) fn printing_flag(&self) -> &Cell<u32> {
+        &self.cell().header.extra
     }
 
     #[inline(always)]
-    fn slot<'a>(self, position: u32) -> &'a mut u32 {
-        // SAFETY: a dict that has had an entry has `mask + 1` slots.
-        unsafe { &mut *self.cell().slots.add((position & self.cell().mask) as usize) }
+    pub(super) fn entry_buffer(self) -> Buffer {
+        // SAFETY: the entries are always those of a buffer, which the dict keeps alive.
+        unsafe { Buffer::holding(self.cell().entries.get()) }
+    }
+
+    #[inline(always)]
+    pub(super) fn slot_buffer(self) -> Buffer {
+        // SAFETY: the slots are always those of a buffer, which the dict keeps alive.
+        unsafe { Buffer::holding(self.cell().slots.get()) }
+    }
+
+    #[inline(always)]
+    fn entries(&self) -> &[Entry] {
+        // SAFETY: that many entries are initialised.
+        unsafe { std::slice::from_raw_parts(self.cell().entries.get(), self.end()) }
+    }
+
+    /// The slot at `position`, which wraps around.
+    #[inline(always)]
+    fn slot(&self, position: u32) -> &Cell<u32> {
+        let index = (position & self.cell().mask.get()) as usize;
+        // SAFETY: there are `mask + 1` slots. A new dict has the free one of the empty buffer, and
+        // gets its own before any is written.
+        unsafe { &*self.cell().slots.get().add(index).cast() }
+    }
+
+    /// The number of the entry that a slot in use refers to.
+    #[inline(always)]
+    fn number_in(self, slot: u32) -> usize {
+        (slot & self.cell().mask.get()) as usize - 1
     }
 
     /// The number of the entry with this hash whose key `matches` accepts.
     #[inline(always)]
     pub(crate) fn find(self, hash: u32, mut matches: impl FnMut(Value) -> Outcome<bool>) -> Outcome<Option<usize>> {
-        let (mask, mut position) = (self.cell().mask, hash);
-        while mask != 0 && *self.slot(position) != 0 {
-            let slot = *self.slot(position);
+        let (mask, mut position) = (self.cell().mask.get(), hash);
+        loop {
+            let slot = self.slot(position).get();
+            if slot == FREE {
+                return Ok(None);
+            }
             if (slot ^ hash) & !mask == 0 {
-                let number = (slot & mask) as usize - 1;
-                let entry = self.entries()[number];
+                let number = self.number_in(slot);
+                let entry = &self.entries()[number];
                 if entry.hash == hash && matches(entry.key())? {
                     return Ok(Some(number));
                 }
             }
             position = position.wrapping_add(1);
         }
-        Ok(None)
     }
 
     #[inline(always)]
@@ -126,84 +180,106 @@ impl Dict {
 
     #[inline(always)]
     pub(crate) fn set_value(self, rt: &mut Runtime, number: usize, value: Value) {
-        let entry = &mut self.entries()[number];
-        (entry.value_tag, entry.value) = (value.tag(), value.bits());
+        let entry = &self.entries()[number];
+        entry.value_tag.set(value.tag());
+        entry.value.set(value.bits());
         if value.is_pointer() {
-            rt.heap.note_store(self.buffers()[0].address());
+            self.entry_buffer().note_store(&mut rt.heap);
         }
     }
 
     /// Adds a key that is not there.
     #[inline]
     pub(crate) fn add(self, rt: &mut Runtime, hash: u32, key: Value, value: Value) -> Outcome<()> {
-        if self.cell().used as usize == self.buffers()[0].capacity() {
+        assert!(key.tag() != Tag::Unset, "a key has a value");
+        if self.end() == self.entry_buffer().capacity() {
             self.rebuild(rt)?;
         }
-        let (key_tag, value_tag) = (key.tag(), value.tag());
-        self.append(Entry { key: key.bits(), value: value.bits(), hash, key_tag, value_tag });
-        self.cell().len += 1;
-        self.cell().changes += 1;
+        let (key_tag, value_tag) = (Cell::new(key.tag()), Cell::new(value.tag()));
+        // SAFETY: there is room, since a rebuilt table has more entries than keys.
+        unsafe { self.append(Entry { key: key.bits(), value: Cell::new(value.bits()), hash, key_tag, value_tag }) };
+        self.cell().len.update(|len| len + 1);
+        self.cell().changes.update(|changes| changes + 1);
         if key.is_pointer() || value.is_pointer() {
-            rt.heap.note_store(self.buffers()[0].address());
+            self.entry_buffer().note_store(&mut rt.heap);
         }
         Ok(())
     }
 
+    /// # Safety
+    /// The buffer of entries has room for one more.
     #[inline(always)]
-    fn append(self, entry: Entry) {
-        let mut position = entry.hash;
-        while *self.slot(position) != 0 {
+    unsafe fn append(self, entry: Entry) {
+        let (cell, mut position) = (self.cell(), entry.hash);
+        while self.slot(position).get() != FREE {
             position = position.wrapping_add(1);
         }
-        self.cell().used += 1;
-        *self.slot(position) = entry.hash & !self.cell().mask | self.cell().used;
-        self.entries()[self.cell().used as usize - 1] = entry;
+        let number = cell.used.get();
+        self.slot(position).set(entry.hash & !cell.mask.get() | (number + 1));
+        // SAFETY: the caller vouches for the room.
+        unsafe { cell.entries.get().add(number as usize).write(entry) };
+        cell.used.set(number + 1);
     }
 
-    /// Moves the entries, without the holes, to arrays with room for half as many again or more.
+    /// Moves the entries, without the holes, to new arrays with room to grow.
     #[inline(never)]
     fn rebuild(self, rt: &mut Runtime) -> Outcome<()> {
-        let count = (3 * self.len()).next_power_of_two().max(FEWEST_SLOTS);
-        let slots = Buffer::new(&mut rt.heap, Contents::Plain, count, size_of::<u32>())?;
-        let entries = Buffer::new(&mut rt.heap, Contents::Entries, count / 2, size_of::<Entry>())?;
-        // SAFETY: the buffer has `count` slots.
-        unsafe { slots.items::<u32>().write_bytes(0, count) };
+        let count = (SLOTS_PER_KEY * self.len()).next_power_of_two().max(FEWEST_SLOTS);
+        let slots = Buffer::new(&mut rt.heap, Contents::Plain, count, size_of::<u32>() as u8)?;
+        let entries = Buffer::new(&mut rt.heap, Contents::Entries, count / SLOTS_PER_ENTRY, ENTRY_SIZE as u8)?;
         let (old, cell) = (self.entries(), self.cell());
-        Buffer::holding(cell.entries).retire();
-        (cell.entries, cell.slots) = (entries.items(), slots.items());
-        (cell.mask, cell.used) = (count as u32 - 1, 0);
-        old.iter().filter(|entry| entry.key_tag != Tag::Unset).for_each(|entry| self.append(*entry));
-        rt.heap.note_store(self.address());
+        // SAFETY: the new buffers have `count` slots, and more entries than the dict has keys.
+        // Nothing is allocated while the old entries are read.
+        unsafe {
+            slots.items::<u32>().write_bytes(0, count);
+            self.entry_buffer().retire();
+            cell.entries.set(entries.items());
+            cell.slots.set(slots.items());
+            cell.mask.set(count as u32 - 1);
+            cell.used.set(0);
+            old.iter().filter(|entry| !entry.is_hole()).for_each(|entry| self.append(entry.clone()));
+        }
+        rt.heap.note_store(&cell.header);
         Ok(())
     }
 
-    /// Removes an entry and gives its value.
+    /// Removes an entry and gives its value. Panics if it has been removed already.
     pub(crate) fn remove(self, number: usize) -> Value {
-        let (entry, mask) = (self.entries()[number], self.cell().mask);
-        let mut gap = entry.hash;
-        while (*self.slot(gap) & mask) as usize != number + 1 {
-            gap = gap.wrapping_add(1);
+        let entry = &self.entries()[number];
+        assert!(!entry.is_hole(), "the entry is there");
+        let (value, mut position) = (entry.value(), entry.hash);
+        while self.number_in(self.slot(position).get()) != number {
+            position = position.wrapping_add(1);
         }
-        // Close the gap, so that adding and removing one key over and over leaves no trail.
-        let mut next = gap.wrapping_add(1);
-        while *self.slot(next) != 0 {
-            let home = self.hash((*self.slot(next) & mask) as usize - 1);
+        self.free_slot(position);
+        entry.key_tag.set(Tag::Unset);
+        entry.value_tag.set(Tag::Unset);
+        self.cell().len.update(|len| len - 1);
+        self.cell().changes.update(|changes| changes + 1);
+        value
+    }
+
+    /// Frees a slot in use by backward shift deletion. That leaves no tombstones, which adding and
+    /// removing one key over and over would pile up.
+    #[inline(always)]
+    fn free_slot(self, mut gap: u32) {
+        let (mask, mut next) = (self.cell().mask.get(), gap.wrapping_add(1));
+        while self.slot(next).get() != FREE {
+            let slot = self.slot(next).get();
+            let home = self.hash(self.number_in(slot));
+            // A slot may move back as far as where its probe starts.
             if next.wrapping_sub(home) & mask >= next.wrapping_sub(gap) & mask {
-                *self.slot(gap) = *self.slot(next);
+                self.slot(gap).set(slot);
                 gap = next;
             }
             next = next.wrapping_add(1);
         }
-        *self.slot(gap) = 0;
-        self.entries()[number] = Entry { key_tag: Tag::Unset, value_tag: Tag::Unset, ..entry };
-        self.cell().len -= 1;
-        self.cell().changes += 1;
-        entry.value()
+        self.slot(gap).set(FREE);
     }
 
     /// The number of the first entry from `number` on that is not a hole.
     pub(crate) fn seek(self, number: usize) -> Option<usize> {
-        (number..self.entries().len()).find(|&at| self.entries()[at].key_tag != Tag::Unset)
+        (number..self.end()).find(|&at| !self.entries()[at].is_hole())
     }
 
     /// The numbers of the entries, in order.
@@ -212,11 +288,35 @@ impl Dict {
     }
 }
 
+/// Calls `visit` with each cell among the keys and values, and gives the number of bytes looked at.
+///
+/// # Safety
+/// The buffer's contents are entries.
 #[inline(always)]
-pub(super) fn for_each_child(buffer: Buffer, mut visit: impl FnMut(usize)) -> usize {
+pub(super) unsafe fn for_each_child(buffer: Buffer, mut visit: impl FnMut(usize)) -> usize {
     // SAFETY: a buffer of entries starts cleared, and zeros are a hole.
     let entries = unsafe { std::slice::from_raw_parts(buffer.items::<Entry>(), buffer.capacity()) };
     let values = entries.iter().flat_map(|entry| [entry.key(), entry.value()]);
     values.filter(|value| value.is_pointer()).for_each(|value| visit(value.bits() as usize));
     size_of_val(entries)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::machine::{panic_message, with_runtime};
+
+    #[test]
+    fn a_missing_entry_cannot_be_used() {
+        with_runtime(|rt| {
+            let dict = Dict::new(rt).unwrap();
+            assert_eq!(dict.find(5, |_| Ok(true)).unwrap(), None);
+            assert!(panic_message(|| dict.remove(0)).contains("out of bounds"));
+            assert_eq!(panic_message(|| dict.add(rt, 5, Value::UNSET, Value::NULL)), "a key has a value");
+            dict.add(rt, 5, true.into(), Value::NULL).unwrap();
+            dict.remove(0);
+            assert_eq!(panic_message(|| dict.remove(0)), "the entry is there");
+            assert_eq!(dict.len(), 0);
+        });
+    }
 }

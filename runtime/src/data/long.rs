@@ -1,95 +1,147 @@
 //! Whole numbers of any size. Those that fit 128 bits need no memory beyond their cell.
 
-use super::handle;
-use crate::heap::{Header, IMMORTAL};
+use super::{Immortals, handle};
+use crate::heap::Header;
 use crate::{Outcome, Runtime, Tag};
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
-use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::ops::Deref;
 
 #[repr(C)]
-pub struct LongCell {
+struct LongCell {
     header: Header,
-    /// In halves, because cells are aligned to 8 bytes only.
-    small: [u64; 2],
+    /// The number if it fits 128 bits. It is in halves, because cells are aligned to 8 bytes only.
+    low: u64,
+    high: i64,
     big: Option<Box<BigInt>>,
 }
 
 handle! {
+    /// An immutable whole number of any size.
     Long -> LongCell
 }
 
-/// A whole number of either type. `Big` is used only for what does not fit `Small`.
+/// The value of an Int or a Long. `Big` is used only for what does not fit `Small`.
 #[derive(Clone, Copy)]
-pub enum Whole<'a> {
+pub enum Whole {
     Small(i128),
-    Big(&'a BigInt),
+    Big(Long),
+}
+
+impl LongCell {
+    #[inline(always)]
+    fn new(header: Header, small: i128, big: Option<Box<BigInt>>) -> LongCell {
+        LongCell { header, low: small as u64, high: (small >> u64::BITS) as i64, big }
+    }
 }
 
 impl Long {
-    pub(crate) const SIZE: usize = size_of::<LongCell>();
-
-    /// Makes a Long that is never collected in `memory`, from its two's complement bytes.
-    pub(crate) fn immortal_in(memory: &mut [u64], bytes: &[u8]) -> Long {
-        assert!(size_of_val(memory) >= Long::SIZE);
-        let header = Header { mark: IMMORTAL, ..Header::new(Tag::Long, 0, 0) };
+    /// A Long that is never collected, from its bytes in two's complement, least significant first.
+    pub(crate) fn immortal(immortals: &mut Immortals, bytes: &[u8]) -> Long {
+        let header = Header::new(Tag::Long, 0, 0).immortal();
         let number = BigInt::from_signed_bytes_le(bytes);
         let cell = match number.to_i128() {
-            Some(small) => LongCell { header, small: halves(small), big: None },
-            None => LongCell { header, small: [0; 2], big: Some(Box::new(number)) },
+            Some(small) => LongCell::new(header, small, None),
+            None => LongCell::new(header, 0, Some(Box::new(number))),
         };
-        let long = Long::at(memory.as_mut_ptr() as usize);
-        // SAFETY: the memory has room for the cell.
-        unsafe { long.0.write(cell) };
+        let long = Long(immortals.allocate(size_of::<LongCell>()) as *mut LongCell);
+        // SAFETY: the memory has room for the cell, and belongs to `immortals`.
+        unsafe {
+            long.0.write(cell);
+            immortals.adopt(long);
+        }
         long
     }
 
     pub(crate) fn small(rt: &mut Runtime, number: i128) -> Outcome<Long> {
-        let header = Header::new(Tag::Long, 0, 0);
-        let long = Long::at(rt.heap.allocate(size_of::<LongCell>(), header)?);
-        // SAFETY: the cell is fresh; writing it whole drops nothing that was there.
-        unsafe { long.0.write(LongCell { header, small: halves(number), big: None }) };
-        Ok(long)
+        let header = || Header::new(Tag::Long, 0, 0);
+        // SAFETY: the cell has the size of a Long. Writing it whole drops nothing that was there.
+        unsafe {
+            let cell = rt.heap.allocate(size_of::<LongCell>(), header())? as *mut LongCell;
+            cell.write(LongCell::new(header(), number, None));
+            Ok(Long(cell))
+        }
     }
 
     pub(crate) fn big(rt: &mut Runtime, number: BigInt) -> Outcome<Long> {
         if let Some(small) = number.to_i128() {
             return Long::small(rt, small);
         }
-        rt.heap.make_room(number.bits() as usize / 8)?;
+        rt.heap.make_room(size_in_bytes(&number))?;
         let long = Long::small(rt, 0)?;
-        long.cell().big = Some(Box::new(number));
-        rt.heap.adopt(long);
+        // SAFETY: the cell is new, and nothing else refers to it yet.
+        unsafe {
+            (*long.0).big = Some(Box::new(number));
+            rt.heap.adopt(long);
+        }
         Ok(long)
     }
 
     #[inline]
-    pub(crate) fn get<'a>(self) -> Whole<'a> {
-        let LongCell { small: [low, high], big, .. } = self.cell();
-        match big {
-            Some(big) => Whole::Big(big),
-            None => Whole::Small((i128::from(*high as i64) << 64) | i128::from(*low)),
+    pub(crate) fn get(self) -> Whole {
+        match *self.cell() {
+            LongCell { big: Some(_), .. } => Whole::Big(self),
+            LongCell { low, high, .. } => Whole::Small(i128::from(high) << u64::BITS | i128::from(low)),
         }
     }
 
+    /// The digits of a Long that does not fit 128 bits. They lie outside the heap, so the reference
+    /// does not keep them alive, and must not be held across an allocation.
+    fn digits(&self) -> &BigInt {
+        self.cell().big.as_ref().expect("the Long is big")
+    }
+
+    /// An estimate of the memory that it owns outside the heap.
     pub(crate) fn owned_bytes(self) -> usize {
-        self.cell().big.as_ref().map_or(0, |big| big.bits() as usize / 8 + 2 * size_of::<BigInt>())
+        self.cell().big.as_ref().map_or(0, |big| size_in_bytes(big) + 2 * size_of::<BigInt>())
     }
 
-    pub(crate) fn release(self) {
-        self.cell().big = None;
+    /// Frees the memory that it owns outside the heap.
+    ///
+    /// # Safety
+    /// The Long is not used again.
+    pub(crate) unsafe fn release(self) {
+        // SAFETY: nothing else refers to the cell.
+        unsafe { (*self.0).big = None };
     }
 }
 
-fn halves(number: i128) -> [u64; 2] {
-    [number as u64, (number >> 64) as u64]
+fn size_in_bytes(number: &BigInt) -> usize {
+    (number.bits() / u64::from(u8::BITS)) as usize
 }
 
-impl<'a> Whole<'a> {
-    pub fn to_big(self) -> Cow<'a, BigInt> {
+/// A [`Whole`] as a `BigInt`. It keeps the Long whose digits it lends alive until it is dropped.
+pub enum Digits {
+    Own(BigInt),
+    Lent(Long),
+}
+
+impl Deref for Digits {
+    type Target = BigInt;
+
+    fn deref(&self) -> &BigInt {
         match self {
-            Whole::Small(number) => Cow::Owned(number.into()),
-            Whole::Big(number) => Cow::Borrowed(number),
+            Digits::Own(number) => number,
+            Digits::Lent(long) => long.digits(),
+        }
+    }
+}
+
+impl Drop for Digits {
+    fn drop(&mut self) {
+        // Without a last use, the optimiser could discard the handle where the collector looks for it.
+        if let Digits::Lent(long) = *self {
+            std::hint::black_box(long);
+        }
+    }
+}
+
+impl Whole {
+    pub fn to_big(self) -> Digits {
+        match self {
+            Whole::Small(number) => Digits::Own(number.into()),
+            Whole::Big(long) => Digits::Lent(long),
         }
     }
 
@@ -102,35 +154,36 @@ impl<'a> Whole<'a> {
 
     /// The nearest Int.
     pub fn saturate(self) -> i64 {
-        self.to_int().unwrap_or(if self.is_negative() { i64::MIN } else { i64::MAX })
+        self.to_int().unwrap_or_else(|| if self.is_negative() { i64::MIN } else { i64::MAX })
     }
 
     /// The nearest Float, or an infinity.
     pub fn to_float(self) -> f64 {
         match self {
             Whole::Small(number) => number as f64,
-            Whole::Big(number) => number.to_f64().unwrap_or(f64::NAN),
+            Whole::Big(long) => long.digits().to_f64().unwrap_or(f64::NAN),
         }
     }
 
     pub fn is_negative(self) -> bool {
         match self {
             Whole::Small(number) => number < 0,
-            Whole::Big(number) => number.sign() == num_bigint::Sign::Minus,
+            Whole::Big(long) => long.digits().sign() == Sign::Minus,
         }
     }
 
+    /// How many bits its magnitude needs.
     pub fn bits(self) -> u64 {
         match self {
-            Whole::Small(number) => (128 - number.unsigned_abs().leading_zeros()).into(),
-            Whole::Big(number) => number.bits(),
+            Whole::Small(number) => (u128::BITS - number.unsigned_abs().leading_zeros()).into(),
+            Whole::Big(long) => long.digits().bits(),
         }
     }
 
-    pub fn compare(self, other: Whole) -> std::cmp::Ordering {
+    pub fn compare(self, other: Whole) -> Ordering {
         match (self, other) {
             (Whole::Small(left), Whole::Small(right)) => left.cmp(&right),
-            _ => self.to_big().cmp(&other.to_big()),
+            _ => BigInt::cmp(&self.to_big(), &other.to_big()),
         }
     }
 }

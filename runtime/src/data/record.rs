@@ -5,6 +5,7 @@ use crate::heap::Header;
 use crate::{Outcome, Runtime, Tag, Value};
 
 handle! {
+    /// An object, a closure or a captured variable. Its fields follow its header.
     Record -> Header
 }
 
@@ -12,21 +13,29 @@ impl Record {
     /// A record whose fields are all tagged values, as the interpreter lays them out.
     ///
     /// # Safety
-    /// The shape has `fields.len()` tagged fields and no others.
+    /// The shape has `fields.len()` tagged fields and no others, and `fields` gives exactly that many.
     #[inline]
     pub unsafe fn new(rt: &mut Runtime, shape: u32, fields: impl ExactSizeIterator<Item = Value>) -> Outcome<Record> {
         let size = size_of::<Header>() + fields.len() * size_of::<Value>();
-        let record = Record::at(rt.heap.allocate(size, rt.record_header(shape))?);
-        for (index, value) in fields.enumerate() {
-            // SAFETY: the cell has room for every field.
-            unsafe { record.slot(index).write(value) };
+        // SAFETY: the cell has room for every field, and all are written here.
+        unsafe {
+            let record = Record(rt.heap.allocate(size, rt.record_header(shape))? as *mut Header);
+            fields.enumerate().for_each(|(index, value)| record.slot(index).write(value));
+            Ok(record)
         }
-        Ok(record)
+    }
+
+    /// A record without fields that is never collected.
+    pub(crate) fn immortal(rt: &mut Runtime, shape: u32) -> Record {
+        let cell = rt.immortals.allocate(size_of::<Header>()) as *mut Header;
+        // SAFETY: the memory has room for a header.
+        unsafe { cell.write(rt.record_header(shape).immortal()) };
+        Record(cell)
     }
 
     #[inline(always)]
     pub fn shape(self) -> u32 {
-        self.cell().extra
+        self.cell().extra.get()
     }
 
     #[inline(always)]
@@ -53,6 +62,6 @@ impl Record {
     pub unsafe fn set_field(self, rt: &mut Runtime, index: usize, value: Value) {
         // SAFETY: the caller vouches for the index.
         unsafe { self.slot(index).write(value) };
-        rt.heap.note_store(self.address());
+        rt.heap.note_store(self.cell());
     }
 }

@@ -1,10 +1,17 @@
 //! Aligned blocks of equal cells, with their mark bits in front.
 
-use super::CELL_SIZES;
+use super::{CELL_SIZES, WORD};
+use std::cell::Cell;
 use std::ops::Range;
 
 pub const BLOCK_SIZE: usize = 32 << 10;
-const FIRST_CELL: usize = size_of::<Metadata>().next_multiple_of(64);
+const CACHE_LINE: usize = 64;
+/// The offset of a block's first cell.
+const FIRST_CELL: usize = size_of::<Metadata>().next_multiple_of(CACHE_LINE);
+/// How many bytes of a block one element of its bitmap describes.
+const BYTES_PER_GROUP: usize = u64::BITS as usize * WORD;
+/// Fills dead cells under stress. Repeated, it is neither a tag nor a mapped address.
+const POISON: u8 = 0xdb;
 
 #[repr(C)]
 struct Metadata {
@@ -13,35 +20,48 @@ struct Metadata {
     /// The offset at which the last whole cell ends.
     end: usize,
     /// Each cell below this offset is marked, or was handed out since the last collection.
-    frontier: usize,
-    marked: usize,
-    /// One bit for each word, set at the start of a marked cell.
-    marks: [u64; BLOCK_SIZE / 8 / 64],
+    frontier: Cell<usize>,
+    marked_bytes: Cell<usize>,
+    /// A bitmap with one bit for each word, set at the start of a marked cell.
+    marks: [Cell<u64>; BLOCK_SIZE / BYTES_PER_GROUP],
 }
 
+/// The address of a formatted block.
 #[derive(Clone, Copy)]
 pub struct Block(usize);
 
 impl Block {
-    /// Makes the unused block at `address` an empty one of a size class.
-    pub fn format(address: usize, class: usize) -> Block {
+    /// Makes an empty block of a size class.
+    ///
+    /// # Safety
+    /// `address` is a multiple of [`BLOCK_SIZE`]. That many bytes from there hold no live cell, and
+    /// stay mapped for as long as the block is used.
+    pub unsafe fn format(address: usize, class: usize) -> Block {
         let cell_size = CELL_SIZES[class];
-        let end = BLOCK_SIZE - (BLOCK_SIZE - FIRST_CELL) % cell_size;
-        let block = Block(address);
-        *block.metadata() = Metadata { class, cell_size, end, frontier: FIRST_CELL, marked: 0, marks: [0; _] };
-        block
+        let metadata = Metadata {
+            class,
+            cell_size,
+            end: BLOCK_SIZE - (BLOCK_SIZE - FIRST_CELL) % cell_size,
+            frontier: Cell::new(FIRST_CELL),
+            marked_bytes: Cell::new(0),
+            marks: [const { Cell::new(0) }; _],
+        };
+        // SAFETY: the caller vouches for the memory.
+        unsafe { (address as *mut Metadata).write(metadata) };
+        Block(address)
     }
 
+    /// # Safety
+    /// `address` lies in a block that has been formatted.
     #[inline(always)]
-    pub fn containing(address: usize) -> Block {
+    pub unsafe fn containing(address: usize) -> Block {
         Block(address & !(BLOCK_SIZE - 1))
     }
 
     #[inline(always)]
-    fn metadata<'a>(self) -> &'a mut Metadata {
-        // SAFETY: blocks are made only from mapped chunks, where any bits are valid metadata, and
-        // no method holds the reference across a call of another.
-        unsafe { &mut *(self.0 as *mut Metadata) }
+    fn metadata(&self) -> &Metadata {
+        // SAFETY: both constructors demand a mapped and formatted block.
+        unsafe { &*(self.0 as *const Metadata) }
     }
 
     pub fn address(self) -> usize {
@@ -53,43 +73,44 @@ impl Block {
     }
 
     pub fn marked_bytes(self) -> usize {
-        self.metadata().marked
+        self.metadata().marked_bytes.get()
     }
 
     /// Marks a cell that was unmarked, and gives its size.
     #[inline(always)]
     pub fn mark(self, cell: usize) -> usize {
-        let (metadata, word) = (self.metadata(), cell % BLOCK_SIZE / 8);
-        metadata.marks[word / 64] |= 1 << (word % 64);
-        metadata.marked += metadata.cell_size;
+        let (metadata, offset) = (self.metadata(), cell % BLOCK_SIZE);
+        metadata.marks[offset / BYTES_PER_GROUP].update(|group| group | 1 << bit_of(offset));
+        metadata.marked_bytes.update(|bytes| bytes + metadata.cell_size);
         metadata.cell_size
     }
 
     pub fn clear_marks(self) {
-        let metadata = self.metadata();
-        (metadata.marks, metadata.marked) = ([0; _], 0);
+        self.metadata().marks.iter().for_each(|group| group.set(0));
+        self.metadata().marked_bytes.set(0);
     }
 
-    /// Says that the cells from `address` on have not been handed out.
+    /// Takes back the cells from `address` on, which were handed out in a run but never used.
     pub fn retreat_to(self, address: usize) {
-        self.metadata().frontier = address - self.0;
+        self.metadata().frontier.set(address - self.0);
     }
 
+    /// Makes every unmarked cell free.
     pub fn rewind(self) {
-        self.metadata().frontier = FIRST_CELL;
+        self.metadata().frontier.set(FIRST_CELL);
     }
 
     /// Hands out the next unmarked cells, up to `longest` bytes of them.
     pub fn next_run(self, longest: usize) -> Option<Range<usize>> {
         let metadata = self.metadata();
-        while metadata.frontier < metadata.end {
-            let start = metadata.frontier;
+        while metadata.frontier.get() < metadata.end {
+            let start = metadata.frontier.get();
             let end = metadata.next_mark(start).min(start + longest);
             if end > start {
-                metadata.frontier = end;
+                metadata.frontier.set(end);
                 return Some(self.0 + start..self.0 + end);
             }
-            metadata.frontier += metadata.cell_size;
+            metadata.frontier.set(start + metadata.cell_size);
         }
         None
     }
@@ -100,33 +121,46 @@ impl Block {
         if !(FIRST_CELL..metadata.end).contains(&offset) {
             return None;
         }
+        // Dividing in 32 bits is quicker, and this runs for many words of the stack.
         let start = offset - ((offset - FIRST_CELL) as u32 % metadata.cell_size as u32) as usize;
-        let is_marked = metadata.marks[start / 8 / 64] >> (start / 8 % 64) & 1 != 0;
-        (is_marked || start < metadata.frontier).then_some(self.0 + start)
+        (metadata.is_marked(start) || start < metadata.frontier.get()).then_some(self.0 + start)
     }
 
     /// Overwrites the cells that have just died, so that using one goes visibly wrong.
-    pub fn poison_dead_cells(self) {
+    ///
+    /// # Safety
+    /// Marking is complete, so nothing reaches an unmarked cell.
+    pub unsafe fn poison_dead_cells(self) {
         let metadata = self.metadata();
-        for start in (FIRST_CELL..metadata.frontier).step_by(metadata.cell_size) {
-            if metadata.marks[start / 8 / 64] >> (start / 8 % 64) & 1 == 0 {
+        for start in (FIRST_CELL..metadata.frontier.get()).step_by(metadata.cell_size) {
+            if !metadata.is_marked(start) {
                 // SAFETY: the cell lies in this block, and nothing reaches it.
-                unsafe { ((self.0 + start) as *mut u8).write_bytes(0xdb, metadata.cell_size) };
+                unsafe { ((self.0 + start) as *mut u8).write_bytes(POISON, metadata.cell_size) };
             }
         }
     }
 }
 
+/// Which bit of its group describes the word at `offset`.
+#[inline(always)]
+fn bit_of(offset: usize) -> usize {
+    offset % BYTES_PER_GROUP / WORD
+}
+
 impl Metadata {
+    fn is_marked(&self, offset: usize) -> bool {
+        self.marks[offset / BYTES_PER_GROUP].get() >> bit_of(offset) & 1 != 0
+    }
+
     /// The offset of the first marked cell from `offset` on, or the end.
     fn next_mark(&self, offset: usize) -> usize {
-        let mut index = offset / 8 / 64;
-        let mut bits = self.marks[index] & (!0 << (offset / 8 % 64));
+        let mut group = offset / BYTES_PER_GROUP;
+        let mut bits = self.marks[group].get() & (u64::MAX << bit_of(offset));
         while bits == 0 {
-            index += 1;
-            let Some(&next) = self.marks.get(index) else { return self.end };
-            bits = next;
+            group += 1;
+            let Some(next) = self.marks.get(group) else { return self.end };
+            bits = next.get();
         }
-        (index * 64 + bits.trailing_zeros() as usize) * 8
+        group * BYTES_PER_GROUP + bits.trailing_zeros() as usize * WORD
     }
 }

@@ -1,89 +1,110 @@
 //! One collection: find the roots, mark what they reach, and make the rest available again.
 
-use super::block::{BLOCK_SIZE, Block};
-use super::{Header, Heap, IMMORTAL, LARGE, Run, SMALLEST_NURSERY, SMALLEST_OLD_LIMIT};
-use crate::{data, platform};
+use super::block::BLOCK_SIZE;
+use super::marker::Marker;
+use super::{Header, Heap, Roots, Run, SMALLEST_NURSERY, SMALLEST_OLD_LIMIT, WORD};
+use crate::platform;
 use std::ops::Range;
 
+/// The next full collection is due when the old generation has grown by this many percent.
+const OLD_GROWTH_PERCENT: usize = 75;
+/// A block with more marked bytes than this has too few holes to be worth a slow allocation each.
+const FULLEST_REUSED_BLOCK: usize = BLOCK_SIZE * 3 / 4;
+
+/// The nursery is this many times what last survived, which gives data more time to die.
+const NURSERY_PER_SURVIVOR: usize = 4;
 /// A nursery that grows because much survives stops here, to bound the memory it wastes.
 const LARGEST_SURVIVOR_NURSERY: usize = 16 << 20;
+/// The nursery shrinks by at most one part in this many at a time, so that it does not oscillate.
+const NURSERY_DECAY: usize = 8;
+/// The nursery is this many times the roots and remembered cells. Each collection scans those
+/// again, so growing with them keeps the total work linear.
+const NURSERY_PER_RESCANNED: usize = 2;
+
 /// Under stress, every so many collections are full ones, while the heap is small.
 const STRESS_FULL_PERIOD: usize = 8;
-/// Under stress, a collection that scans this many bytes earns a byte of allocation without one.
+/// In a larger heap the period is one collection for this many old bytes, to keep the time linear.
+const STRESS_OLD_BYTES_PER_PERIOD: usize = 512;
+/// Under stress, a collection that scans no more than this is followed by one at the next allocation.
+const STRESS_FREE_SCAN: usize = 16 << 10;
+/// Beyond that, scanning this many bytes earns a byte of allocation without a collection.
 /// Otherwise a deep recursion or a long list would take quadratic time.
 const STRESS_SCAN_PER_BYTE: usize = 256;
-/// The items of a long list are scanned in batches of this many, so that the gray stack stays small.
-const LONGEST_BACKLOG: usize = 256;
+
+/// Which cells a collection may free.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    /// Only those allocated since the last collection.
+    Minor,
+    Full,
+}
 
 impl Heap {
+    /// Collects garbage. It does nothing while no program runs, since the roots are unknown then.
     #[inline(never)]
-    pub(super) fn collect(&mut self, mut is_full: bool) {
-        if self.stack_base == 0 {
-            return;
+    pub(super) fn collect(&mut self, wanted: Scope) {
+        let Some(Roots { stack_base, ref globals }) = self.roots else { return };
+        let globals = globals.clone();
+        self.collections += 1;
+        let stress_period = STRESS_FULL_PERIOD.max(self.old_bytes / STRESS_OLD_BYTES_PER_PERIOD);
+        let is_forced_full = self.is_stressed && self.collections.is_multiple_of(stress_period);
+        let scope = if is_forced_full { Scope::Full } else { wanted };
+
+        self.return_unused_runs();
+        // Roots are told from stray words by the old marks, so they are found before those go.
+        let (roots, mut rescanned) = self.find_roots(stack_base, globals);
+        if scope == Scope::Full {
+            self.forget_marks();
         }
-        self.bookmark = Default::default();
-        if let Some(count) = &mut self.stress {
-            *count += 1;
-            is_full |= *count % STRESS_FULL_PERIOD.max(self.old_bytes / 512) == 0;
+        let old_before = self.old_bytes;
+        let mut marker = Marker::new(self.colour, &self.layouts, &mut self.gray);
+        // SAFETY: each root was checked to be a cell in use.
+        roots.into_iter().for_each(|cell| unsafe { marker.reach(cell) });
+        for cell in self.remembered.drain(..) {
+            // SAFETY: a remembered cell is old, and only a full collection, which forgets it, frees those.
+            rescanned += unsafe { marker.scan(cell) };
         }
+        self.old_bytes += marker.finish();
+        // SAFETY: marking is complete.
+        unsafe { self.reclaim(scope) };
+
+        let survivors = match scope {
+            Scope::Minor => self.old_bytes - old_before,
+            Scope::Full => {
+                self.old_limit = SMALLEST_OLD_LIMIT.max(self.old_bytes + self.old_bytes * OLD_GROWTH_PERCENT / 100);
+                0
+            }
+        };
+        self.young_bytes = 0;
+        self.nursery_size = self.next_nursery_size(survivors, rescanned);
+    }
+
+    /// Gives the unused cells of each run back to their block, so that none passes for a root.
+    fn return_unused_runs(&mut self) {
         for (run, class) in self.runs.iter_mut().zip(&mut self.classes) {
             if let Some(block) = class.current.take().filter(|_| run.cursor != run.limit) {
                 block.retreat_to(run.cursor);
             }
             *run = Run::default();
         }
-        // Roots are told from stray words by the old marks, so they are found before those go.
-        let (roots, mut rescanned) = self.find_roots();
-        if is_full {
-            self.forget_marks();
-        }
-        let old_before = self.old_bytes;
-        let mut marker = Marker { colour: self.colour, gray: &mut self.gray, bytes: 0 };
-        roots.into_iter().for_each(|cell| marker.reach(cell));
-        for cell in self.remembered.drain(..) {
-            rescanned += marker.scan(cell, &self.layouts);
-        }
-        while let Some(cell) = marker.gray.pop() {
-            marker.scan(cell, &self.layouts);
-        }
-        self.old_bytes += marker.bytes;
-        self.reclaim(is_full);
-
-        let survivors = if is_full { 0 } else { self.old_bytes - old_before };
-        if is_full {
-            self.old_limit = SMALLEST_OLD_LIMIT.max(self.old_bytes + self.old_bytes * 3 / 4);
-        }
-        self.allocated = 0;
-        // Growing with the work that each collection repeats keeps the total work linear.
-        self.nursery = match self.stress {
-            Some(_) => rescanned.saturating_sub(16 << 10) / STRESS_SCAN_PER_BYTE,
-            None => (4 * survivors)
-                .max(self.nursery - self.nursery / 8)
-                .clamp(SMALLEST_NURSERY, LARGEST_SURVIVOR_NURSERY)
-                .max(2 * rescanned),
-        };
     }
 
-    /// The cells that the stack, registers and statics may point into, and the bytes scanned.
+    /// The cells that the stack, the registers and the root ranges may point into, and the number
+    /// of bytes scanned.
     #[inline(always)]
-    fn find_roots(&self) -> (Vec<usize>, usize) {
+    fn find_roots(&self, stack_base: usize, globals: Range<usize>) -> (Vec<usize>, usize) {
         let (registers, stack_pointer) = platform::registers_and_stack_pointer();
-        let [statics, interpreter] = self.roots.clone();
-        let ranges = [stack_pointer..self.stack_base, statics, interpreter];
+        let ranges = [stack_pointer..stack_base, globals, self.register_roots.clone()];
         let scanned = ranges.iter().map(Range::len).sum();
-        // SAFETY: the stack and the registered roots are mapped while a program runs.
-        let words = ranges.into_iter().flat_map(|r| r.step_by(8)).map(|at| unsafe { platform::peek(at) });
-        let small = match (self.chunks.first(), self.chunks.last()) {
-            (Some(first), Some(last)) => first.0.start..last.0.end,
-            _ => 0..0,
-        };
-        let large = self.large.bounds();
+        let addresses = ranges.into_iter().flat_map(|range| range.step_by(WORD));
+        // SAFETY: the callers of `start_collecting` and `set_register_roots` vouch that the ranges are mapped.
+        let words = addresses.map(|address| unsafe { platform::peek(address) });
+        let (small, large) = (self.chunks.bounds(), self.large.bounds());
         let find = |word: usize| {
-            if small.contains(&word) {
-                let chunk = self.chunks.partition_point(|chunk| chunk.0.start <= word) - 1;
-                if self.chunks[chunk].0.contains(&word) {
-                    return Block::containing(word).cell_at(word);
-                }
+            if small.contains(&word)
+                && let Some(block) = self.chunks.block_at(word)
+            {
+                return block.cell_at(word);
             }
             large.contains(&word).then(|| self.large.cell_at(word)).flatten()
         };
@@ -94,94 +115,55 @@ impl Heap {
 
     /// Makes every cell young again.
     fn forget_marks(&mut self) {
-        self.colour ^= 3;
+        self.colour = self.colour.other_colour();
         self.remembered.clear();
-        self.empty.clear();
+        self.empty_blocks.clear();
         self.classes.iter_mut().for_each(|class| class.reusable.clear());
-        let addresses = self.chunks.iter().flat_map(|chunk| chunk.0.clone().step_by(BLOCK_SIZE));
-        self.young = addresses.map(Block::containing).collect();
-        self.young.iter().for_each(|block| block.clear_marks());
+        self.young_blocks = self.chunks.blocks().collect();
+        self.young_blocks.iter().for_each(|block| block.clear_marks());
         (self.old_bytes, self.old_owners) = (0, 0);
     }
 
-    fn reclaim(&mut self, is_full: bool) {
+    /// Frees the unmarked cells, and counts the marked ones outside blocks as old.
+    ///
+    /// # Safety
+    /// Marking is complete, so nothing reaches an unmarked cell.
+    unsafe fn reclaim(&mut self, scope: Scope) {
         for long in self.owners.split_off(self.old_owners) {
             // SAFETY: a dead cell keeps its contents until it is poisoned or reused, below.
-            if unsafe { Header::of(long.address()) }.mark == self.colour {
+            if unsafe { Header::of(long.address()) }.mark.get() == self.colour {
                 self.old_bytes += long.owned_bytes();
                 self.owners.push(long);
             } else {
-                long.release();
+                // SAFETY: nothing reaches the Long.
+                unsafe { long.release() };
             }
         }
         self.old_owners = self.owners.len();
-        self.old_bytes += self.large.sweep(self.colour, is_full);
-        for block in self.young.drain(..).rev() {
-            if self.stress.is_some() {
-                block.poison_dead_cells();
+        // SAFETY: marking is complete, and `allocate` gave each large cell its header.
+        self.old_bytes += unsafe { self.large.sweep(self.colour, scope) };
+        for block in self.young_blocks.drain(..).rev() {
+            if self.is_stressed {
+                // SAFETY: marking is complete.
+                unsafe { block.poison_dead_cells() };
             }
             block.rewind();
             match block.marked_bytes() {
-                0 => self.empty.push(block),
-                // The few holes in a fuller block are not worth a slow allocation each.
-                bytes if bytes < BLOCK_SIZE * 3 / 4 => {
-                    self.classes[block.class()].reusable.push(block);
-                }
+                0 => self.empty_blocks.push(block),
+                1..FULLEST_REUSED_BLOCK => self.classes[block.class()].reusable.push(block),
                 _ => {}
             }
         }
     }
-}
 
-struct Marker<'a> {
-    colour: u8,
-    /// Cells that are marked but not scanned: an explicit stack, because data nests without limit.
-    gray: &'a mut Vec<usize>,
-    bytes: usize,
-}
-
-impl Marker<'_> {
-    #[inline(always)]
-    fn reach(&mut self, cell: usize) {
-        // SAFETY: roots are checked to be cells, and live cells point only to live cells.
-        let header = unsafe { Header::of(cell) };
-        if header.mark == self.colour || header.mark == IMMORTAL {
-            return;
+    /// How many bytes to allocate before the next collection.
+    fn next_nursery_size(&self, survivors: usize, rescanned: usize) -> usize {
+        if self.is_stressed {
+            return rescanned.saturating_sub(STRESS_FREE_SCAN) / STRESS_SCAN_PER_BYTE;
         }
-        header.mark = self.colour;
-        if header.storage & LARGE == 0 {
-            self.bytes += Block::containing(cell).mark(cell);
-        }
-        if data::has_children(cell) {
-            self.gray.push(cell);
-        }
-    }
-
-    /// Reaches the children of a marked cell, and gives the bytes looked at.
-    #[inline(always)]
-    fn scan(&mut self, cell: usize, layouts: &[(u32, u32)]) -> usize {
-        let floor = self.gray.len();
-        Marker::for_each_child(cell, layouts, |child| {
-            self.reach(child);
-            if self.gray.len() > floor + LONGEST_BACKLOG {
-                self.drain_to(floor, layouts);
-            }
-        })
-    }
-
-    #[inline(never)]
-    fn drain_to(&mut self, floor: usize, layouts: &[(u32, u32)]) {
-        while self.gray.len() > floor
-            && let Some(cell) = self.gray.pop()
-        {
-            Marker::for_each_child(cell, layouts, |child| self.reach(child));
-        }
-    }
-
-    #[inline(always)]
-    fn for_each_child(cell: usize, layouts: &[(u32, u32)], visit: impl FnMut(usize)) -> usize {
-        // SAFETY: the cell is marked, so it is live.
-        unsafe { Header::of(cell) }.watched = true;
-        data::for_each_child(cell, layouts, visit)
+        (NURSERY_PER_SURVIVOR * survivors)
+            .max(self.nursery_size - self.nursery_size / NURSERY_DECAY)
+            .clamp(SMALLEST_NURSERY, LARGEST_SURVIVOR_NURSERY)
+            .max(NURSERY_PER_RESCANNED * rescanned)
     }
 }

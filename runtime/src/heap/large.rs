@@ -1,12 +1,15 @@
 //! Cells too large for a block. Each is an allocation of the system's.
 
-use super::Header;
+use super::{Header, Mark, Scope};
 use crate::platform;
 use std::collections::BTreeMap;
 
+/// The large cells of a heap.
 #[derive(Default)]
 pub struct LargeSpace {
+    /// The size of each cell, by address.
     sizes: BTreeMap<usize, usize>,
+    /// The cells allocated since the last collection.
     young: Vec<usize>,
 }
 
@@ -17,6 +20,7 @@ impl LargeSpace {
         if cell == 0 {
             return None;
         }
+        // A cell of this size covers a whole huge page, wherever it starts.
         if size >= 2 * platform::HUGE_PAGE {
             platform::prefer_huge_pages(cell..cell + size);
         }
@@ -31,21 +35,25 @@ impl LargeSpace {
         start..self.sizes.last_key_value().map_or(0, |(cell, size)| cell + size)
     }
 
+    /// The cell that `address` points into, if any.
     pub fn cell_at(&self, address: usize) -> Option<usize> {
         let (&cell, size) = self.sizes.range(..=address).next_back()?;
         (address < cell + size).then_some(cell)
     }
 
     /// Frees the young cells, or all cells, that lack `colour`. Gives the size of the survivors.
-    pub fn sweep(&mut self, colour: u8, is_full: bool) -> usize {
-        if is_full {
+    ///
+    /// # Safety
+    /// Every cell has a header, and marking is complete.
+    pub unsafe fn sweep(&mut self, colour: Mark, scope: Scope) -> usize {
+        if scope == Scope::Full {
             self.young = self.sizes.keys().copied().collect();
         }
         let mut surviving = 0;
         for cell in self.young.drain(..) {
             // SAFETY: the cell came from `malloc` and has a header; if unmarked, nothing reaches it.
             unsafe {
-                if Header::of(cell).mark == colour {
+                if Header::of(cell).mark.get() == colour {
                     surviving += self.sizes[&cell];
                 } else {
                     self.sizes.remove(&cell);

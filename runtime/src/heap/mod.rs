@@ -7,167 +7,185 @@
 //! old cells that the write barrier remembered. A full collection starts with no marks.
 //!
 //! Roots are scanned conservatively and may point into the middle of a cell, so compiled code
-//! keeps no stack maps. Cells are traced precisely. Nothing is swept: an unmarked cell is free.
+//! keeps no stack maps. Cells are traced precisely, by `data::trace`. Blocks are never swept: an
+//! unmarked cell is free.
+
+// A wildcard would let a new kind of cell past the collector unnoticed.
+#![deny(clippy::wildcard_enum_match_arm)]
 
 mod block;
+mod chunks;
+mod classes;
 mod collect;
+mod header;
 mod large;
+mod marker;
 
-use crate::ops::text::Bookmark;
-use crate::platform::{self, Mapping};
-use crate::{Fault, Long, Outcome, Tag};
+pub use classes::{CELL_SIZES, size_class};
+pub use header::Header;
+
+use crate::data::trace::RecordLayout;
+use crate::{Fault, Long, Outcome, platform};
 use block::{BLOCK_SIZE, Block};
+use chunks::Chunks;
+use classes::LARGEST_CELL;
+use collect::Scope;
+use header::Mark;
 use large::LargeSpace;
 use std::ops::Range;
 
-/// The first word of every cell.
-#[derive(Clone, Copy)]
-#[repr(C, align(8))]
-pub struct Header {
-    pub tag: Tag,
-    /// Zero while young, then the colour of the collection that reached it.
-    pub mark: u8,
-    /// Set on an old cell until the write barrier has remembered it.
-    pub watched: bool,
-    /// What a list or buffer stores, and the [`LARGE`] flag.
-    pub storage: u8,
-    /// A record's shape, a buffer's capacity or a string's hash.
-    pub extra: u32,
-}
-
-/// The mark of constants, which live outside the heap and point to nothing in it.
-pub const IMMORTAL: u8 = u8::MAX;
-
-/// Flags a cell that is not in a block.
-pub const LARGE: u8 = 0x80;
-
-impl Header {
-    pub const fn new(tag: Tag, storage: u8, extra: u32) -> Header {
-        Header { tag, mark: 0, watched: false, storage, extra }
-    }
-
-    pub fn to_bits(self) -> u64 {
-        // SAFETY: a header is eight bytes without padding.
-        unsafe { std::mem::transmute::<Header, u64>(self) }
-    }
-
-    pub(crate) fn from_bits(bits: u64) -> Header {
-        // SAFETY: compiled code passes only what `to_bits` gave.
-        unsafe { std::mem::transmute::<u64, Header>(bits) }
-    }
-
-    /// # Safety
-    /// `cell` is the address of a live cell, and no other reference to its header is in use.
-    #[inline(always)]
-    pub unsafe fn of<'a>(cell: usize) -> &'a mut Header {
-        // SAFETY: the caller vouches for the cell.
-        unsafe { &mut *(cell as *mut Header) }
-    }
-}
-
-/// Every multiple of 8 up to 64, then four steps for each doubling: at most a fifth is wasted.
-pub const CELL_SIZES: [usize; 31] = [
-    16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 640, 768, 896, 1024, 1280,
-    1536, 1792, 2048, 2560, 3072, 3584, 4096,
-];
-const LARGEST_CELL: usize = CELL_SIZES[CELL_SIZES.len() - 1];
-
-const CLASS_BY_WORDS: [u8; LARGEST_CELL / 8 + 1] = {
-    let mut classes = [0; LARGEST_CELL / 8 + 1];
-    let (mut words, mut class) = (0, 0);
-    while words < classes.len() {
-        if CELL_SIZES[class] < words * 8 {
-            class += 1;
-        }
-        classes[words] = class as u8;
-        words += 1;
-    }
-    classes
-};
-
-#[inline(always)]
-pub fn size_class(size: usize) -> Option<usize> {
-    CLASS_BY_WORDS.get(size.div_ceil(8)).map(|&class| class.into())
-}
-
-/// The free cells that a size class is bumping through. It is used up when the two are equal.
-#[derive(Clone, Copy, Default)]
-#[repr(C)]
-pub struct Run {
-    pub cursor: usize,
-    pub limit: usize,
-}
-
-#[derive(Default)]
-struct SizeClass {
-    current: Option<Block>,
-    /// Blocks with survivors and enough room between them.
-    reusable: Vec<Block>,
-}
+/// The size of a pointer, and the alignment of every cell.
+pub const WORD: usize = size_of::<usize>();
 
 /// The least that is allocated between collections. Larger leaves the cache; smaller promotes more.
 const SMALLEST_NURSERY: usize = 2 << 20;
 /// The old generation may reach this size before the first full collection.
 const SMALLEST_OLD_LIMIT: usize = 8 << 20;
+/// The heap is full when less than one part in this many is free. Without that slack, a nearly
+/// full heap would collect on almost every allocation.
+const LEAST_FREE_SHARE: usize = 32;
+
+/// The free cells that a size class is bumping through. It is used up when the two are equal.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Run {
+    cursor: usize,
+    limit: usize,
+}
+
+/// The memory that the collector scans for roots while a program runs.
+struct Roots {
+    /// The highest address of the machine stack, which grows downwards.
+    stack_base: usize,
+    globals: Range<usize>,
+}
 
 #[derive(Default)]
+struct SizeClass {
+    /// The block that the class's run lies in.
+    current: Option<Block>,
+    /// Blocks with survivors and enough room between them.
+    reusable: Vec<Block>,
+}
+
+/// The cells of one program, and the state of its collector.
 #[repr(C)]
 pub struct Heap {
-    pub runs: [Run; CELL_SIZES.len()],
+    runs: [Run; CELL_SIZES.len()],
     classes: [SizeClass; CELL_SIZES.len()],
-    /// Sorted by address, each with the part that has been made into blocks.
-    chunks: Vec<(Range<usize>, Mapping)>,
-    uncarved: Range<usize>,
-    empty: Vec<Block>,
+    chunks: Chunks,
+    empty_blocks: Vec<Block>,
     /// The blocks allocated from since the last collection.
-    young: Vec<Block>,
+    young_blocks: Vec<Block>,
     large: LargeSpace,
-    /// Longs that own memory outside the heap, oldest first, and how many of them are old.
+    /// The Longs that own memory outside the heap, oldest first.
     owners: Vec<Long>,
+    /// How many of the owners are old.
     old_owners: usize,
+    /// The remembered set: old cells that have been given a pointer since the last collection.
     remembered: Vec<usize>,
+    /// Room for the marker's stack.
     gray: Vec<usize>,
-    /// For each shape, how many pointers and how many tagged values its records start with.
-    pub layouts: Vec<(u32, u32)>,
-    /// Where the program's machine stack starts; zero while no program runs.
-    pub stack_base: usize,
-    /// Further memory to scan: the globals, and the interpreter's registers.
-    pub roots: [Range<usize>; 2],
-    pub bookmark: Bookmark,
-    colour: u8,
-    allocated: usize,
-    nursery: usize,
+    /// Indexed by shape.
+    layouts: Vec<RecordLayout>,
+    roots: Option<Roots>,
+    /// The registers of the interpreter's frames, which are roots too.
+    register_roots: Range<usize>,
+    /// The mark of the cells that are marked now.
+    colour: Mark,
+    young_bytes: usize,
+    /// A collection is due when `young_bytes` reaches this.
+    nursery_size: usize,
     old_bytes: usize,
+    /// The next collection is a full one if `old_bytes` is over this.
     old_limit: usize,
     max_bytes: usize,
-    /// Under stress, how many collections there have been.
-    stress: Option<usize>,
+    collections: usize,
+    is_stressed: bool,
 }
 
 impl Heap {
-    pub fn new(max_bytes: Option<usize>, stress: bool) -> Heap {
-        let mut heap = Heap::default();
-        // Past this the kernel would kill the process rather than refuse it memory.
-        let available = platform::physical_memory();
-        heap.max_bytes = max_bytes.unwrap_or(available / 8 * 7);
-        heap.stress = stress.then_some(0);
-        heap.nursery = if stress { 0 } else { SMALLEST_NURSERY };
-        heap.old_limit = SMALLEST_OLD_LIMIT;
-        heap.colour = 1;
-        heap
+    pub const RUNS_OFFSET: usize = std::mem::offset_of!(Heap, runs);
+
+    pub fn new(max_bytes: Option<usize>, is_stressed: bool) -> Heap {
+        // Near the end of the machine's memory, the kernel would kill the process rather than refuse it.
+        let most_of_memory = || platform::physical_memory() / 8 * 7;
+        Heap {
+            runs: Default::default(),
+            classes: Default::default(),
+            chunks: Chunks::default(),
+            empty_blocks: Vec::new(),
+            young_blocks: Vec::new(),
+            large: LargeSpace::default(),
+            owners: Vec::new(),
+            old_owners: 0,
+            remembered: Vec::new(),
+            gray: Vec::new(),
+            layouts: Vec::new(),
+            roots: None,
+            register_roots: 0..0,
+            colour: Mark::Red,
+            young_bytes: 0,
+            nursery_size: if is_stressed { 0 } else { SMALLEST_NURSERY },
+            old_bytes: 0,
+            old_limit: SMALLEST_OLD_LIMIT,
+            max_bytes: max_bytes.unwrap_or_else(most_of_memory),
+            collections: 0,
+            is_stressed,
+        }
     }
 
-    /// Call it once the stacks are mapped. The rest of the address space is for memory outside the
-    /// heap, where a refusal would abort the process.
+    /// Lowers the limit to two thirds of the address space that is left. The rest is for memory
+    /// outside the heap, where a refusal would abort the process. Call it once the stacks are mapped.
     pub fn fit_address_space(&mut self) {
         self.max_bytes = self.max_bytes.min(platform::address_space_left() / 3 * 2);
     }
 
-    /// A cell with only its header filled in. The caller completes it before allocating again.
+    pub fn max_bytes(&self) -> usize {
+        self.max_bytes
+    }
+
+    /// How many collections there have been. No address is reused while this stays the same.
+    pub fn collections(&self) -> usize {
+        self.collections
+    }
+
+    /// # Safety
+    /// The layouts describe every record that is in the heap or will be.
+    pub unsafe fn set_layouts(&mut self, layouts: Vec<RecordLayout>) {
+        self.layouts = layouts;
+    }
+
+    /// Starts collecting garbage, with roots on the stack below `stack_base` and in `globals`.
+    ///
+    /// # Safety
+    /// Until [`Heap::stop_collecting`], the globals stay mapped, and cells are allocated only by
+    /// code that runs on that stack.
+    pub unsafe fn start_collecting(&mut self, stack_base: usize, globals: Range<usize>) {
+        self.roots = Some(Roots { stack_base, globals });
+        self.register_roots = 0..0;
+    }
+
+    pub fn stop_collecting(&mut self) {
+        self.roots = None;
+    }
+
+    /// # Safety
+    /// The range stays mapped until it is replaced or collecting stops.
     #[inline(always)]
-    pub fn allocate(&mut self, size: usize, mut header: Header) -> Outcome<usize> {
+    pub unsafe fn set_register_roots(&mut self, range: Range<usize>) {
+        self.register_roots = range;
+    }
+
+    /// A cell of `size` bytes, with only its header filled in.
+    ///
+    /// # Safety
+    /// The cell has room for what the header describes, and the caller fills in every pointer and
+    /// tagged value of it before allocating again. The collector may trace it from then on.
+    #[inline(always)]
+    pub unsafe fn allocate(&mut self, size: usize, header: Header) -> Outcome<usize> {
         if size > LARGEST_CELL {
-            header.storage |= LARGE;
+            header.detail.update(|detail| detail | Header::LARGE);
         }
         let cell = match size_class(size) {
             Some(class) if self.runs[class].cursor != self.runs[class].limit => self.bump(class),
@@ -178,6 +196,7 @@ impl Heap {
         Ok(cell)
     }
 
+    /// Takes a cell from a run that is not used up.
     #[inline(always)]
     fn bump(&mut self, class: usize) -> usize {
         let cell = self.runs[class].cursor;
@@ -186,14 +205,14 @@ impl Heap {
     }
 
     #[inline(never)]
-    pub fn allocate_slowly(&mut self, size: usize) -> Outcome<usize> {
+    fn allocate_slowly(&mut self, size: usize) -> Outcome<usize> {
         self.make_room(size)?;
         let attempt = |heap: &mut Heap| match size_class(size) {
             Some(class) => heap.refill(class).map(|()| heap.bump(class)),
-            None => heap.large.allocate(size).inspect(|_| heap.allocated += size),
+            None => heap.large.allocate(size).inspect(|_| heap.young_bytes += size),
         };
         let cell = attempt(self).or_else(|| {
-            self.collect(true);
+            self.collect(Scope::Full);
             attempt(self)
         });
         cell.ok_or_else(Fault::out_of_memory)
@@ -201,15 +220,14 @@ impl Heap {
 
     /// Collects if it is time to, and fails if `size` more bytes would pass the heap's limit.
     pub fn make_room(&mut self, size: usize) -> Outcome<()> {
-        let fits = |heap: &Heap| (heap.old_bytes + heap.allocated).saturating_add(size);
-        if fits(self) > self.max_bytes {
-            self.collect(true);
-            // Without some slack, a full heap would collect on nearly every allocation.
-            if fits(self) > self.max_bytes - self.max_bytes / 32 {
+        let needed = |heap: &Heap| (heap.old_bytes + heap.young_bytes).saturating_add(size);
+        if needed(self) > self.max_bytes {
+            self.collect(Scope::Full);
+            if needed(self) > self.max_bytes - self.max_bytes / LEAST_FREE_SHARE {
                 return Err(Fault::out_of_memory());
             }
-        } else if self.allocated >= self.nursery {
-            self.collect(self.old_bytes > self.old_limit);
+        } else if self.young_bytes >= self.nursery_size {
+            self.collect(if self.old_bytes > self.old_limit { Scope::Full } else { Scope::Minor });
         }
         Ok(())
     }
@@ -219,78 +237,53 @@ impl Heap {
         if size > self.max_bytes { Err(Fault::out_of_memory()) } else { Ok(()) }
     }
 
-    pub fn max_bytes(&self) -> usize {
-        self.max_bytes
-    }
-
-    /// Finds the next run of free cells.
+    /// Finds the next run of free cells, unless the system refuses the memory.
     fn refill(&mut self, class: usize) -> Option<()> {
-        let size = CELL_SIZES[class];
-        let longest = if self.stress.is_some() { size } else { BLOCK_SIZE };
+        // Runs of one cell send every allocation down the slow path, where it can collect.
+        let longest = if self.is_stressed { CELL_SIZES[class] } else { BLOCK_SIZE };
         loop {
-            if let Some(run) = self.classes[class].current.and_then(|b| b.next_run(longest)) {
-                self.allocated += run.len();
+            if let Some(run) = self.classes[class].current.and_then(|block| block.next_run(longest)) {
+                self.young_bytes += run.len();
                 self.runs[class] = Run { cursor: run.start, limit: run.end };
                 return Some(());
             }
-            let block = match self.classes[class].reusable.pop() {
-                Some(block) => block,
-                None => Block::format(self.empty_block()?, class),
-            };
-            self.young.push(block);
+            let block = self.classes[class].reusable.pop().or_else(|| self.empty_block(class))?;
+            self.young_blocks.push(block);
             self.classes[class].current = Some(block);
         }
     }
 
-    fn empty_block(&mut self) -> Option<usize> {
-        if let Some(block) = self.empty.pop() {
-            return Some(block.address());
+    fn empty_block(&mut self, class: usize) -> Option<Block> {
+        match self.empty_blocks.pop() {
+            // SAFETY: the last collection found no live cell in this block.
+            Some(block) => Some(unsafe { Block::format(block.address(), class) }),
+            None => self.chunks.carve(class),
         }
-        if self.uncarved.is_empty() {
-            self.map_chunk()?;
-        }
-        let address = self.uncarved.start;
-        self.uncarved.start += BLOCK_SIZE;
-        let chunk = self.chunks.partition_point(|chunk| chunk.0.start <= address) - 1;
-        self.chunks[chunk].0.end = self.uncarved.start;
-        Some(address)
-    }
-
-    /// The first chunk is small and has small pages, so that a short program starts quickly.
-    fn map_chunk(&mut self) -> Option<()> {
-        let is_first = self.chunks.is_empty();
-        let (size, alignment) = if is_first { (1 << 20, BLOCK_SIZE) } else { (16 << 20, platform::HUGE_PAGE) };
-        let mapping = Mapping::new(size + alignment)?;
-        let start = mapping.range().start.next_multiple_of(alignment);
-        self.uncarved = start..start + size;
-        if !is_first {
-            platform::prefer_huge_pages(self.uncarved.clone());
-        }
-        let position = self.chunks.partition_point(|chunk| chunk.0.start < start);
-        self.chunks.insert(position, (start..start, mapping));
-        Some(())
     }
 
     /// Has the collector release what `long` owns when it dies.
-    pub fn adopt(&mut self, long: Long) {
-        self.allocated += long.owned_bytes();
+    ///
+    /// # Safety
+    /// The Long is a young cell of this heap.
+    pub unsafe fn adopt(&mut self, long: Long) {
+        self.young_bytes += long.owned_bytes();
         self.owners.push(long);
     }
 
-    /// The write barrier: call it when a pointer is stored in `cell`.
+    /// The write barrier. Call it when a pointer is stored in the cell that `header` starts.
     #[inline(always)]
-    pub fn note_store(&mut self, cell: usize) {
-        // SAFETY: the caller has just written to this cell, so it is live.
-        let header = unsafe { Header::of(cell) };
-        if header.watched {
-            header.watched = false;
-            self.remembered.push(cell);
+    pub fn note_store(&mut self, header: &Header) {
+        // Only the marker sets this flag, so a header that has it starts an old cell.
+        if header.watched.get() {
+            header.watched.set(false);
+            self.remembered.push(std::ptr::from_ref(header) as usize);
         }
     }
 }
 
 impl Drop for Heap {
     fn drop(&mut self) {
-        self.owners.drain(..).for_each(Long::release);
+        // SAFETY: the cells are still mapped, and no handle is used once its heap has gone.
+        self.owners.drain(..).for_each(|long| unsafe { long.release() });
     }
 }

@@ -23,7 +23,7 @@ pub fn mismatch(rt: &Runtime, operator: &str, left: Value, right: Value) -> Faul
 }
 
 #[inline(always)]
-fn numbers<'a>(rt: &Runtime, operator: &str, left: Value, right: Value) -> Outcome<Pair<'a>> {
+fn numbers(rt: &Runtime, operator: &str, left: Value, right: Value) -> Outcome<Pair> {
     Pair::of(left, right).ok_or_else(|| mismatch(rt, operator, left, right))
 }
 
@@ -80,7 +80,7 @@ pub fn multiply(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Value> {
 }
 
 #[inline(always)]
-fn dividing<'a>(rt: &Runtime, operator: &str, left: Value, right: Value) -> Outcome<Pair<'a>> {
+fn dividing(rt: &Runtime, operator: &str, left: Value, right: Value) -> Outcome<Pair> {
     match numbers(rt, operator, left, right)? {
         Pair::Ints(_, 0) | Pair::Longs(_, Whole::Small(0)) | Pair::Floats(_, 0.0) => Err(division_by_zero()),
         pair => Ok(pair),

@@ -4,9 +4,10 @@ use super::number::{Number, Pair, admit_bits, long_result, truncate};
 use crate::data::Whole;
 use crate::fault::fail;
 use crate::{Long, Outcome, Runtime};
+use num_bigint::{BigInt, Sign};
 
 #[inline(always)]
-fn truncated<'a>(left: Number, right: Number) -> Outcome<Pair<'a>> {
+fn truncated(left: Number, right: Number) -> Outcome<Pair> {
     let whole = |number| match number {
         Number::Float(number) => truncate(number).map(Number::Int),
         whole => Ok(whole),
@@ -55,21 +56,24 @@ pub fn shift_right(rt: &mut Runtime, number: Number, count: Number) -> Outcome<N
         Pair::Ints(number, count @ 0..) => Ok(Number::Int(number >> count.min(63))),
         Pair::Longs(number, count) if !count.is_negative() => match number {
             Whole::Small(small) => Long::small(rt, small >> count.saturate().min(127)),
-            Whole::Big(big) => Long::big(rt, big >> (count.saturate() as u64).min(big.bits())),
+            Whole::Big(_) => Long::big(rt, &*number.to_big() >> (count.saturate() as u64).min(number.bits())),
         }
         .map(Number::Long),
         _ => fail!("cannot shift by a negative count"),
     }
 }
 
+/// The lowest 64 bits of a number in two's complement.
 pub fn low_word(number: Whole) -> i64 {
     match number {
         Whole::Small(small) => small as i64,
-        Whole::Big(big) => {
-            let low = big.iter_u64_digits().next().unwrap_or(0) as i64;
-            if number.is_negative() { low.wrapping_neg() } else { low }
-        }
+        Whole::Big(_) => low_word_of_big(&number.to_big()),
     }
+}
+
+pub fn low_word_of_big(number: &BigInt) -> i64 {
+    let low = number.iter_u64_digits().next().unwrap_or(0) as i64;
+    if number.sign() == Sign::Minus { low.wrapping_neg() } else { low }
 }
 
 pub fn wrapping_add(_: &mut Runtime, left: Whole, right: Whole) -> i64 {

@@ -35,7 +35,7 @@ pub fn hex_float(rt: &mut Runtime, number: f64) -> Outcome<Str> {
 }
 
 /// Whether the numeral is negative, its digits, and whether `0x` stood before them.
-fn numeral<'a>(line: Str) -> Option<(bool, &'a str, bool)> {
+fn numeral(line: &Str) -> Option<(bool, &str, bool)> {
     let text = std::str::from_utf8(line.bytes()).ok()?.trim();
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     let hex = unsigned.strip_prefix("0x").or(unsigned.strip_prefix("0X"));
@@ -45,13 +45,13 @@ fn numeral<'a>(line: Str) -> Option<(bool, &'a str, bool)> {
 }
 
 pub fn scan_int(_: &mut Runtime, line: Str) -> Option<i64> {
-    let (is_negative, digits, is_hex) = numeral(line)?;
+    let (is_negative, digits, is_hex) = numeral(&line)?;
     let size = i128::from(u64::from_str_radix(digits, if is_hex { 16 } else { 10 }).ok()?);
     i64::try_from(if is_negative { -size } else { size }).ok()
 }
 
 pub fn scan_float(_: &mut Runtime, line: Str) -> Option<f64> {
-    let (is_negative, digits, is_hex) = numeral(line)?;
+    let (is_negative, digits, is_hex) = numeral(&line)?;
     let size = if is_hex { parse_hex(digits)? } else { digits.parse().ok()? };
     Some(if is_negative { -size } else { size })
 }

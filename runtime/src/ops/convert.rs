@@ -77,14 +77,19 @@ pub fn to_str(rt: &mut Runtime, value: Value) -> Outcome<Str> {
 }
 
 pub fn type_of(rt: &mut Runtime, value: Value) -> Str {
-    let key = match value.view() {
+    // Classes take the odd indices and the built-in types the even ones.
+    let index = match value.view() {
         View::Object(record) => 2 * record.shape() as usize + 1,
         _ => 2 * value.tag() as usize,
     };
-    rt.type_names.get(key).unwrap_or_else(|| {
-        let name = rt.type_name(value).to_owned();
-        rt.letters.find(name.as_bytes()).unwrap_or_else(|| rt.type_names.insert(key, &name))
-    })
+    if let Some(&Some(name)) = rt.type_names.get(index) {
+        return name;
+    }
+    let text = rt.type_name(value).to_owned();
+    let name = Str::immortal(rt, text.as_bytes(), text.chars().count());
+    rt.type_names.resize(rt.type_names.len().max(index + 1), None);
+    rt.type_names[index] = Some(name);
+    name
 }
 
 /// The number that a line of input spells, if any.

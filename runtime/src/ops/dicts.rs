@@ -26,8 +26,13 @@ fn hash_word(word: i64) -> u32 {
 fn hash_whole(number: Whole) -> u32 {
     match number.to_int() {
         Some(int) => hash_word(int),
-        None => hash_word(bits::low_word(number) ^ number.to_float().to_bits() as i64),
+        None => hash_beyond_int(bits::low_word(number), number.to_float()),
     }
+}
+
+/// Hashes a whole number that does not fit an Int by its lowest bits and by the nearest Float.
+fn hash_beyond_int(low_word: i64, nearest: f64) -> u32 {
+    hash_word(low_word ^ nearest.to_bits() as i64)
 }
 
 #[inline(never)]
@@ -36,7 +41,7 @@ fn hash_in_general(key: Value, depth: usize) -> Outcome<u32> {
         View::Long(long) => hash_whole(long.get()),
         View::Float(number) if number.fract() == 0.0 && number.abs() < 1e38 => hash_whole(Whole::Small(number as i128)),
         View::Float(number) if number.fract() == 0.0 => {
-            hash_whole(Whole::Big(&BigInt::from_f64(number).unwrap_or_default()))
+            hash_beyond_int(bits::low_word_of_big(&BigInt::from_f64(number).unwrap_or_default()), number)
         }
         View::List(list) => {
             list.iter().try_fold(1, |state, item| Ok(mix(state, hash(item, deeper(depth)?)?.into())))? as u32

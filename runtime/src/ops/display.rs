@@ -2,8 +2,8 @@
 
 use super::deeper;
 use crate::data::Whole;
-use crate::heap::Header;
 use crate::{Fault, Outcome, Runtime, Str, Value, View};
+use std::cell::Cell;
 use std::io::{Cursor, Write};
 
 /// Text under construction, which may not outgrow the heap's limit.
@@ -73,10 +73,10 @@ fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<
         View::Long(long) => out.put(whole_text(long.get()).as_bytes()),
         View::Function(record) => out.put(format!("<function {}>", rt.shape_name(record)).as_bytes()),
         View::Object(record) => out.put(format!("<{}>", rt.shape_name(record)).as_bytes()),
-        View::List(list) => {
-            show_items(out, value, b"[]", list.iter(), |out, item| show_at(rt, out, item, deeper(depth)?))
-        }
-        View::Dict(dict) => show_items(out, value, b"{}", dict.numbers(), |out, number| {
+        View::List(list) => show_items(out, list.printing_flag(), b"[]", list.iter(), |out, item| {
+            show_at(rt, out, item, deeper(depth)?)
+        }),
+        View::Dict(dict) => show_items(out, dict.printing_flag(), b"{}", dict.numbers(), |out, number| {
             show_at(rt, out, dict.key(number), deeper(depth)?)?;
             out.put(b":")?;
             show_at(rt, out, dict.value(number), depth + 1)
@@ -87,22 +87,20 @@ fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<
 /// Shows the items of a list or dict between brackets, or dots if it is being shown already.
 pub fn show_items<T>(
     out: &mut Sink,
-    container: Value,
+    printing_flag: &Cell<u32>,
     brackets: &[u8; 2],
     items: impl Iterator<Item = T>,
     mut show_item: impl FnMut(&mut Sink, T) -> Outcome<()>,
 ) -> Outcome<()> {
-    // SAFETY: the container is live, and nothing else uses that field of its header.
-    let is_open = || unsafe { &mut Header::of(container.bits() as usize).extra };
     out.put(&brackets[..1])?;
-    if std::mem::replace(is_open(), 1) == 1 {
+    if printing_flag.replace(1) != 0 {
         out.put(b"...")?;
     } else {
         let outcome = items.enumerate().try_for_each(|(index, item)| {
             out.put(if index > 0 { b", " } else { b"" })?;
             show_item(out, item)
         });
-        *is_open() = 0;
+        printing_flag.set(0);
         outcome?;
     }
     out.put(&brackets[1..])
@@ -129,7 +127,7 @@ pub fn int_digits(number: i64, buffer: &mut [u8; 20]) -> &[u8] {
 pub fn whole_text(number: Whole) -> String {
     match number {
         Whole::Small(small) => small.to_string(),
-        Whole::Big(big) => big.to_string(),
+        Whole::Big(_) => number.to_big().to_string(),
     }
 }
 

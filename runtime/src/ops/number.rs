@@ -15,9 +15,9 @@ pub enum Number {
 }
 
 /// Two numbers, widened to one type.
-pub enum Pair<'a> {
+pub enum Pair {
     Ints(i64, i64),
-    Longs(Whole<'a>, Whole<'a>),
+    Longs(Whole, Whole),
     Floats(f64, f64),
 }
 
@@ -32,7 +32,7 @@ impl From<Number> for Value {
     }
 }
 
-impl Pair<'_> {
+impl Pair {
     #[inline(always)]
     pub fn of(left: Value, right: Value) -> Option<Self> {
         Some(Number::accept(left)?.with(Number::accept(right)?))
@@ -41,7 +41,7 @@ impl Pair<'_> {
 
 impl Number {
     #[inline(always)]
-    pub fn with<'a>(self, other: Number) -> Pair<'a> {
+    pub fn with(self, other: Number) -> Pair {
         if let (Number::Int(left), Number::Int(right)) = (self, other) {
             return Pair::Ints(left, right);
         }
@@ -52,7 +52,7 @@ impl Number {
     }
 
     #[inline(always)]
-    pub fn whole<'a>(self) -> Option<Whole<'a>> {
+    pub fn whole(self) -> Option<Whole> {
         Whole::accept(self.into())
     }
 

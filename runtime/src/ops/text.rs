@@ -11,29 +11,43 @@ fn byte_range(rt: &mut Runtime, text: Str, chars: Range<usize>) -> Range<usize> 
     if text.is_narrow() {
         return chars;
     }
-    let start = rt.heap.bookmark.offset_of(text, chars.start);
-    start..rt.heap.bookmark.offset_of(text, chars.end)
+    rt.bookmark.move_to(text, rt.heap.collections());
+    let start = rt.bookmark.offset_of(text.text(), chars.start);
+    start..rt.bookmark.offset_of(text.text(), chars.end)
 }
 
-/// The last character looked up in a string that is not narrow, so that going through such a
-/// string by index takes linear time. Each collection clears it.
+/// The last character looked up in a string that is not narrow. Starting the next search there
+/// lets a loop go through such a string by index in linear time.
 #[derive(Default)]
 pub struct Bookmark {
-    string: usize,
+    /// The address of the string, and the heap's count of collections at the time. After another
+    /// collection, a different string may have that address.
+    string: (usize, usize),
+    /// The position in characters.
     index: usize,
+    /// The same position in bytes.
     offset: usize,
 }
 
 impl Bookmark {
-    fn offset_of(&mut self, text: Str, index: usize) -> usize {
-        if self.string != text.address() || index < self.index / 2 {
-            *self = Bookmark { string: text.address(), index: 0, offset: 0 };
+    /// Moves to the start of `text`, unless the bookmark is in it already.
+    fn move_to(&mut self, text: Str, collections: usize) {
+        let string = (text.address(), collections);
+        if self.string != string {
+            *self = Bookmark { string, index: 0, offset: 0 };
         }
-        while self.index != index {
-            (self.index, self.offset) = match self.index < index {
-                true => (self.index + 1, text.text().ceil_char_boundary(self.offset + 1)),
-                false => (self.index - 1, text.text().floor_char_boundary(self.offset - 1)),
-            };
+    }
+
+    fn offset_of(&mut self, text: &str, index: usize) -> usize {
+        let is_nearer_the_start = index < self.index / 2;
+        if is_nearer_the_start {
+            (self.index, self.offset) = (0, 0);
+        }
+        while self.index < index {
+            (self.index, self.offset) = (self.index + 1, text.ceil_char_boundary(self.offset + 1));
+        }
+        while self.index > index {
+            (self.index, self.offset) = (self.index - 1, text.floor_char_boundary(self.offset - 1));
         }
         self.offset
     }
@@ -120,7 +134,9 @@ pub fn join(rt: &mut Runtime, items: List, separator: Str) -> Outcome<Str> {
             if index > 0 && !separator.bytes().is_empty() {
                 out.put(separator.bytes());
             }
-            out.put(Str::at(item.bits() as usize).bytes());
+            if let View::Str(text) = item.view() {
+                out.put(text.bytes());
+            }
         }
     })
 }

@@ -1,0 +1,85 @@
+//! Where the pointers are in each kind of cell, which is all that the collector knows of them.
+//!
+//! Every match here names each variant, so a new [`Tag`] or [`Contents`] does not compile until
+//! the collector handles it. `Storage::contents` and `Tag::is_pointer` are written likewise.
+
+use super::{Buffer, Contents, Dict, List, Str, dict};
+use crate::heap::Header;
+use crate::{Tag, Value};
+
+/// How many bare pointers follow a header, and how many tagged values follow those.
+#[derive(Clone, Copy)]
+pub struct RecordLayout {
+    pub pointers: u32,
+    pub tagged: u32,
+}
+
+/// Whether a cell can point to others.
+///
+/// # Safety
+/// `cell` is the address of a live cell.
+#[inline(always)]
+pub unsafe fn has_children(cell: usize) -> bool {
+    // SAFETY: the caller vouches for the cell, and its tag says which type it has.
+    unsafe {
+        match Header::of(cell).tag {
+            Tag::Str => Str::at(cell).shared_buffer().is_some(),
+            Tag::Buffer => Buffer::at(cell).contents().is_traced(),
+            Tag::List | Tag::Dict | Tag::Function | Tag::Object => true,
+            Tag::Long => false,
+            // No cell has one of these tags.
+            Tag::Unset | Tag::Null | Tag::Bool | Tag::Int | Tag::Float => false,
+        }
+    }
+}
+
+/// Calls `visit` with each cell that `cell` points to, and gives the number of bytes looked at.
+///
+/// # Safety
+/// `cell` is the address of a live cell. If it is a record, `layouts` describes its shape.
+#[inline(always)]
+pub unsafe fn for_each_child(cell: usize, layouts: &[RecordLayout], mut visit: impl FnMut(usize)) -> usize {
+    let mut visit_buffers = |buffers: [Option<Buffer>; 2]| {
+        buffers.into_iter().flatten().for_each(|buffer| visit(buffer.address()));
+        0
+    };
+    // SAFETY: the caller vouches for the cell, and its header says which type and layout it has.
+    unsafe {
+        let header = Header::of(cell);
+        let layout = match header.tag {
+            Tag::Function | Tag::Object => layouts[header.extra.get() as usize],
+            Tag::Buffer => match Buffer::at(cell).contents() {
+                Contents::Plain => return 0,
+                Contents::Pointers => RecordLayout { pointers: header.extra.get(), tagged: 0 },
+                Contents::Values => RecordLayout { pointers: 0, tagged: header.extra.get() },
+                Contents::Entries => return dict::for_each_child(Buffer::at(cell), visit),
+            },
+            Tag::Str => return visit_buffers([Str::at(cell).shared_buffer(), None]),
+            Tag::List => return visit_buffers([Some(List::at(cell).buffer()), None]),
+            Tag::Dict => return visit_buffers([Dict::at(cell).entry_buffer(), Dict::at(cell).slot_buffer()].map(Some)),
+            Tag::Long => return 0,
+            // No cell has one of these tags.
+            Tag::Unset | Tag::Null | Tag::Bool | Tag::Int | Tag::Float => return 0,
+        };
+        for_each_field(cell, layout, visit)
+    }
+}
+
+/// # Safety
+/// The cell has that many initialised pointers and values after its header.
+#[inline(always)]
+unsafe fn for_each_field(cell: usize, layout: RecordLayout, mut visit: impl FnMut(usize)) -> usize {
+    let first = (cell + size_of::<Header>()) as *const usize;
+    // SAFETY: the caller vouches for the layout.
+    let (pointers, tagged) = unsafe {
+        let values = first.add(layout.pointers as usize).cast::<Value>();
+        (
+            std::slice::from_raw_parts(first, layout.pointers as usize),
+            std::slice::from_raw_parts(values, layout.tagged as usize),
+        )
+    };
+    // A pointer of zero stands for NULL.
+    pointers.iter().filter(|&&child| child != 0).for_each(|&child| visit(child));
+    tagged.iter().filter(|value| value.is_pointer()).for_each(|value| visit(value.bits() as usize));
+    size_of_val(pointers) + size_of_val(tagged)
+}

@@ -1,0 +1,92 @@
+//! Marking: finding every cell that some others can reach.
+
+use super::block::Block;
+use super::{Header, Mark};
+use crate::data::trace::{self, RecordLayout};
+
+/// The items of a long list are scanned in batches of this many, so that the gray stack stays small.
+const LONGEST_BACKLOG: usize = 256;
+
+/// The state of one marking phase.
+pub struct Marker<'a> {
+    colour: Mark,
+    layouts: &'a [RecordLayout],
+    /// Live cells that are marked but not scanned. The stack is explicit because data nests
+    /// without limit.
+    gray: &'a mut Vec<usize>,
+    marked_bytes: usize,
+}
+
+impl<'a> Marker<'a> {
+    /// `gray` is only room to work in, which the heap keeps from one collection to the next.
+    pub fn new(colour: Mark, layouts: &'a [RecordLayout], gray: &'a mut Vec<usize>) -> Self {
+        gray.clear();
+        Marker { colour, layouts, gray, marked_bytes: 0 }
+    }
+
+    /// Marks a cell, and queues it for scanning if it was unmarked.
+    ///
+    /// # Safety
+    /// `cell` is a live cell of the heap that the layouts describe, or an immortal one.
+    #[inline(always)]
+    pub unsafe fn reach(&mut self, cell: usize) {
+        // SAFETY: the caller vouches for the cell.
+        let header = unsafe { Header::of(cell) };
+        if header.mark.get() == self.colour || header.mark.get() == Mark::Immortal {
+            return;
+        }
+        header.mark.set(self.colour);
+        if header.detail.get() & Header::LARGE == 0 {
+            // SAFETY: a cell that is neither large nor immortal lies in a block.
+            self.marked_bytes += unsafe { Block::containing(cell) }.mark(cell);
+        }
+        // SAFETY: the caller vouches for the cell.
+        if unsafe { trace::has_children(cell) } {
+            self.gray.push(cell);
+        }
+    }
+
+    /// Reaches the children of a marked cell, and gives the number of bytes looked at.
+    ///
+    /// # Safety
+    /// As for [`Marker::reach`].
+    #[inline(always)]
+    pub unsafe fn scan(&mut self, cell: usize) -> usize {
+        let floor = self.gray.len();
+        // SAFETY: the caller vouches for the cell, and live cells point only to live cells.
+        unsafe {
+            Header::of(cell).watched.set(true);
+            trace::for_each_child(cell, self.layouts, |child| {
+                self.reach(child);
+                if self.gray.len() > floor + LONGEST_BACKLOG {
+                    self.drain_to(floor);
+                }
+            })
+        }
+    }
+
+    /// Scans gray cells until only `floor` are left. Unlike [`Marker::scan`] it makes no batches,
+    /// which would recurse as deep as the data nests.
+    #[inline(never)]
+    fn drain_to(&mut self, floor: usize) {
+        while self.gray.len() > floor
+            && let Some(cell) = self.gray.pop()
+        {
+            // SAFETY: gray cells are live, and live cells point only to live cells.
+            unsafe {
+                Header::of(cell).watched.set(true);
+                trace::for_each_child(cell, self.layouts, |child| self.reach(child));
+            }
+        }
+    }
+
+    /// Scans all gray cells, and gives the size of the small cells that this phase has marked.
+    #[inline(always)]
+    pub fn finish(mut self) -> usize {
+        while let Some(cell) = self.gray.pop() {
+            // SAFETY: gray cells are live.
+            unsafe { self.scan(cell) };
+        }
+        self.marked_bytes
+    }
+}
