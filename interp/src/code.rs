@@ -7,6 +7,7 @@ use symjit_runtime::{Builtin, Value};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Operand(pub i32);
 
+/// The number of a register in the current frame.
 pub type Register = u32;
 
 /// An index in [`Code::instructions`].
@@ -15,20 +16,39 @@ pub type Address = u32;
 /// An index in [`Code::operands`], where a count is followed by that many operands.
 pub type OperandList = u32;
 
+/// An index in [`Code::tests`].
+pub type TestIndex = u32;
+
+/// An index in [`Code::routines`].
+pub type RoutineIndex = u32;
+
+/// The number of a shape in the program's tables.
+pub type ShapeIndex = u32;
+
+/// The number of a selector, which is a method's name and arity, in the program's tables.
+pub type SelectorIndex = u32;
+
+/// The number of a global variable.
+pub type GlobalIndex = u32;
+
+/// The position of a field in its record.
+pub type FieldIndex = u32;
+
+/// One step of a program. A [`Register`] receives the result, and the operands are in source order.
+/// A conditional jump is taken if its condition equals its flag.
 #[derive(Clone, Copy, Debug)]
 pub enum Instruction {
     Move(Register, Operand),
     Jump(Address),
-    /// A jump backwards, where an interrupt is noticed.
+    /// Jumps backwards, and notices an interrupt.
     Loop(Address),
-    /// Jumps if the operand's truth equals the flag.
     JumpIf(bool, Operand, Address),
     JumpIfLess(bool, Operand, Operand, Address),
     JumpIfLessEqual(bool, Operand, Operand, Address),
     JumpIfGreater(bool, Operand, Operand, Address),
     JumpIfGreaterEqual(bool, Operand, Operand, Address),
     JumpIfEqual(bool, Operand, Operand, Address),
-    /// The test of a counting loop that skips nothing.
+    /// Tests whether the counter of a loop that skips nothing has reached its last value.
     JumpIfCounted(bool, Operand, Operand, Address),
 
     Add(Register, Operand, Operand),
@@ -36,27 +56,30 @@ pub enum Instruction {
     Multiply(Register, Operand, Operand),
     Divide(Register, Operand, Operand),
     Modulo(Register, Operand, Operand),
+    /// Advances a loop's counter, skipping so many values.
     CountNext(Register, Operand, Operand),
     Index(Register, Operand, Operand),
     SetIndex(Operand, Operand, Operand),
+    /// Calls a builtin that has no instruction of its own.
     Builtin(Builtin, Register, OperandList),
 
     NewList(Register, OperandList),
-    /// A shape and its number of fields.
-    NewRecord(Register, u32, u32),
-    LoadField(Register, Operand, u32),
-    StoreField(Operand, u32, Operand),
-    LoadGlobal(Register, u32),
-    StoreGlobal(u32, Operand),
-    /// The last is an index in [`Code::tests`].
-    Is(Register, Operand, u32),
-    Require(Operand, u32, ConstId),
+    /// Makes a record of a shape with so many fields, all unset.
+    NewRecord(Register, ShapeIndex, u32),
+    LoadField(Register, Operand, FieldIndex),
+    StoreField(Operand, FieldIndex, Operand),
+    LoadGlobal(Register, GlobalIndex),
+    StoreGlobal(GlobalIndex, Operand),
+    /// Gives whether the operand passes a test of its type.
+    Is(Register, Operand, TestIndex),
+    /// Fails with the constant as its message, unless the operand passes the test.
+    Require(Operand, TestIndex, ConstId),
 
-    /// A function.
-    Call(Register, u32, OperandList),
-    /// A selector.
-    Invoke(Register, u32, OperandList),
+    Call(Register, RoutineIndex, OperandList),
+    /// Calls a method of the first operand.
+    Invoke(Register, SelectorIndex, OperandList),
     Return(Operand),
+    /// Follows an instruction that always fails.
     Unreachable,
 }
 
@@ -67,10 +90,11 @@ pub struct Origin {
     pub handler: Option<Address>,
 }
 
+/// The code of one function.
 #[derive(Clone, Copy)]
 pub struct Routine {
     pub start: Address,
-    /// The first ones hold the arguments.
+    /// How many registers its frame has. The first ones hold the arguments.
     pub registers: u32,
 }
 
@@ -78,6 +102,7 @@ pub struct Routine {
 #[derive(Default)]
 pub struct Code {
     pub instructions: Vec<Instruction>,
+    /// One for each instruction.
     pub origins: Vec<Origin>,
     pub operands: Vec<Operand>,
     pub constants: Vec<Value>,
@@ -86,6 +111,7 @@ pub struct Code {
 }
 
 impl Instruction {
+    /// Where the instruction jumps to, if it is a jump.
     pub fn target_mut(&mut self) -> Option<&mut Address> {
         use Instruction::*;
         match self {

@@ -16,7 +16,7 @@ use symjit_runtime::{Failure, Fault, Host, Machine, Settings, Value};
 /// Room for a million frames of thirty registers.
 const REGISTER_STACK: usize = 512 << 20;
 
-/// A heap and globals, which outlast each run.
+/// Runs programs. Its heap and globals outlast each run, so the prompt can build on earlier entries.
 pub struct Interpreter<'host> {
     machine: Machine<'host>,
     registers: Mapping,

@@ -6,17 +6,25 @@
 use crate::code::Register;
 use symjit_ir::{Block, Exit, Function, Op, SecondaryMap, Val};
 
+/// The registers of one function. Parameters and values that cross blocks come first, then the
+/// slots, then the shared registers, and the scratch register last.
 pub struct Registers {
     pub of: SecondaryMap<Val, Register>,
-    /// The first is the slots', which follow each other. The last is free for any instruction.
     pub first_slot: Register,
+    /// Holds no value, so that it can break a cycle of moves.
     pub scratch: Register,
 }
 
-/// Constants are operands, and a narrower view of a value is that value.
+/// Whether an instruction's result needs a register. A constant is an operand already, and a
+/// narrower view of a value shares the register of that value.
 fn needs_register(op: Op) -> bool {
     !matches!(op, Op::Const(_) | Op::Refine(_) | Op::Require(..) | Op::Store(_))
 }
+
+/// The last use of a value that nothing reads any more.
+const DEAD: u32 = 0;
+/// The last use of a value that the block's exit reads.
+const AT_EXIT: u32 = u32::MAX;
 
 pub fn allocate(function: &Function) -> Registers {
     let homes = function.homes();
@@ -43,7 +51,8 @@ pub fn allocate(function: &Function) -> Registers {
 }
 
 impl Registers {
-    /// `last_uses` is in instruction numbers, which rise through the function.
+    /// Allocates the registers from `first` on by a linear scan of one block. `last_uses` holds
+    /// instruction numbers, which rise through the function.
     fn share_in(
         &mut self,
         function: &Function,
@@ -58,7 +67,8 @@ impl Registers {
         for &inst in &data.insts {
             operands(inst).for_each(|arg| last_uses[arg] = inst.as_u32());
         }
-        passed().for_each(|arg| last_uses[arg] = u32::MAX);
+        passed().for_each(|arg| last_uses[arg] = AT_EXIT);
+        // A value can be computed in its parameter's register once the parameter is dead.
         let mut wanted = std::collections::HashMap::new();
         if let Exit::Jump(target, _) = data.exit
             && function[target].handler == data.handler
@@ -71,7 +81,7 @@ impl Registers {
             for arg in operands(inst) {
                 if last_uses[arg] == inst.as_u32() && needs_register(function[arg].op) && self.of[arg] >= first {
                     free.push(self.of[arg]);
-                    last_uses[arg] = 0;
+                    last_uses[arg] = DEAD;
                 }
             }
             if crosses[inst] || !needs_register(function[inst].op) {
@@ -79,11 +89,11 @@ impl Registers {
             }
             self.of[inst] = wanted.get(&inst).map(|&&param| self.of[param]).or_else(|| free.pop()).unwrap_or(next);
             next = next.max(self.of[inst] + 1);
-            if last_uses[inst] == 0 {
+            if last_uses[inst] == DEAD {
                 free.push(self.of[inst]);
             }
         }
-        passed().for_each(|arg| last_uses[arg] = 0);
+        passed().for_each(|arg| last_uses[arg] = DEAD);
         self.scratch = self.scratch.max(next);
     }
 }

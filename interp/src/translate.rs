@@ -1,4 +1,4 @@
-//! From IR to bytecode.
+//! Translates the IR to bytecode, fusing each comparison with the branch that uses it.
 
 use crate::code::{Address, Code, Instruction, Operand, OperandList, Origin, Register, Routine};
 use crate::registers::{self, Registers};
@@ -30,8 +30,10 @@ pub fn translate(program: &Program, heap_constants: &[Value]) -> Code {
     code
 }
 
+/// Makes an instruction that compares two operands and jumps.
 type Jumper = fn(bool, Operand, Operand, Address) -> Instruction;
 
+/// What a branch tests, once negations and a comparison have been folded into it.
 struct BranchTest {
     condition: Val,
     is_negated: bool,
@@ -50,7 +52,7 @@ struct Translator<'a> {
 }
 
 impl Translator<'_> {
-    /// Addresses are block numbers until the end.
+    /// Translates the function. Jumps and handlers hold block numbers until every block has an address.
     fn run(mut self) {
         let (function, start) = (self.function, self.code.instructions.len());
         self.code.routines.push(Routine { start: start as Address, registers: self.registers.scratch + 1 });
@@ -69,7 +71,7 @@ impl Translator<'_> {
             }
             origin.handler = origin.handler.map(|block| addresses[block as usize]);
         }
-        // Backwards, so that a chain of jumps is already short when it is looked at.
+        // Thread jumps to jumps. Going backwards means that the rest of a chain is already short.
         for at in (start..instructions.len()).rev() {
             if let Some(&mut target) = instructions[at].target_mut()
                 && let Instruction::Jump(further) = instructions[target as usize]
@@ -219,7 +221,7 @@ impl Translator<'_> {
         }
     }
 
-    /// Makes the moves as if all at once.
+    /// Sequentialises a parallel move: no register is written while another move has yet to read it.
     fn move_all(&mut self, mut moves: Vec<(Register, Operand)>) {
         moves.retain(|&(to, from)| from != Operand(to as i32));
         let mut readers = HashMap::<i32, usize>::new();
@@ -238,7 +240,10 @@ impl Translator<'_> {
                 // Only cycles are left. Saving one register opens its cycle.
                 let (saved, scratch) = (Operand(blocked as i32), self.registers.scratch);
                 self.emit(Instruction::Move(scratch, saved), Site::HIDDEN);
-                moves.iter_mut().filter(|it| it.1 == saved).for_each(|it| it.1 = Operand(scratch as i32));
+                moves
+                    .iter_mut()
+                    .filter(|(_, from)| *from == saved)
+                    .for_each(|(_, from)| *from = Operand(scratch as i32));
                 readers.remove(&saved.0);
             }
         }

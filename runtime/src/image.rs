@@ -4,28 +4,27 @@
 //! encoding has no version.
 
 use crate::report::Snippet;
+use crate::wire::Wire;
 use crate::{Cause, Frame};
 
 /// Stands for "none" where an index is expected.
 pub const NO_INDEX: u32 = u32::MAX;
+/// The status by which shells report a process that Ctrl-C has ended.
+const INTERRUPTED_STATUS: u8 = 128 + libc::SIGINT as u8;
 
+/// A constant that needs a cell.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Constant {
     Text(String),
     /// A string in which every byte is one character.
     Bytes(Vec<u8>),
-    /// Two's complement, least significant byte first.
+    /// A whole number in two's complement, least significant byte first.
     Long(Vec<u8>),
     /// The one record of a shape with no fields.
     Record(u32),
 }
 
-/// Little-endian words and length-prefixed sequences.
-trait Wire: Sized {
-    fn put(&self, out: &mut Vec<u8>);
-    fn take(input: &mut &[u8]) -> Self;
-}
-
+/// Declares structs that are encoded as their fields in order.
 macro_rules! wire_structs {
     ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $ty:ty,)* })*) => {$(
         $(#[$doc])*
@@ -47,8 +46,10 @@ macro_rules! wire_structs {
 }
 
 wire_structs! {
+    /// All that the runtime needs to know about a program besides its code.
     Image {
         constants: Vec<Constant>,
+        /// How many global variables there are.
         globals: u32,
         shapes: Vec<Shape>,
         /// File and function names.
@@ -69,27 +70,35 @@ wire_structs! {
         methods: Vec<Method>,
     }
 
+    /// A method of a shape, for the message about a call that fits none.
     Method {
         name: String,
         arity: u32,
     }
 
+    /// A line of source that a failure may show.
     Line {
+        /// An index in the image's names.
         file: u32,
         number: u32,
         text: String,
     }
 
+    /// A stretch of a line that a failure may mark.
     Place {
+        /// An index in the image's lines.
         line: u32,
         column: u32,
         width: u32,
+        /// An index in the image's names.
         function: u32,
     }
 
     /// A place in the code, and the call that it was inlined into.
     Site {
+        /// An index in the image's places, or [`NO_INDEX`] if reports skip the site.
         place: u32,
+        /// An index in the image's sites, or [`NO_INDEX`].
         caller: u32,
     }
 
@@ -97,7 +106,7 @@ wire_structs! {
     Wording {
         /// What NULL is called, if not `Null`.
         null: String,
-        /// Follows the report of an overflow.
+        /// The text that follows the report of an overflow.
         overflow_advice: String,
     }
 
@@ -106,6 +115,7 @@ wire_structs! {
         error: u8,
         division_by_zero: u8,
         zero_step: u8,
+        /// The status when stack, memory or room for output runs out.
         exhausted: u8,
     }
 }
@@ -119,7 +129,7 @@ impl Statuses {
             Cause::DivisionByZero => self.division_by_zero,
             Cause::ZeroStep => self.zero_step,
             Cause::StackOverflow | Cause::OutOfMemory | Cause::Output => self.exhausted,
-            Cause::Interrupted => 130,
+            Cause::Interrupted => INTERRUPTED_STATUS,
             Cause::Exit(status) => status,
         }
     }
@@ -149,59 +159,7 @@ impl Image {
         let Line { file, number, ref text } = self.lines[line as usize];
         let file = self.names[file as usize].clone();
         let snippet = Snippet { file, line: number, column, width, text: text.clone() };
-        Frame { function: self.names[function as usize].clone(), snippet, repeats: None }
-    }
-}
-
-impl Wire for u8 {
-    fn put(&self, out: &mut Vec<u8>) {
-        out.push(*self);
-    }
-
-    fn take(input: &mut &[u8]) -> u8 {
-        *input.split_off_first().expect("the image is complete")
-    }
-}
-
-impl Wire for bool {
-    fn put(&self, out: &mut Vec<u8>) {
-        out.push((*self).into());
-    }
-
-    fn take(input: &mut &[u8]) -> bool {
-        u8::take(input) != 0
-    }
-}
-
-impl Wire for u32 {
-    fn put(&self, out: &mut Vec<u8>) {
-        out.extend(self.to_le_bytes());
-    }
-
-    fn take(input: &mut &[u8]) -> u32 {
-        u32::from_le_bytes(std::array::from_fn(|_| u8::take(input)))
-    }
-}
-
-impl<T: Wire> Wire for Vec<T> {
-    fn put(&self, out: &mut Vec<u8>) {
-        (self.len() as u32).put(out);
-        self.iter().for_each(|item| item.put(out));
-    }
-
-    fn take(input: &mut &[u8]) -> Vec<T> {
-        (0..u32::take(input)).map(|_| T::take(input)).collect()
-    }
-}
-
-impl Wire for String {
-    fn put(&self, out: &mut Vec<u8>) {
-        (self.len() as u32).put(out);
-        out.extend(self.as_bytes());
-    }
-
-    fn take(input: &mut &[u8]) -> String {
-        String::from_utf8(Wire::take(input)).expect("the image holds UTF-8")
+        Frame { function: self.names[function as usize].clone(), snippet, elision: None }
     }
 }
 

@@ -21,6 +21,7 @@
 mod builtin;
 mod console;
 mod data;
+mod failure;
 mod fault;
 pub mod files;
 mod heap;
@@ -36,10 +37,12 @@ pub mod report;
 mod runtime;
 mod settings;
 mod value;
+mod wire;
 
 pub use builtin::{Builtin, Declaration, Effect};
 pub use data::{Dict, List, Long, Record, Storage, Str};
-pub use fault::{Cause, Failure, Fault, Frame, Outcome};
+pub use failure::{Elision, Failure, Frame};
+pub use fault::{Cause, Fault, Outcome};
 pub use host::{Host, StandardStreams, Stream, describe_io_error};
 pub use kinds::Kinds;
 pub use machine::Machine;

@@ -5,6 +5,7 @@
 
 use std::fmt::{self, Write};
 
+/// How serious a message is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
     Error,
@@ -29,18 +30,35 @@ impl fmt::Display for Snippet {
 
 /// A longer line is shown as a window around the mark.
 const WINDOW: usize = 120;
+/// A mark further along than this is moved to the middle of the window.
+const FURTHEST_MARK: usize = WINDOW * 3 / 4;
 
+const BOLD_RED: &str = "\x1b[1;31m";
+const BOLD_YELLOW: &str = "\x1b[1;33m";
+const BOLD: &str = "\x1b[1m";
+const PLAIN: &str = "\x1b[0m";
+
+/// The parts of a source line's display.
+struct Excerpt {
+    /// The visible part of the line.
+    shown: String,
+    /// The blanks that reach the mark.
+    indent: String,
+    marks: String,
+}
+
+/// Lays out a message. The hint is shown only with a place.
 pub fn render(level: Level, message: &str, place: Option<&Snippet>, hint: Option<&str>, colour: bool) -> String {
     let (label, tint) = match level {
-        Level::Error => ("error", "\x1b[1;31m"),
-        Level::Warning => ("warning", "\x1b[1;33m"),
+        Level::Error => ("error", BOLD_RED),
+        Level::Warning => ("warning", BOLD_YELLOW),
     };
-    let [tint, bold, plain] = if colour { [tint, "\x1b[1m", "\x1b[0m"] } else { [""; 3] };
+    let [tint, bold, plain] = if colour { [tint, BOLD, PLAIN] } else { [""; 3] };
     let Some(place) = place else {
         return format!("{tint}{label}:{plain} {message}\n");
     };
     let mut text = format!("{bold}{place}:{plain} {tint}{label}:{plain} {message}\n");
-    let (shown, indent, marks) = excerpt(place);
+    let Excerpt { shown, indent, marks } = excerpt(place);
     let number = place.line.to_string();
     let margin = " ".repeat(number.len());
     let _ = writeln!(text, " {number} | {shown}\n {margin} | {indent}{tint}{marks}{plain}");
@@ -50,10 +68,9 @@ pub fn render(level: Level, message: &str, place: Option<&Snippet>, hint: Option
     text
 }
 
-/// The visible part of the line, the blanks that reach the mark, and the mark.
-fn excerpt(place: &Snippet) -> (String, String, String) {
+fn excerpt(place: &Snippet) -> Excerpt {
     let start = place.column as usize - 1;
-    let skipped = if start > WINDOW * 3 / 4 { start - WINDOW / 2 } else { 0 };
+    let skipped = if start > FURTHEST_MARK { start - WINDOW / 2 } else { 0 };
     let mut shown = String::from(if skipped > 0 { "..." } else { "" });
     let (mut indent, mut marks) = (" ".repeat(shown.len()), String::new());
     for (index, letter) in place.text.chars().enumerate().skip(skipped) {
@@ -61,7 +78,7 @@ fn excerpt(place: &Snippet) -> (String, String, String) {
             shown.push_str("...");
             break;
         }
-        shown.push(if letter.is_control() && letter != '\t' { '\u{fffd}' } else { letter });
+        shown.push(if letter.is_control() && letter != '\t' { char::REPLACEMENT_CHARACTER } else { letter });
         if index < start {
             indent.push(if letter == '\t' { '\t' } else { ' ' });
         } else if index < start + place.width as usize {
@@ -71,5 +88,5 @@ fn excerpt(place: &Snippet) -> (String, String, String) {
     if marks.is_empty() {
         marks.push('^');
     }
-    (shown, indent, marks)
+    Excerpt { shown, indent, marks }
 }

@@ -5,8 +5,11 @@ use crate::ops::Number;
 use crate::{Dict, Fault, Kinds, List, Long, Outcome, Runtime, Str, Value, View};
 use std::convert::Infallible;
 
+/// A Rust type that a builtin can take.
 pub trait Parameter: Sized {
     const KINDS: Kinds;
+
+    /// Converts a value, unless it is of another kind.
     fn accept(value: Value) -> Option<Self>;
 }
 
@@ -46,7 +49,7 @@ parameters! {
     Str: STR { View::Str(text) => text, }
     List: LIST { View::List(list) => list, }
     Dict: DICT { View::Dict(dict) => dict, }
-    // An index or a count: a Long that does not fit is out of range either way.
+    // An `i64` is an index or a count, so a Long that does not fit is out of range either way.
     i64: WHOLE {
         View::Int(number) => number,
         View::Long(long) => long.get().saturate(),
@@ -85,6 +88,7 @@ impl Parameter for Value {
     }
 }
 
+/// A Rust type that a builtin can give.
 pub trait Answer {
     const KINDS: Kinds;
     const CAN_FAIL: bool = false;
@@ -165,6 +169,7 @@ macro_rules! implementations {
 
 implementations! { () (A 0) (A 0 B 1) (A 0 B 1 C 2) (A 0 B 1 C 2 D 3) }
 
+/// The kinds of a builtin's parameters, those of its result, and whether it can fail.
 pub const fn describe<P, F: Implementation<P>>(_: &F) -> (&'static [Kinds], Kinds, bool) {
     (F::PARAMETERS, F::Answer::KINDS, F::Answer::CAN_FAIL)
 }

@@ -10,6 +10,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Euclid, Pow};
 
+/// The error for operands that an operator does not take.
 #[cold]
 pub fn mismatch(rt: &Runtime, operator: &str, left: Value, right: Value) -> Fault {
     let hint = match (operator, left.tag(), right.tag()) {
@@ -27,6 +28,7 @@ fn numbers(rt: &Runtime, operator: &str, left: Value, right: Value) -> Outcome<P
     Pair::of(left, right).ok_or_else(|| mismatch(rt, operator, left, right))
 }
 
+/// Turns a missing result into an overflow error.
 #[inline(always)]
 pub fn checked(rt: &Runtime, result: Option<i64>, operator: &str) -> Outcome<Number> {
     match result {
@@ -79,6 +81,7 @@ pub fn multiply(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Value> {
     Ok(product.into())
 }
 
+/// The operands of a division. Fails if the divisor is zero.
 #[inline(always)]
 fn dividing(rt: &Runtime, operator: &str, left: Value, right: Value) -> Outcome<Pair> {
     match numbers(rt, operator, left, right)? {
@@ -104,7 +107,7 @@ pub fn floor_mod(a: i64, b: i64) -> i64 {
     if rest != 0 && (rest ^ b) < 0 { rest + b } else { rest }
 }
 
-/// C's `fmod`, which is slow, so whole numbers take the processor's division.
+/// The same as C's `fmod`. That is slow, so whole numbers use the processor's division.
 fn float_rest(a: f64, b: f64) -> f64 {
     let whole = |number: f64| Some(number as i64).filter(|&int| int as f64 == number && int != i64::MAX);
     match whole(a).zip(whole(b)).and_then(|(a, b)| a.checked_rem(b)) {
@@ -152,7 +155,7 @@ pub fn remainder(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number>
     }
 }
 
-/// As in C.
+/// Divides as C does, rounding towards zero.
 pub fn truncate_divide(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number> {
     match dividing(rt, "/", left, right)? {
         Pair::Ints(a, b) => checked(rt, a.checked_div(b), "/"),
@@ -161,7 +164,7 @@ pub fn truncate_divide(rt: &mut Runtime, left: Value, right: Value) -> Outcome<N
     }
 }
 
-/// Unlike `rem`, it does not round a Float divisor.
+/// The remainder with the dividend's sign. Unlike `rem`, it does not round a Float divisor.
 pub fn truncate_modulo(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Number> {
     match dividing(rt, "%", left, right)? {
         Pair::Floats(a, b) => Ok(Number::Float(float_rest(a, b))),
@@ -188,12 +191,13 @@ pub fn power(rt: &mut Runtime, base: Value, exponent: Value) -> Outcome<Number> 
     }
 }
 
-/// Squares by one correctly rounded product, as compiled code does.
+/// Raises a Float to a power. A square is one correctly rounded product, as it is in compiled code.
 pub fn float_power(base: f64, exponent: f64) -> f64 {
     if exponent == 2.0 { base * base } else { base.powf(exponent) }
 }
 
-/// An exponent past 32 bits works only on 0, 1 and -1, where its parity is all that counts.
+/// Fits an exponent into 32 bits. A larger one works only on 0, 1 and -1, where its parity is all
+/// that counts.
 fn shorten(exponent: i64) -> u32 {
     u32::try_from(exponent).unwrap_or(u32::MAX - 1 + (exponent & 1) as u32)
 }

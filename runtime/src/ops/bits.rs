@@ -6,6 +6,7 @@ use crate::fault::fail;
 use crate::{Long, Outcome, Runtime};
 use num_bigint::{BigInt, Sign};
 
+/// Widens both operands to one whole type, dropping the fraction of a Float.
 #[inline(always)]
 fn truncated(left: Number, right: Number) -> Outcome<Pair> {
     let whole = |number| match number {
@@ -37,12 +38,14 @@ pub fn not(rt: &mut Runtime, number: Number) -> Outcome<Number> {
 
 pub fn shift_left(rt: &mut Runtime, number: Number, count: Number) -> Outcome<Number> {
     match truncated(number, count)? {
-        Pair::Ints(number, count @ 0..) => Ok(Number::Int(number.unbounded_shl(count.min(64) as u32))),
+        Pair::Ints(number, count @ 0..) => Ok(Number::Int(number.unbounded_shl(count.min(i64::BITS.into()) as u32))),
         Pair::Longs(number, count) if !count.is_negative() => {
             let count = if number.bits() == 0 { 0 } else { count.saturate() as u64 };
             admit_bits(rt, number.bits() + count)?;
             match number {
-                Whole::Small(small) if number.bits() + count < 127 => Long::small(rt, small << count),
+                Whole::Small(small) if number.bits() + count < (i128::BITS - 1).into() => {
+                    Long::small(rt, small << count)
+                }
                 _ => Long::big(rt, &*number.to_big() << count),
             }
             .map(Number::Long)
@@ -53,9 +56,9 @@ pub fn shift_left(rt: &mut Runtime, number: Number, count: Number) -> Outcome<Nu
 
 pub fn shift_right(rt: &mut Runtime, number: Number, count: Number) -> Outcome<Number> {
     match truncated(number, count)? {
-        Pair::Ints(number, count @ 0..) => Ok(Number::Int(number >> count.min(63))),
+        Pair::Ints(number, count @ 0..) => Ok(Number::Int(number >> count.min((i64::BITS - 1).into()))),
         Pair::Longs(number, count) if !count.is_negative() => match number {
-            Whole::Small(small) => Long::small(rt, small >> count.saturate().min(127)),
+            Whole::Small(small) => Long::small(rt, small >> count.saturate().min((i128::BITS - 1).into())),
             Whole::Big(_) => Long::big(rt, &*number.to_big() >> (count.saturate() as u64).min(number.bits())),
         }
         .map(Number::Long),

@@ -36,7 +36,9 @@ pub fn to_int(rt: &mut Runtime, value: Value) -> Outcome<i64> {
 }
 
 fn parse_long(rt: &Runtime, text: &str) -> Outcome<Option<BigInt>> {
-    admit_bits(rt, 4 * text.len() as u64)?;
+    /// A decimal digit holds a little less than this.
+    const BITS_PER_DIGIT: u64 = 4;
+    admit_bits(rt, BITS_PER_DIGIT * text.len() as u64)?;
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
     Ok(is_digits(digits).then(|| text.parse().ok()).flatten())
 }
@@ -59,7 +61,7 @@ pub fn to_float(rt: &mut Runtime, value: Value) -> Outcome<f64> {
         View::Int(_) | View::Bool(_) => Some(value.bits() as i64 as f64),
         View::Long(long) => Some(long.get().to_float()),
         View::Str(text) => match text.text().trim() {
-            // Of the words that Rust accepts, only those that a Float prints as.
+            // Rust accepts more words, but only those that a Float prints as are wanted.
             word @ ("NaN" | "Infinity" | "-Infinity") => word.parse().ok(),
             text => text.parse().ok().filter(|_| text.contains(|c: char| c.is_ascii_digit())),
         },

@@ -1,6 +1,7 @@
 //! The dict library, and what it means to be a key.
 
 use super::display::quote;
+use super::number::FITS_SMALL;
 use super::{bits, compare, deeper};
 use crate::data::{Whole, mix};
 use crate::fault::fail;
@@ -8,7 +9,11 @@ use crate::{Dict, List, Outcome, Runtime, Value, View};
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 
-/// Equal values hash alike, whatever their types.
+/// The hashes of an empty list and an empty dict, which only need to differ.
+const LIST_SEED: u64 = 1;
+const DICT_SEED: u32 = 2;
+
+/// Hashes a key. Equal values hash alike, whatever their types.
 #[inline(always)]
 fn hash(key: Value, depth: usize) -> Outcome<u32> {
     match key.view() {
@@ -39,15 +44,17 @@ fn hash_beyond_int(low_word: i64, nearest: f64) -> u32 {
 fn hash_in_general(key: Value, depth: usize) -> Outcome<u32> {
     Ok(match key.view() {
         View::Long(long) => hash_whole(long.get()),
-        View::Float(number) if number.fract() == 0.0 && number.abs() < 1e38 => hash_whole(Whole::Small(number as i128)),
+        View::Float(number) if number.fract() == 0.0 && number.abs() < FITS_SMALL => {
+            hash_whole(Whole::Small(number as i128))
+        }
         View::Float(number) if number.fract() == 0.0 => {
             hash_beyond_int(bits::low_word_of_big(&BigInt::from_f64(number).unwrap_or_default()), number)
         }
         View::List(list) => {
-            list.iter().try_fold(1, |state, item| Ok(mix(state, hash(item, deeper(depth)?)?.into())))? as u32
+            list.iter().try_fold(LIST_SEED, |state, item| Ok(mix(state, hash(item, deeper(depth)?)?.into())))? as u32
         }
-        // A sum, because the order of a dict does not count.
-        View::Dict(dict) => dict.numbers().try_fold(2, |state: u32, number| {
+        // The entries are summed, because their order does not count.
+        View::Dict(dict) => dict.numbers().try_fold(DICT_SEED, |state: u32, number| {
             let value = hash(dict.value(number), deeper(depth)?)?;
             Ok(state.wrapping_add(mix(dict.hash(number).into(), value.into()) as u32))
         })?,
@@ -55,7 +62,8 @@ fn hash_in_general(key: Value, depth: usize) -> Outcome<u32> {
     })
 }
 
-/// A key that shares no list or dict with `key`, which has been hashed and so is not cyclic.
+/// Copies the lists and dicts in a key, so that the program cannot change a stored key. The key has
+/// been hashed, so it is not cyclic.
 #[inline(always)]
 pub fn detach(rt: &mut Runtime, key: Value) -> Outcome<Value> {
     match key.view() {
@@ -90,7 +98,7 @@ pub fn find_hashed(dict: Dict, hash: u32, key: Value, depth: usize) -> Outcome<O
     dict.find(hash, |candidate| compare::equal_at(key, candidate, depth))
 }
 
-/// Runs `body` in a copy of its own for each common type of key.
+/// Repeats `body` for each common type of key, so that the optimiser can specialise each copy.
 macro_rules! by_key_type {
     ($key:ident, $body:expr) => {
         match $key.view() {
@@ -101,11 +109,13 @@ macro_rules! by_key_type {
     };
 }
 
+/// The number of the key's entry, if it has one.
 #[inline(always)]
 pub fn find(dict: Dict, key: Value) -> Outcome<Option<usize>> {
     by_key_type!(key, find_hashed(dict, hash(key, 0)?, key, 0))
 }
 
+/// The number of the key's entry. Fails if there is none.
 #[inline(always)]
 pub fn require(rt: &Runtime, dict: Dict, key: Value) -> Outcome<usize> {
     match find(dict, key)? {

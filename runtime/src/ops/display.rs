@@ -5,6 +5,10 @@ use crate::data::Whole;
 use crate::{Fault, Outcome, Runtime, Str, Value, View};
 use std::cell::Cell;
 use std::io::{Cursor, Write};
+use std::ops::Range;
+
+/// The most characters of an Int, with its sign.
+pub const LONGEST_INT: usize = 20;
 
 /// Text under construction, which may not outgrow the heap's limit.
 pub struct Sink {
@@ -55,6 +59,7 @@ pub fn compose(rt: &mut Runtime, write: impl FnOnce(&Runtime, &mut Sink) -> Outc
     text
 }
 
+/// Writes a value as `<<` prints it.
 #[inline]
 pub fn show(rt: &Runtime, out: &mut Sink, value: Value) -> Outcome<()> {
     match value.view() {
@@ -106,8 +111,9 @@ pub fn show_items<T>(
     out.put(&brackets[1..])
 }
 
+/// Writes an Int at the end of `buffer`, and gives that part.
 #[inline]
-pub fn int_digits(number: i64, buffer: &mut [u8; 20]) -> &[u8] {
+pub fn int_digits(number: i64, buffer: &mut [u8; LONGEST_INT]) -> &[u8] {
     let (mut rest, mut start) = (number.unsigned_abs(), buffer.len());
     loop {
         start -= 1;
@@ -137,14 +143,18 @@ pub fn float_text(number: f64) -> String {
     String::from_utf8_lossy(&out.bytes).into_owned()
 }
 
-/// The shortest digits that read back, with an exponent below 1e-4 and from 1e16.
+/// Writes the shortest digits that read back as the same Float.
 pub fn show_float(out: &mut Sink, number: f64) -> Outcome<()> {
+    /// Numbers of any other size but zero get an exponent.
+    const PLAIN_SIZES: Range<f64> = 1e-4..1e16;
+    /// This is more than either form needs.
+    const ROOM: usize = 32;
     if !number.is_finite() {
         let infinity = if number < 0.0 { "-Infinity" } else { "Infinity" };
         return out.put(if number.is_nan() { "NaN" } else { infinity }.as_bytes());
     }
-    let mut cursor = Cursor::new([0; 32]);
-    let is_plain = number == 0.0 || (1e-4..1e16).contains(&number.abs());
+    let mut cursor = Cursor::new([0; ROOM]);
+    let is_plain = number == 0.0 || PLAIN_SIZES.contains(&number.abs());
     let _ = if is_plain { write!(cursor, "{number}") } else { write!(cursor, "{number:e}") };
     let mut parts = cursor.get_ref()[..cursor.position() as usize].split(|&byte| byte == b'e');
     let mantissa = parts.next().unwrap_or_default();
@@ -163,7 +173,9 @@ pub fn show_float(out: &mut Sink, number: f64) -> Outcome<()> {
 /// A short form of a value for a message, with a string in quotes.
 pub fn quote(rt: &Runtime, value: Value) -> String {
     const LONGEST: usize = 60;
-    let mut out = Sink { bytes: Vec::new(), limit: 1 << 16 };
+    /// Showing stops after this many bytes, so that a huge value costs little.
+    const MOST_SHOWN: usize = 64 << 10;
+    let mut out = Sink { bytes: Vec::new(), limit: MOST_SHOWN };
     let is_whole = show(rt, &mut out, value).is_ok();
     let text = String::from_utf8_lossy(&out.bytes);
     let mut short: String = text.chars().take(LONGEST).collect();

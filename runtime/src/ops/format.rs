@@ -7,7 +7,7 @@ use crate::fault::fail;
 use crate::{Fault, List, Outcome, Runtime, Str, Value, View};
 use std::io::Write;
 
-/// `[[fill]align][+][#][0][width][.precision][style]`
+/// How to show one value: `[[fill]align][+][#][0][width][.precision][style]`
 #[derive(Default)]
 struct Spec {
     fill: Option<char>,
@@ -101,7 +101,7 @@ impl Spec {
     }
 }
 
-/// Zero if there are no digits, and nothing if there are too many.
+/// Takes a number from the front. Gives zero if there are no digits, and nothing if there are too many.
 fn take_number(rest: &mut &[u8]) -> Option<usize> {
     let mut number = 0usize;
     while let [digit @ b'0'..=b'9', after @ ..] = *rest {
@@ -134,10 +134,13 @@ fn write_in_radix(rt: &Runtime, out: &mut Sink, value: Value, style: char) -> Ou
     Ok(prefix)
 }
 
+/// The offsets at which characters start in UTF-8.
 fn letter_starts(bytes: &[u8]) -> impl Iterator<Item = usize> {
-    (0..bytes.len()).filter(|&index| bytes[index] & 0xc0 != 0x80)
+    let is_continuation = |byte: u8| (0x80..0xc0).contains(&byte);
+    (0..bytes.len()).filter(move |&index| !is_continuation(bytes[index]))
 }
 
+/// Inserts `count` copies of `fill` at a position in the text.
 fn pad(out: &mut Sink, position: usize, fill: char, count: usize) -> Outcome<()> {
     if count > 0 {
         let mut buffer = [0; 4];
@@ -174,7 +177,10 @@ pub fn format(rt: &mut Runtime, template: Str, values: List) -> Outcome<Str> {
             let inside = &hole[1..end];
             let colon = inside.bytes().position(|byte| byte == b':');
             let index = match &inside[..colon.unwrap_or(inside.len())] {
-                "" => (next, next += 1).0,
+                "" => {
+                    next += 1;
+                    next - 1
+                }
                 position => position.parse::<u32>().map_err(|_| bad())? as usize,
             };
             needed = needed.max(index + 1);

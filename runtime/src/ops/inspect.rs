@@ -4,7 +4,7 @@ use super::display::{self, Sink};
 use super::{deeper, io};
 use crate::{List, Outcome, Runtime, Str, Value, View};
 
-/// Strings inside a list are quoted, and NULL is `nil` there and nothing elsewhere.
+/// Converts a value to text. Strings inside a list are quoted, and NULL is `nil` there and nothing elsewhere.
 pub fn inspect(rt: &mut Runtime, value: Value) -> Outcome<Str> {
     display::compose(rt, |rt, out| match value.view() {
         View::Null => Ok(()),
@@ -28,9 +28,8 @@ fn quoted(out: &mut Sink, text: &str) -> Outcome<()> {
     out.put(b"\"")?;
     for (at, letter) in text.char_indices() {
         match letter {
-            '\x07'..='\r' => out.put(&[b'\\', b"abtnvfr"[letter as usize - 7]]),
+            '\x07'..='\r' => out.put(&[b'\\', b"abtnvfr"[letter as usize - '\x07' as usize]]),
             '\x1b' => out.put(b"\\e"),
-
             '"' | '\\' => out.put(&[b'\\', letter as u8]),
             '#' if text[at + 1..].starts_with(['{', '$', '@']) => out.put(b"\\#"),
             _ if letter.is_control() => out.put(format!("\\u{:04X}", u32::from(letter)).as_bytes()),
@@ -61,7 +60,7 @@ pub fn print_lines(rt: &mut Runtime, value: Value) -> Outcome<()> {
     io::print_with(rt, |rt, out| lines(rt, out, value, &mut Vec::new()))
 }
 
-/// `open` has the lists that this value is inside.
+/// Writes the lines of a value. `open` has the lists that this value is inside.
 fn lines(rt: &Runtime, out: &mut Sink, value: Value, open: &mut Vec<u64>) -> Outcome<()> {
     match value.view() {
         View::List(_) if open.contains(&value.bits()) => out.put(b"[...]")?,

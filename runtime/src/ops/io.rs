@@ -33,7 +33,8 @@ pub fn print_error(rt: &mut Runtime, value: Value) -> Outcome<()> {
     rt.console.print_error(&line.bytes)
 }
 
-/// How much input may be held at once: a buffer doubles, and is then copied to the heap.
+/// How much input may be held at once. It is half the heap's limit, because a buffer grows by
+/// doubling and is then copied to the heap.
 pub fn input_limit(rt: &Runtime) -> usize {
     (rt.heap.max_bytes() / 2).min(u32::MAX as usize)
 }
@@ -65,6 +66,7 @@ pub fn guess_int(rt: &mut Runtime, line: Str, guesses: i64) -> Outcome<usize> {
     Ok(number as usize)
 }
 
+/// Decodes a whole file, without a byte order mark and with Unix line ends.
 fn text_of_file(rt: &mut Runtime, mut bytes: Vec<u8>) -> Outcome<Str> {
     if memchr::memchr(b'\r', &bytes).is_some() {
         let mut kept = 0;

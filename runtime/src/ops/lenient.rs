@@ -5,7 +5,7 @@ use super::{compare, text};
 use crate::builtin::Sequence;
 use crate::{List, Outcome, Runtime, Value};
 
-/// A negative index counts from `len`.
+/// The position that an index names. A negative one counts back from `len`.
 fn from_start(index: i64, len: usize) -> Option<usize> {
     usize::try_from(if index < 0 { index + len as i64 } else { index }).ok()
 }
@@ -43,7 +43,7 @@ pub fn set(rt: &mut Runtime, list: List, index: i64, value: Value) -> Outcome<()
     Ok(())
 }
 
-/// An index of -1 adds at the end.
+/// Inserts an item. An index of -1 adds it at the end.
 pub fn insert(rt: &mut Runtime, list: List, index: i64, value: Value) -> Outcome<()> {
     let at = pad_to(rt, list, index, list.len() + 1)?;
     list.insert(rt, at, value)

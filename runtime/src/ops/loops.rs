@@ -47,6 +47,7 @@ pub fn nonzero_step(_: &mut Runtime, step: f64) -> Outcome<()> {
     if step == 0.0 { Err(Fault::new(Cause::ZeroStep, "a step cannot be zero")) } else { Ok(()) }
 }
 
+/// A number that changes when a dict gains or loses a key.
 pub fn each_version(rt: &mut Runtime, collection: Value) -> Outcome<usize> {
     match Collection::accept(collection) {
         Some(Collection::Dict(dict)) => Ok(dict.changes()),
@@ -80,7 +81,7 @@ pub fn each_item(rt: &mut Runtime, collection: Collection, position: i64) -> Out
     }
 }
 
-/// `count` is the number of passes so far.
+/// The key in a dict, or else the index, which is the `count` of passes so far.
 pub fn each_key(rt: &mut Runtime, from: Collection, position: i64, count: i64) -> Outcome<Value> {
     match from {
         Collection::Dict(dict) => dicts::detach(rt, dict.key(position as usize)),

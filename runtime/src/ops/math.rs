@@ -56,7 +56,7 @@ pub fn max_of(rt: &mut Runtime, numbers: List) -> Outcome<Number> {
 
 pub fn sum(rt: &mut Runtime, numbers: List) -> Outcome<Number> {
     if numbers.storage() == Storage::Ints {
-        // SAFETY: the storage is Ints.
+        // SAFETY: the storage is Ints, and the slice is only read, here.
         let ints = unsafe { numbers.as_slice::<i64>() };
         return arithmetic::checked(rt, ints.iter().try_fold(0i64, |a, &b| a.checked_add(b)), "+");
     }

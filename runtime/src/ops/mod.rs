@@ -10,6 +10,7 @@ mod decimal;
 pub mod dicts;
 pub mod display;
 pub mod errors;
+mod float_bits;
 pub mod format;
 pub mod inspect;
 pub mod io;
@@ -31,7 +32,7 @@ use crate::{Fault, Outcome};
 /// How deep printing, comparing and hashing follow nested data. The stack's red zone has room.
 const DEEPEST_DATA: usize = 10_000;
 
-/// The depth of the items of a container at `depth`.
+/// The depth of the items of a container at `depth`. Fails if that is too deep.
 #[inline]
 fn deeper(depth: usize) -> Outcome<usize> {
     if depth < DEEPEST_DATA {

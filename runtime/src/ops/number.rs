@@ -7,6 +7,10 @@ use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 use std::cmp::Ordering;
 
+/// A whole Float below this size fits [`Whole::Small`].
+pub const FITS_SMALL: f64 = 1e38;
+
+/// A number of any of the three types.
 #[derive(Clone, Copy)]
 pub enum Number {
     Int(i64),
@@ -40,6 +44,7 @@ impl Pair {
 }
 
 impl Number {
+    /// Widens both numbers to one type.
     #[inline(always)]
     pub fn with(self, other: Number) -> Pair {
         if let (Number::Int(left), Number::Int(right)) = (self, other) {
@@ -69,7 +74,7 @@ impl Number {
         matches!(self, Number::Float(number) if number.is_nan())
     }
 
-    /// The exact order, also past 2^53. NaN has none.
+    /// Compares exactly, even where a Float cannot hold the whole number. NaN has no order.
     #[inline]
     pub fn order(self, other: Number) -> Option<Ordering> {
         match (self, other) {
@@ -86,7 +91,7 @@ fn order_mixed(whole: Whole, float: f64) -> Option<Ordering> {
     // Rounding keeps order, so only a tie needs an exact look; the Float is then whole.
     match whole.to_float().partial_cmp(&float)? {
         Ordering::Equal if float.is_infinite() => 0.0.partial_cmp(&float),
-        Ordering::Equal if float.abs() < 1e38 => Some(whole.compare(Whole::Small(float as i128))),
+        Ordering::Equal if float.abs() < FITS_SMALL => Some(whole.compare(Whole::Small(float as i128))),
         Ordering::Equal => Some((*whole.to_big()).cmp(&BigInt::from_f64(float)?)),
         order => Some(order),
     }
@@ -123,5 +128,11 @@ pub fn long_result(
 pub fn admit_bits(rt: &Runtime, bits: u64) -> Outcome<()> {
     /// Past this, one multiplication takes hours.
     const MOST_BITS: u64 = 1 << 32;
-    if bits > MOST_BITS { Err(Fault::out_of_memory()) } else { rt.heap.admit(bits as usize / 2) }
+    /// The operands and temporaries of an operation take a few times the memory of its result.
+    const WORKING_COPIES: usize = 4;
+    if bits > MOST_BITS {
+        Err(Fault::out_of_memory())
+    } else {
+        rt.heap.admit(WORKING_COPIES * bits as usize / u8::BITS as usize)
+    }
 }

@@ -6,6 +6,7 @@ use crate::fault::fail;
 use crate::{Outcome, Runtime};
 use std::hash::{BuildHasher, RandomState};
 
+/// The state of a program's random numbers.
 #[derive(Clone)]
 pub struct Generator(u64);
 
@@ -14,6 +15,7 @@ impl Generator {
         Generator(RandomState::new().hash_one(0))
     }
 
+    /// The constants are those of the published algorithm.
     fn next(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let bits = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -22,8 +24,10 @@ impl Generator {
     }
 }
 
+/// A Float from zero up to but not including one, with as many random bits as a Float holds.
 pub fn random(rt: &mut Runtime) -> f64 {
-    (rt.random.next() >> 11) as f64 / (1u64 << 53) as f64
+    const BITS: u32 = f64::MANTISSA_DIGITS;
+    (rt.random.next() >> (u64::BITS - BITS)) as f64 / (1u64 << BITS) as f64
 }
 
 pub fn random_int(rt: &mut Runtime, low: Whole, high: Whole) -> Outcome<i64> {

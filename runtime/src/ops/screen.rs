@@ -34,7 +34,7 @@ pub fn show_picture(rt: &mut Runtime, pixels: Str, width: i64) -> Outcome<()> {
     if key? == Some(CONTROL_C) { Err(Fault::interrupted()) } else { Ok(()) }
 }
 
-/// Each cell shows two pixels, as the colours of a half block.
+/// Scales a picture to fit the terminal. Each character shows two pixels, as the colours of a half block.
 fn draw(pixels: &[[u8; 3]], width: usize, (columns, rows): (usize, usize)) -> Vec<u8> {
     let height = pixels.len() / width;
     let across = columns.min(2 * rows.saturating_sub(1) * width / height).max(1);

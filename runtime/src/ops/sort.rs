@@ -1,14 +1,34 @@
 //! Stable sorting.
 //!
 //! Each key is first reduced to a word that orders like its beginning. The words are sorted, which
-//! touches no key, and only runs of equal words are then compared in full.
+//! touches no key, and only runs of equal words are then compared in full. Keys that are lists get
+//! that treatment for one item after another, as in a most-significant-digit radix sort.
 
 use super::compare;
 use crate::{Fault, List, Outcome, Runtime, Storage, Tag, Value, View};
 
+/// Comparing fewer keys than this in full is quicker than reducing them to words.
+const FEWEST_REDUCED: usize = 8;
+/// No more items of a list than this are reduced to words, which bounds the recursion.
+const MOST_COLUMNS: usize = 8;
+
+/// A key's place in the order. Ties between words go by the index, which keeps the sort stable.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Ranked {
+    word: u64,
+    index: u32,
+}
+
+/// What a word was made from. Only words from the same source can be compared.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Source {
+    is_in_list: bool,
+    tag: Tag,
+}
+
 pub fn sort(rt: &mut Runtime, list: List) -> Outcome<List> {
     if list.storage() == Storage::Ints {
-        // SAFETY: the storage is Ints.
+        // SAFETY: the storage is Ints, and the slice is used only here.
         unsafe { list.as_slice::<i64>() }.sort_unstable();
         return Ok(list);
     }
@@ -17,18 +37,19 @@ pub fn sort(rt: &mut Runtime, list: List) -> Outcome<List> {
 
 /// Makes `list` hold `items` in the order of `keys`, of which there is one for each.
 pub fn sort_by(rt: &mut Runtime, list: List, items: List, keys: List) -> Outcome<List> {
-    // From here on the heap is left alone, so values may lie in Rust collections.
+    // This is the only allocation in the heap, so after it values may lie in Rust collections.
     list.reserve(&mut rt.heap, items.len().saturating_sub(list.len()))?;
     let mut order = reserved(rt, keys.len())?;
-    order.extend((0..keys.len() as u32).map(|index| (0, index)));
+    order.extend((0..keys.len() as u32).map(|index| Ranked { word: 0, index }));
     arrange(rt, &mut order, keys, 0)?;
     let mut sorted = reserved(rt, order.len())?;
-    sorted.extend(order.into_iter().map(|(_, index)| items.get(index as usize)));
+    sorted.extend(order.into_iter().map(|ranked| items.get(ranked.index as usize)));
     list.clear();
     sorted.into_iter().try_for_each(|item| list.push(rt, item))?;
     Ok(list)
 }
 
+/// An empty vector with room for `count` items, if the heap's limit allows that much.
 fn reserved<T>(rt: &Runtime, count: usize) -> Outcome<Vec<T>> {
     rt.heap.admit(count * size_of::<T>())?;
     let mut items = Vec::new();
@@ -36,39 +57,40 @@ fn reserved<T>(rt: &Runtime, count: usize) -> Outcome<Vec<T>> {
     Ok(items)
 }
 
-/// Sorts the numbers of some keys. If they are lists, they are known to agree before `column`.
-fn arrange(rt: &Runtime, order: &mut [(u64, u32)], keys: List, column: usize) -> Outcome<()> {
-    /// Comparing a few keys in full is quicker than preparing them.
-    const FEWEST_PREPARED: usize = 8;
-    /// Bounds the recursion.
-    const MOST_COLUMNS: usize = 8;
-    let mut common = None;
-    let is_uniform = order.len() >= FEWEST_PREPARED
-        && column < MOST_COLUMNS
-        && order.iter_mut().all(|(word, index)| {
-            leading_word(keys.get(*index as usize), column).is_some_and(|(kind, leading)| {
-                *word = leading;
-                *common.get_or_insert(kind) == kind
-            })
-        });
-    let Some((is_list, tag)) = common.filter(|_| is_uniform) else {
+/// Sorts some of the keys. If they are lists, they are known to agree before `column`.
+fn arrange(rt: &Runtime, order: &mut [Ranked], keys: List, column: usize) -> Outcome<()> {
+    let is_worth_reducing = order.len() >= FEWEST_REDUCED && column < MOST_COLUMNS;
+    let Some(source) = is_worth_reducing.then(|| reduce_to_words(order, keys, column)).flatten() else {
         return merge_sort(rt, order, &mut reserved(rt, order.len() / 2)?, keys);
     };
     order.sort_unstable();
-    for run in order.chunk_by_mut(|left, right| left.0 == right.0).filter(|run| run.len() > 1) {
-        match (is_list, tag) {
-            (_, Tag::Str) => arrange(rt, run, keys, MOST_COLUMNS)?,
-            (true, _) => arrange(rt, run, keys, column + 1)?,
-            (false, _) => {}
-        }
-    }
-    Ok(())
+    // A word holds only the start of a string, so strings with equal words are compared in full.
+    let next_column = match source {
+        Source { tag: Tag::Str, .. } => MOST_COLUMNS,
+        Source { is_in_list: true, .. } => column + 1,
+        Source { is_in_list: false, .. } => return Ok(()),
+    };
+    let mut ties = order.chunk_by_mut(|left, right| left.word == right.word).filter(|run| run.len() > 1);
+    ties.try_for_each(|run| arrange(rt, run, keys, next_column))
 }
 
-/// A word that orders keys of one kind, with that kind. Only for strings is it inexact.
-fn leading_word(key: Value, column: usize) -> Option<((bool, Tag), u64)> {
+/// Gives each key its word. Fails unless all the words have one source.
+fn reduce_to_words(order: &mut [Ranked], keys: List, column: usize) -> Option<Source> {
+    let mut common = None;
+    for ranked in order {
+        let (source, word) = leading_word(keys.get(ranked.index as usize), column)?;
+        if *common.get_or_insert(source) != source {
+            return None;
+        }
+        ranked.word = word;
+    }
+    common
+}
+
+/// A word that orders like the key, or like its item in `column` if the key is a list.
+fn leading_word(key: Value, column: usize) -> Option<(Source, u64)> {
     const SIGN: u64 = 1 << 63;
-    let (is_list, leader) = match key.view() {
+    let (is_in_list, leader) = match key.view() {
         View::List(list) => (true, list.iter().nth(column)?),
         _ => (false, key),
     };
@@ -80,11 +102,11 @@ fn leading_word(key: Value, column: usize) -> Option<((bool, Tag), u64)> {
         View::Str(text) => u64::from_be_bytes(std::array::from_fn(|at| text.bytes().get(at).copied().unwrap_or(0))),
         _ => return None,
     };
-    Some(((is_list, leader.tag()), word))
+    Some((Source { is_in_list, tag: leader.tag() }, word))
 }
 
-/// The standard sorts cannot stop at a comparison that fails.
-fn merge_sort(rt: &Runtime, order: &mut [(u64, u32)], spare: &mut Vec<u32>, keys: List) -> Outcome<()> {
+/// Sorts by comparing whole keys. The standard sorts will not do, because a comparison can fail.
+fn merge_sort(rt: &Runtime, order: &mut [Ranked], spare: &mut Vec<u32>, keys: List) -> Outcome<()> {
     let middle = order.len() / 2;
     if middle == 0 {
         return Ok(());
@@ -92,18 +114,18 @@ fn merge_sort(rt: &Runtime, order: &mut [(u64, u32)], spare: &mut Vec<u32>, keys
     merge_sort(rt, &mut order[..middle], spare, keys)?;
     merge_sort(rt, &mut order[middle..], spare, keys)?;
     spare.clear();
-    spare.extend(order[..middle].iter().map(|entry| entry.1));
+    spare.extend(order[..middle].iter().map(|ranked| ranked.index));
     let (mut left, mut right) = (0, middle);
     while left < middle {
         let target = left + right - middle;
         let key = |index: u32| keys.get(index as usize);
         let is_right_first =
-            right < order.len() && compare::order(rt, key(spare[left]), key(order[right].1), 0)?.is_gt();
+            right < order.len() && compare::order(rt, key(spare[left]), key(order[right].index), 0)?.is_gt();
         if is_right_first {
-            order[target].1 = order[right].1;
+            order[target].index = order[right].index;
             right += 1;
         } else {
-            order[target].1 = spare[left];
+            order[target].index = spare[left];
             left += 1;
         }
     }

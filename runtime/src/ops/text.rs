@@ -82,6 +82,7 @@ pub fn ends_with(_: &mut Runtime, text: Str, suffix: Str) -> bool {
     text.bytes().ends_with(suffix.bytes())
 }
 
+/// Pushes a copy of each of the parts of `text`.
 #[inline(always)]
 fn collect<'a>(rt: &mut Runtime, pieces: List, text: Str, parts: impl Iterator<Item = &'a str>) -> Outcome<List> {
     for part in parts {
@@ -95,7 +96,8 @@ fn collect<'a>(rt: &mut Runtime, pieces: List, text: Str, parts: impl Iterator<I
 
 pub fn split_blanks(rt: &mut Runtime, pieces: List, text: Str) -> Outcome<List> {
     // The vertical tab is the one ASCII blank that Rust's quicker splitter leaves alone.
-    if text.is_narrow() && !text.bytes().contains(&0x0b) {
+    const VERTICAL_TAB: u8 = 0x0b;
+    if text.is_narrow() && !text.bytes().contains(&VERTICAL_TAB) {
         collect(rt, pieces, text, text.text().split_ascii_whitespace())
     } else {
         collect(rt, pieces, text, text.text().split_whitespace())

@@ -4,127 +4,22 @@
 //! statics, 16 bytes each: the program's globals, then its constants. A builtin takes its arguments
 //! as pairs of words and the runtime last, and gives a pair whose tag is [`FAILED`] after a fault.
 
-use crate::heap::{self, Header, Heap, Run};
+mod helpers;
+pub mod layout;
+
+pub use helpers::Helper;
+
 use crate::image::Image;
 use crate::journal::Journal;
-use crate::{Dict, Failure, Fault, Host, List, Machine, Runtime, Settings, Str, Value};
-use crate::{StandardStreams, Storage, Stream, Tag, platform, report};
+use crate::{Failure, Fault, Host, Machine, Runtime, Settings, StandardStreams, Stream, Tag, platform, report};
 use std::ffi::{CStr, c_char};
-use std::mem::offset_of;
+
+/// The exit status of a built program whose environment has a setting that makes no sense.
+const MISUSE: i32 = 2;
 
 /// The tag word of a builtin's result after a fault. It differs from every tag, but its low byte
-/// is that of [`Tag::Unset`], so the result is still a valid [`Value`].
+/// is that of [`Tag::Unset`], so the result is still a valid [`crate::Value`].
 pub const FAILED: u64 = 0x100 | Tag::Unset as u64;
-
-/// The offsets and sizes, in bytes, and the headers that compiled code relies on.
-pub mod layout {
-    use super::*;
-
-    pub const STACK_LIMIT: usize = offset_of!(Runtime, stack_limit);
-    pub const MAILBOX: usize = offset_of!(Runtime, mailbox);
-    pub const NO_ITEMS: usize = offset_of!(Runtime, no_items);
-    pub const LETTERS: usize = offset_of!(Runtime, letters);
-    pub const LETTER_SIZE: usize = crate::data::LETTER_SIZE;
-    pub const HEADER_SIZE: usize = size_of::<Header>();
-    pub const WATCHED: usize = Header::WATCHED_OFFSET;
-    /// The 32 bits of a header that hold a record's shape or a buffer's capacity.
-    pub const EXTRA: usize = offset_of!(Header, extra);
-    pub const LIST_SIZE: usize = List::CELL_SIZE;
-    pub const LIST_LEN: usize = List::LEN_OFFSET;
-    pub const LIST_ITEMS: usize = List::ITEMS_OFFSET;
-    pub const DICT_LEN: usize = Dict::LEN_OFFSET;
-    pub const STR_SIZE: usize = Str::SIZE_OFFSET;
-    pub const STR_CHARS: usize = Str::CHARS_OFFSET;
-    pub const STR_BYTES: usize = Str::BYTES_OFFSET;
-
-    /// The offset of a static from the start of the runtime.
-    pub const fn of_static(index: usize) -> usize {
-        size_of::<Runtime>() + index * size_of::<Value>()
-    }
-
-    /// For a cell small enough to allocate inline: the offset of its run's cursor, which the
-    /// limit follows, and the size to advance by.
-    pub fn run_for(size: usize) -> Option<(usize, usize)> {
-        let runs = offset_of!(Runtime, heap) + Heap::RUNS_OFFSET;
-        let class = heap::size_class(size)?;
-        Some((runs + class * size_of::<Run>(), heap::CELL_SIZES[class]))
-    }
-
-    pub fn record_header(tag: Tag, shape: u32) -> u64 {
-        Header::new(tag, 0, shape).into_bits()
-    }
-
-    pub fn list_header(storage: Storage) -> u64 {
-        Header::new(Tag::List, storage as u8, 0).into_bits()
-    }
-
-    pub fn buffer_header(storage: Storage, capacity: u32) -> u64 {
-        Header::new(Tag::Buffer, storage.contents() as u8, capacity).into_bits()
-    }
-}
-
-macro_rules! helpers {
-    ($($(#[$doc:meta])* $variant:ident($rt:ident, $first:pat, $second:pat) $body:block)*) => {
-        /// Services for compiled code. Each takes the runtime and two words, and gives a word.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Helper {
-            $($(#[$doc])* $variant,)*
-        }
-
-        impl Helper {
-            pub const ALL: &[Helper] = &[$(Helper::$variant),*];
-
-            /// The helper's name in an object file, and its entry in this process.
-            pub fn symbol_and_address(self) -> (&'static str, *const u8) {
-                match self {$(
-                    Helper::$variant => {
-                        /// # Safety
-                        /// The two words are what the helper's description says.
-                        #[unsafe(export_name = concat!("symjit_helper_", stringify!($variant)))]
-                        unsafe extern "C" fn entry($rt: &mut Runtime, first: usize, second: usize) -> usize {
-                            let ($first, $second) = (first, second);
-                            $body
-                        }
-                        (concat!("symjit_helper_", stringify!($variant)), entry as *const u8)
-                    }
-                )*}
-            }
-        }
-    };
-}
-
-helpers! {
-    /// Allocates a cell of a size, with a header from [`layout`]. Gives zero after a fault.
-    Allocate(rt, size, header) {
-        // SAFETY: compiled code passes the header of a cell of that size, and fills the cell at once.
-        let cell = unsafe { rt.heap.allocate(size, Header::from_bits(header as u64)) };
-        zero_after_fault(rt, cell)
-    }
-    /// Makes room for one more item in a list. Gives zero after a fault.
-    Grow(rt, list, _) {
-        // SAFETY: compiled code passes a live list.
-        let outcome = unsafe { List::at(list) }.reserve(&mut rt.heap, 1);
-        zero_after_fault(rt, outcome.map(|()| list))
-    }
-    /// The write barrier, for a watched cell.
-    Remember(rt, cell, _) {
-        // SAFETY: compiled code has just written to the cell, so it is live.
-        rt.heap.note_store(unsafe { Header::of(cell) });
-        cell
-    }
-    /// Notes that the fault has passed a site. Gives one if a handler may catch it.
-    Unwind(rt, site, _) {
-        rt.unwind_through(site as u32).into()
-    }
-    /// Raises a stack overflow.
-    Overflow(rt, _, _) {
-        zero_after_fault(rt, Err(Fault::stack_overflow()))
-    }
-}
-
-fn zero_after_fault(rt: &mut Runtime, outcome: Result<usize, Fault>) -> usize {
-    outcome.unwrap_or_else(|fault| rt.raise(fault).bits() as usize)
-}
 
 /// A compiled program. Its entry gives zero when it reaches its end.
 pub struct Version {
@@ -217,7 +112,7 @@ pub unsafe extern "C" fn symjit_main(
         Err(message) => {
             let report = report::render(report::Level::Error, &message, None, None, false);
             let _ = StandardStreams.write(Stream::Errors, report.as_bytes());
-            return 2;
+            return MISUSE;
         }
     };
     let decode = |stored: &StoredVersion| {
@@ -233,8 +128,8 @@ pub unsafe extern "C" fn symjit_main(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Cause;
     use crate::ops::io::guess_int;
+    use crate::{Cause, Str};
 
     /// Makes a right guess and then a wrong one, in a program that claims to make `TOTAL`.
     extern "C" fn guess_twice<const TOTAL: i64>(rt: &mut Runtime) -> u8 {

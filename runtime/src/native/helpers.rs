@@ -1,0 +1,67 @@
+//! The runtime's services for compiled code, other than the builtins.
+
+use crate::heap::Header;
+use crate::{Fault, List, Runtime};
+
+macro_rules! helpers {
+    ($($(#[$doc:meta])* $variant:ident($rt:ident, $first:pat, $second:pat) $body:block)*) => {
+        /// Services for compiled code. Each takes the runtime and two words, and gives a word.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Helper {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Helper {
+            pub const ALL: &[Helper] = &[$(Helper::$variant),*];
+
+            /// The helper's name in an object file, and its entry in this process.
+            pub fn symbol_and_address(self) -> (&'static str, *const u8) {
+                match self {$(
+                    Helper::$variant => {
+                        /// # Safety
+                        /// The two words are what the helper's description says.
+                        #[unsafe(export_name = concat!("symjit_helper_", stringify!($variant)))]
+                        unsafe extern "C" fn entry($rt: &mut Runtime, first: usize, second: usize) -> usize {
+                            let ($first, $second) = (first, second);
+                            $body
+                        }
+                        (concat!("symjit_helper_", stringify!($variant)), entry as *const u8)
+                    }
+                )*}
+            }
+        }
+    };
+}
+
+helpers! {
+    /// Allocates a cell of a size, with a header from [`layout`]. Gives zero after a fault.
+    Allocate(rt, size, header) {
+        // SAFETY: compiled code passes the header of a cell of that size, and fills the cell at once.
+        let cell = unsafe { rt.heap.allocate(size, Header::from_bits(header as u64)) };
+        zero_after_fault(rt, cell)
+    }
+    /// Makes room for one more item in a list. Gives zero after a fault.
+    Grow(rt, list, _) {
+        // SAFETY: compiled code passes a live list.
+        let outcome = unsafe { List::at(list) }.reserve(&mut rt.heap, 1);
+        zero_after_fault(rt, outcome.map(|()| list))
+    }
+    /// The write barrier, for a watched cell.
+    Remember(rt, cell, _) {
+        // SAFETY: compiled code has just written to the cell, so it is live.
+        rt.heap.note_store(unsafe { Header::of(cell) });
+        cell
+    }
+    /// Notes that the fault has passed a site. Gives one if a handler may catch it.
+    Unwind(rt, site, _) {
+        rt.unwind_through(site as u32).into()
+    }
+    /// Raises a stack overflow.
+    Overflow(rt, _, _) {
+        zero_after_fault(rt, Err(Fault::stack_overflow()))
+    }
+}
+
+fn zero_after_fault(rt: &mut Runtime, outcome: Result<usize, Fault>) -> usize {
+    outcome.unwrap_or_else(|fault| rt.raise(fault).bits() as usize)
+}
