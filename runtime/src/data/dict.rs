@@ -296,8 +296,13 @@ impl Dict {
 pub(super) unsafe fn for_each_child(buffer: Buffer, mut visit: impl FnMut(usize)) -> usize {
     // SAFETY: a buffer of entries starts cleared, and zeros are a hole.
     let entries = unsafe { std::slice::from_raw_parts(buffer.items::<Entry>(), buffer.capacity()) };
-    let values = entries.iter().flat_map(|entry| [entry.key(), entry.value()]);
-    values.filter(|value| value.is_pointer()).for_each(|value| visit(value.bits() as usize));
+    for entry in entries {
+        for value in [entry.key(), entry.value()] {
+            if value.is_pointer() {
+                visit(value.bits() as usize);
+            }
+        }
+    }
     size_of_val(entries)
 }
 

@@ -50,8 +50,9 @@ impl Str {
         Str::from_text(rt, text, chars)
     }
 
+    /// A copy of `text`, which has `chars` characters.
     #[inline(always)]
-    fn from_text(rt: &mut Runtime, text: &str, chars: usize) -> Outcome<Str> {
+    pub(crate) fn from_text(rt: &mut Runtime, text: &str, chars: usize) -> Outcome<Str> {
         // SAFETY: the bytes are those of a `str`.
         Str::from_parts(rt, text.as_bytes(), chars).inspect(|copy| unsafe { copy.assume_utf8() })
     }

@@ -39,10 +39,6 @@ pub unsafe fn has_children(cell: usize) -> bool {
 /// `cell` is the address of a live cell. If it is a record, `layouts` describes its shape.
 #[inline(always)]
 pub unsafe fn for_each_child(cell: usize, layouts: &[RecordLayout], mut visit: impl FnMut(usize)) -> usize {
-    let mut visit_buffers = |buffers: [Option<Buffer>; 2]| {
-        buffers.into_iter().flatten().for_each(|buffer| visit(buffer.address()));
-        0
-    };
     // SAFETY: the caller vouches for the cell, and its header says which type and layout it has.
     unsafe {
         let header = Header::of(cell);
@@ -54,9 +50,21 @@ pub unsafe fn for_each_child(cell: usize, layouts: &[RecordLayout], mut visit: i
                 Contents::Values => RecordLayout { pointers: 0, tagged: header.extra.get() },
                 Contents::Entries => return dict::for_each_child(Buffer::at(cell), visit),
             },
-            Tag::Str => return visit_buffers([Str::at(cell).shared_buffer(), None]),
-            Tag::List => return visit_buffers([Some(List::at(cell).buffer()), None]),
-            Tag::Dict => return visit_buffers([Dict::at(cell).entry_buffer(), Dict::at(cell).slot_buffer()].map(Some)),
+            Tag::Str => {
+                if let Some(buffer) = Str::at(cell).shared_buffer() {
+                    visit(buffer.address());
+                }
+                return 0;
+            }
+            Tag::List => {
+                visit(List::at(cell).buffer().address());
+                return 0;
+            }
+            Tag::Dict => {
+                visit(Dict::at(cell).entry_buffer().address());
+                visit(Dict::at(cell).slot_buffer().address());
+                return 0;
+            }
             Tag::Long => return 0,
             // No cell has one of these tags.
             Tag::Unset | Tag::Null | Tag::Bool | Tag::Int | Tag::Float => return 0,
@@ -79,7 +87,15 @@ unsafe fn for_each_field(cell: usize, layout: RecordLayout, mut visit: impl FnMu
         )
     };
     // A pointer of zero stands for NULL.
-    pointers.iter().filter(|&&child| child != 0).for_each(|&child| visit(child));
-    tagged.iter().filter(|value| value.is_pointer()).for_each(|value| visit(value.bits() as usize));
+    for &child in pointers {
+        if child != 0 {
+            visit(child);
+        }
+    }
+    for value in tagged {
+        if value.is_pointer() {
+            visit(value.bits() as usize);
+        }
+    }
     size_of_val(pointers) + size_of_val(tagged)
 }

@@ -56,12 +56,17 @@ impl<'a> Marker<'a> {
         // SAFETY: the caller vouches for the cell, and live cells point only to live cells.
         unsafe {
             Header::of(cell).watched.set(true);
-            trace::for_each_child(cell, self.layouts, |child| {
-                self.reach(child);
-                if self.gray.len() > floor + LONGEST_BACKLOG {
-                    self.drain_to(floor);
-                }
-            })
+            trace::for_each_child(
+                cell,
+                self.layouts,
+                #[inline(always)]
+                |child| {
+                    self.reach(child);
+                    if self.gray.len() > floor + LONGEST_BACKLOG {
+                        self.drain_to(floor);
+                    }
+                },
+            )
         }
     }
 
@@ -75,7 +80,12 @@ impl<'a> Marker<'a> {
             // SAFETY: gray cells are live, and live cells point only to live cells.
             unsafe {
                 Header::of(cell).watched.set(true);
-                trace::for_each_child(cell, self.layouts, |child| self.reach(child));
+                trace::for_each_child(
+                    cell,
+                    self.layouts,
+                    #[inline(always)]
+                    |child| self.reach(child),
+                );
             }
         }
     }

@@ -73,7 +73,11 @@ pub fn to_float(rt: &mut Runtime, value: Value) -> Outcome<f64> {
 pub fn to_str(rt: &mut Runtime, value: Value) -> Outcome<Str> {
     match value.view() {
         View::Str(text) => Ok(text),
-        View::Int(number) => Str::narrow(rt, display::int_digits(number, &mut [0; _])),
+        View::Int(number) => {
+            let buffer = &mut [0; _];
+            let digits = display::int_digits(number, buffer);
+            Str::from_text(rt, digits, digits.len())
+        }
         _ => display::compose(rt, |rt, out| display::show(rt, out, value)),
     }
 }

@@ -64,7 +64,7 @@ pub fn compose(rt: &mut Runtime, write: impl FnOnce(&Runtime, &mut Sink) -> Outc
 pub fn show(rt: &Runtime, out: &mut Sink, value: Value) -> Outcome<()> {
     match value.view() {
         View::Str(text) => out.put(text.bytes()),
-        View::Int(number) => out.put(int_digits(number, &mut [0; _])),
+        View::Int(number) => out.put(int_digits(number, &mut [0; _]).as_bytes()),
         _ => show_at(rt, out, value, 0),
     }
 }
@@ -113,7 +113,7 @@ pub fn show_items<T>(
 
 /// Writes an Int at the end of `buffer`, and gives that part.
 #[inline]
-pub fn int_digits(number: i64, buffer: &mut [u8; LONGEST_INT]) -> &[u8] {
+pub fn int_digits(number: i64, buffer: &mut [u8; LONGEST_INT]) -> &str {
     let (mut rest, mut start) = (number.unsigned_abs(), buffer.len());
     loop {
         start -= 1;
@@ -127,7 +127,8 @@ pub fn int_digits(number: i64, buffer: &mut [u8; LONGEST_INT]) -> &[u8] {
         start -= 1;
         buffer[start] = b'-';
     }
-    &buffer[start..]
+    // SAFETY: only digits and a sign have been written there.
+    unsafe { std::str::from_utf8_unchecked(&buffer[start..]) }
 }
 
 pub fn whole_text(number: Whole) -> String {

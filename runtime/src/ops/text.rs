@@ -5,17 +5,6 @@ use crate::fault::fail;
 use crate::{Fault, List, Outcome, Runtime, Str, View};
 use std::ops::Range;
 
-/// The bytes at which a range of characters lies.
-#[inline]
-fn byte_range(rt: &mut Runtime, text: Str, chars: Range<usize>) -> Range<usize> {
-    if text.is_narrow() {
-        return chars;
-    }
-    rt.bookmark.move_to(text, rt.heap.collections());
-    let start = rt.bookmark.offset_of(text.text(), chars.start);
-    start..rt.bookmark.offset_of(text.text(), chars.end)
-}
-
 /// The last character looked up in a string that is not narrow. Starting the next search there
 /// lets a loop go through such a string by index in linear time.
 #[derive(Default)]
@@ -53,10 +42,17 @@ impl Bookmark {
     }
 }
 
+/// A copy of a range of characters, which lies within the string.
 #[inline]
-pub fn slice(rt: &mut Runtime, text: Str, chars: Range<usize>) -> Outcome<Str> {
-    let bytes = byte_range(rt, text, chars.clone());
-    Str::from_parts(rt, &text.bytes()[bytes], chars.len())
+pub fn slice(rt: &mut Runtime, string: Str, chars: Range<usize>) -> Outcome<Str> {
+    if string.is_narrow() {
+        return Str::narrow(rt, &string.bytes()[chars]);
+    }
+    let text = string.text();
+    rt.bookmark.move_to(string, rt.heap.collections());
+    let start = rt.bookmark.offset_of(text, chars.start);
+    let end = rt.bookmark.offset_of(text, chars.end);
+    Str::from_text(rt, &text[start..end], chars.len())
 }
 
 /// Where `part` first occurs, in characters.
