@@ -34,7 +34,7 @@ macro_rules! helpers {
 }
 
 helpers! {
-    /// Allocates a cell of a size, with a header from [`layout`]. Gives zero after a fault.
+    /// Allocates a cell of a size, with a header from [`super::layout`]. Gives zero after a fault.
     Allocate(rt, size, header) {
         // SAFETY: compiled code passes the header of a cell of that size, and fills the cell at once.
         let cell = unsafe { rt.heap.allocate(size, Header::from_bits(header as u64)) };
