@@ -107,7 +107,7 @@ fn use_tools(input: &Input) {
         entry += line;
         if dialogue.progress(&entry) != Progress::Unfinished {
             let program = dialogue.compile(&std::mem::take(&mut entry)).value;
-            program.iter().flat_map(|it| it.functions.values()).for_each(|it| symjit_ir::verify(it).unwrap());
+            program.iter().for_each(verify_and_reparse);
         }
     }
 }

@@ -15,7 +15,10 @@ pub struct Native {
 }
 
 impl Native {
-    pub fn new(program: Program) -> Result<Native, Error> {
+    /// # Safety
+    /// The program is as a front end made it. The compiler trusts its `refine`s, and the shapes of the
+    /// records whose fields it uses.
+    pub unsafe fn new(program: Program) -> Result<Native, Error> {
         let Versions { first, general } = pipeline::versions(program);
         let first = Loaded::new(&pipeline::compile(first))?;
         Ok(Native { first, general: general.map(|program| (program, OnceCell::new())) })

@@ -40,7 +40,7 @@ pub unsafe extern "C" fn symjit_assert_type(tag: u64, bits: u64, claim: Claim, f
     let is_tag = |wanted: Tag| tag == wanted as u64;
     let is_cell = tag == POINTER || Kinds::HEAP.tags().any(is_tag);
     // SAFETY: the caller vouches for the address.
-    let header = (is_cell && bits != 0).then(|| unsafe { *(bits as *const Header) });
+    let header = (is_cell && bits != 0).then(|| unsafe { &*(bits as *const Header) });
     let found = match header {
         Some(header) if tag == POINTER || is_tag(header.tag) => Kinds::of(header.tag),
         None if tag == POINTER => Kinds::NULL,
@@ -55,9 +55,9 @@ pub unsafe extern "C" fn symjit_assert_type(tag: u64, bits: u64, claim: Claim, f
         abort(function, value, &format!("is {}, but its type says {}", found.exactly(), claimed.exactly()));
     }
     let Some(header) = header else { return };
-    if found.meets(Kinds::RECORD) && claim.shape != ANY_SHAPE && claim.shape != header.extra {
-        abort(function, value, &format!("has shape {}, but its type says {}", header.extra, claim.shape));
-    } else if found == Kinds::LIST && u16::from(header.storage) != claim.storage {
+    if found.meets(Kinds::RECORD) && claim.shape != ANY_SHAPE && claim.shape != header.extra.get() {
+        abort(function, value, &format!("has shape {}, but its type says {}", header.extra.get(), claim.shape));
+    } else if found == Kinds::LIST && u16::from(header.detail.get()) != claim.storage {
         abort(function, value, "is a list with another storage than its group has");
     }
 }

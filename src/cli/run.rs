@@ -61,10 +61,12 @@ impl Run {
             Engine::Interp => {
                 self.note_time(started)?;
                 let interpreter = Interpreter::new(settings, Box::new(StandardStreams));
-                while_running(|| interpreter?.run(&program, &AtomicBool::new(false)))
+                // SAFETY: the program comes straight from a front end, and the interpreter is new.
+                while_running(|| unsafe { interpreter?.run(&program, &AtomicBool::new(false)) })
             }
             Engine::Jit => {
-                let native = Native::new(program)?;
+                // SAFETY: the program comes straight from a front end.
+                let native = unsafe { Native::new(program) }?;
                 self.note_time(started)?;
                 let mut map = self.perf_map.then(create_perf_map).transpose()?;
                 // Before the run in case it is killed, and after it for code compiled meanwhile.

@@ -65,7 +65,8 @@ impl Test {
             return Ok(());
         }
         let suite = shell::report(testing::compile(&input))?;
-        let native = Native::new(suite.program)?;
+        // SAFETY: the program comes straight from a front end.
+        let native = unsafe { Native::new(suite.program) }?;
         for (chosen_test, name) in (0..).zip(suite.tests).filter(|(_, name)| name.text.contains(&self.only)) {
             // The name comes first, so that a test which hangs can be told.
             say(&format!("{}: {name} ... ", input.path.display()))?;

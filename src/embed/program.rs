@@ -72,7 +72,8 @@ impl Program {
         platform::on_large_stack(|| {
             let mut checked = input.compile();
             let program = checked.value.take().ok_or_else(|| Error::rejection(&checked))?;
-            let native = Native::new(program).map_err(|why| Error::refusal(why.to_string()))?;
+            // SAFETY: the program comes straight from a front end.
+            let native = unsafe { Native::new(program) }.map_err(|why| Error::refusal(why.to_string()))?;
             let warnings = checked.diagnostics.iter().map(|found| Message::new(found, &checked.sources));
             Ok(Program { native, warnings: warnings.collect() })
         })

@@ -2,7 +2,7 @@
 //! ends it, and the runner blames the request that went unanswered.
 
 use crate::patience;
-use crate::protocol::{Mode, Reply, Request, Script};
+use crate::protocol::{Mode, Reply, Request, Script, Tiny};
 use crate::support::Ran;
 use std::io::{self, Read};
 use std::sync::atomic::AtomicBool;
@@ -77,8 +77,12 @@ pub fn serve() {
             let reply = match serde_json::from_str(&line.unwrap()).unwrap() {
                 Request::Baseline(script) => patience::or_die(PATIENCE, || baseline(&script)),
                 Request::Rival { script, is_jit, mode, is_stressed, patience } => {
-                    let settings =
-                        Settings { max_heap: Some(RIVAL_HEAP), stress_collector: is_stressed, ..Settings::default() };
+                    let settings = Settings {
+                        max_heap: Some(RIVAL_HEAP),
+                        stress_collector: is_stressed,
+                        has_tiny_limits: mode.tiny != Tiny::None,
+                        ..Settings::default()
+                    };
                     patience::or_die(patience, || match is_jit {
                         true => on_jit(&script, mode, settings, &mut cache),
                         false => on_interpreter(&script, mode, settings),
@@ -129,7 +133,8 @@ fn baseline(script: &Script) -> Result<Reply, String> {
     let settings = Settings { max_heap: Some(BASELINE_HEAP), ..Settings::default() };
     let (reply, cause) = capture(script, &warnings, |host| {
         let mut interpreter = Interpreter::new(settings, host)?;
-        patience::with_budget(budget, |interrupt| interpreter.run(&program, interrupt))
+        // SAFETY: the program comes straight from a front end.
+        patience::with_budget(budget, |interrupt| unsafe { interpreter.run(&program, interrupt) })
     });
     Ok(match cause {
         Some(Cause::Interrupted | Cause::OutOfMemory | Cause::StackOverflow | Cause::Output) => Reply::Unfit,
@@ -140,7 +145,8 @@ fn baseline(script: &Script) -> Result<Reply, String> {
 fn on_interpreter(script: &Script, mode: Mode, settings: Settings) -> Result<Reply, String> {
     let Compiled { program, warnings } = compile(script, mode)?;
     let never = AtomicBool::new(false);
-    Ok(capture(script, &warnings, |host| Interpreter::new(settings, host)?.run(&program, &never)).0)
+    // SAFETY: the program comes straight from a front end.
+    Ok(capture(script, &warnings, |host| unsafe { Interpreter::new(settings, host)?.run(&program, &never) }).0)
 }
 
 fn on_jit(script: &Script, mode: Mode, settings: Settings, cache: &mut Option<Cached>) -> Result<Reply, String> {
@@ -148,7 +154,8 @@ fn on_jit(script: &Script, mode: Mode, settings: Settings, cache: &mut Option<Ca
         Some(cached) => cached,
         None => {
             let Compiled { program, warnings } = compile(script, mode)?;
-            let native = Native::new(program).map_err(|error| error.to_string())?;
+            // SAFETY: the program comes straight from a front end.
+            let native = unsafe { Native::new(program) }.map_err(|error| error.to_string())?;
             Cached { script: script.clone(), mode, native, warnings }
         }
     };

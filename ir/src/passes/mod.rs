@@ -148,19 +148,27 @@ impl Optimiser<'_> {
         let is_called_often = self.heat.is_called_often(id);
         let Program { functions, tables, options, .. } = self.program;
         let (function, context) = (&mut functions[id], Context { tables, effects: &self.effects, options });
-        let always = |()| true;
         let has_changed = match pass {
             FunctionPass::Inline => self.inliner.inline_calls(self.program, id, is_called_often, &self.graph),
             FunctionPass::UnrollRecursion => inlining::unroll_recursion(self.program, id),
-            FunctionPass::NumberValues => always(value_numbering::number_values(function, context)),
+            FunctionPass::NumberValues => {
+                value_numbering::number_values(function, context);
+                true
+            }
             FunctionPass::PropagateTypes => type_propagation::propagate_types(function, context),
-            FunctionPass::DropDeadCode => always(dead_code::drop_dead_code(function)),
+            FunctionPass::DropDeadCode => {
+                dead_code::drop_dead_code(function);
+                true
+            }
             FunctionPass::ThreadJumps => jump_threading::thread_jumps(function),
             FunctionPass::ReplaceScalars => scalar_replacement::replace_scalars(function, context),
             FunctionPass::SplitRecordParams => record_params::split_record_params(function, context),
             FunctionPass::HoistInvariants => code_motion::hoist_invariants(function, context),
             FunctionPass::PeelLoops => loop_peeling::peel_loops(function, context),
-            FunctionPass::DropChecks => always(ranges::drop_checks(function, context)),
+            FunctionPass::DropChecks => {
+                ranges::drop_checks(function, context);
+                true
+            }
             FunctionPass::ConvertIfs => if_conversion::convert_ifs(function, is_called_often, context),
         };
         if has_changed {

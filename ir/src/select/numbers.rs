@@ -173,7 +173,8 @@ impl Selection<'_, '_, '_> {
             (CountDone, &[counter, last, skip]) if self.function.int(skip) == Some(0) => {
                 self.compare(Relation::LessEqual, last, counter)
             }
-            (CountDone, &[counter, last, skip]) => {
+            // A form says nothing of a third operand, and this one may be a Long.
+            (CountDone, &[counter, last, skip]) if self.ty(skip).is(Kinds::INT) => {
                 let distance = self.int_op(IntOp::Subtract, last, counter);
                 let has_room = self.compare(Relation::Below, skip, distance);
                 self.prim(Prim::Not, &[has_room])

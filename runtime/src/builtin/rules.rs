@@ -108,7 +108,7 @@ rules! {
     range_items(_, start, _, step) { int((start | step).within(NATURAL)) }
 
     first_count(first, last) { arithmetic(first & Kinds::WHOLE, last & Kinds::WHOLE, first & Kinds::INT) }
-    count_step(skip) { NATURAL.when(skip.meets(Kinds::WHOLE)) }
+    count_step(skip) { NATURAL.when(skip.meets(Kinds::WHOLE)) | (skip & Kinds::LONG) }
     next_count(counter) { (counter & Kinds::NUMBER) | NATURAL.when(counter.meets(Kinds::INT)) }
     version(collection) { NATURAL.when(collection.meets(Kinds::COLLECTION)) }
 }

@@ -198,9 +198,9 @@ builtins! {
     loops {
         Pure CountStart "../" count_start(first, last)
             => kinds(rules::first_count), gives(New(Kinds::WHOLE)), forms(&[INTS]);
-        Pure CountStep "../" count_step(skip) => kinds(rules::count_step), forms(&[INT]);
+        Pure CountStep "../" count_step(skip) => kinds(rules::count_step), gives(New(Kinds::WHOLE)), forms(&[INT]);
         Pure CountDone "../" count_done(counter, last, step) => forms(&[INTS]);
-        Pure CountNext "../" count_next(counter, step) => kinds(rules::next_count), forms(&[INT]);
+        Pure CountNext "../" count_next(counter, step) => kinds(rules::next_count), forms(&[INTS]);
         Pure NonzeroStep "step" nonzero_step(step);
         Pure EachVersion "../" each_version(collection) => kinds(rules::version), forms(COLLECTIONS);
         Pure EachSeek "../" each_seek(collection, position, version) => forms(COLLECTIONS);

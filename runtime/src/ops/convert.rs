@@ -36,7 +36,9 @@ pub fn to_int(rt: &mut Runtime, value: Value) -> Outcome<i64> {
 }
 
 fn parse_long(rt: &Runtime, text: &str) -> Outcome<Option<BigInt>> {
-    admit_bits(rt, 4 * text.len() as u64)?;
+    /// A decimal digit holds a little less than this.
+    const BITS_PER_DIGIT: u64 = 4;
+    admit_bits(rt, BITS_PER_DIGIT * text.len() as u64)?;
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
     Ok(is_digits(digits).then(|| text.parse().ok()).flatten())
 }
@@ -59,7 +61,7 @@ pub fn to_float(rt: &mut Runtime, value: Value) -> Outcome<f64> {
         View::Int(_) | View::Bool(_) => Some(value.bits() as i64 as f64),
         View::Long(long) => Some(long.get().to_float()),
         View::Str(text) => match text.text().trim() {
-            // Of the words that Rust accepts, only those that a Float prints as.
+            // Rust accepts more words, but only those that a Float prints as are wanted.
             word @ ("NaN" | "Infinity" | "-Infinity") => word.parse().ok(),
             text => text.parse().ok().filter(|_| text.contains(|c: char| c.is_ascii_digit())),
         },
@@ -71,20 +73,29 @@ pub fn to_float(rt: &mut Runtime, value: Value) -> Outcome<f64> {
 pub fn to_str(rt: &mut Runtime, value: Value) -> Outcome<Str> {
     match value.view() {
         View::Str(text) => Ok(text),
-        View::Int(number) => Str::narrow(rt, display::int_digits(number, &mut [0; _])),
+        View::Int(number) => {
+            let buffer = &mut [0; _];
+            let digits = display::int_digits(number, buffer);
+            Str::from_text(rt, digits, digits.len())
+        }
         _ => display::compose(rt, |rt, out| display::show(rt, out, value)),
     }
 }
 
 pub fn type_of(rt: &mut Runtime, value: Value) -> Str {
-    let key = match value.view() {
+    // Classes take the odd indices and the built-in types the even ones.
+    let index = match value.view() {
         View::Object(record) => 2 * record.shape() as usize + 1,
         _ => 2 * value.tag() as usize,
     };
-    rt.type_names.get(key).unwrap_or_else(|| {
-        let name = rt.type_name(value).to_owned();
-        rt.letters.find(name.as_bytes()).unwrap_or_else(|| rt.type_names.insert(key, &name))
-    })
+    if let Some(&Some(name)) = rt.type_names.get(index) {
+        return name;
+    }
+    let text = rt.type_name(value).to_owned();
+    let name = Str::immortal(rt, text.as_bytes(), text.chars().count());
+    rt.type_names.resize(rt.type_names.len().max(index + 1), None);
+    rt.type_names[index] = Some(name);
+    name
 }
 
 /// The number that a line of input spells, if any.

@@ -2,9 +2,13 @@
 
 use super::deeper;
 use crate::data::Whole;
-use crate::heap::Header;
 use crate::{Fault, Outcome, Runtime, Str, Value, View};
+use std::cell::Cell;
 use std::io::{Cursor, Write};
+use std::ops::Range;
+
+/// The most characters of an Int, with its sign.
+pub const LONGEST_INT: usize = 20;
 
 /// Text under construction, which may not outgrow the heap's limit.
 pub struct Sink {
@@ -55,11 +59,12 @@ pub fn compose(rt: &mut Runtime, write: impl FnOnce(&Runtime, &mut Sink) -> Outc
     text
 }
 
+/// Writes a value as `<<` prints it.
 #[inline]
 pub fn show(rt: &Runtime, out: &mut Sink, value: Value) -> Outcome<()> {
     match value.view() {
         View::Str(text) => out.put(text.bytes()),
-        View::Int(number) => out.put(int_digits(number, &mut [0; _])),
+        View::Int(number) => out.put(int_digits(number, &mut [0; _]).as_bytes()),
         _ => show_at(rt, out, value, 0),
     }
 }
@@ -73,10 +78,10 @@ fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<
         View::Long(long) => out.put(whole_text(long.get()).as_bytes()),
         View::Function(record) => out.put(format!("<function {}>", rt.shape_name(record)).as_bytes()),
         View::Object(record) => out.put(format!("<{}>", rt.shape_name(record)).as_bytes()),
-        View::List(list) => {
-            show_items(out, value, b"[]", list.iter(), |out, item| show_at(rt, out, item, deeper(depth)?))
-        }
-        View::Dict(dict) => show_items(out, value, b"{}", dict.numbers(), |out, number| {
+        View::List(list) => show_items(out, list.printing_flag(), b"[]", list.iter(), |out, item| {
+            show_at(rt, out, item, deeper(depth)?)
+        }),
+        View::Dict(dict) => show_items(out, dict.printing_flag(), b"{}", dict.numbers(), |out, number| {
             show_at(rt, out, dict.key(number), deeper(depth)?)?;
             out.put(b":")?;
             show_at(rt, out, dict.value(number), depth + 1)
@@ -87,29 +92,28 @@ fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<
 /// Shows the items of a list or dict between brackets, or dots if it is being shown already.
 pub fn show_items<T>(
     out: &mut Sink,
-    container: Value,
+    printing_flag: &Cell<u32>,
     brackets: &[u8; 2],
     items: impl Iterator<Item = T>,
     mut show_item: impl FnMut(&mut Sink, T) -> Outcome<()>,
 ) -> Outcome<()> {
-    // SAFETY: the container is live, and nothing else uses that field of its header.
-    let is_open = || unsafe { &mut Header::of(container.bits() as usize).extra };
     out.put(&brackets[..1])?;
-    if std::mem::replace(is_open(), 1) == 1 {
+    if printing_flag.replace(1) != 0 {
         out.put(b"...")?;
     } else {
         let outcome = items.enumerate().try_for_each(|(index, item)| {
             out.put(if index > 0 { b", " } else { b"" })?;
             show_item(out, item)
         });
-        *is_open() = 0;
+        printing_flag.set(0);
         outcome?;
     }
     out.put(&brackets[1..])
 }
 
+/// Writes an Int at the end of `buffer`, and gives that part.
 #[inline]
-pub fn int_digits(number: i64, buffer: &mut [u8; 20]) -> &[u8] {
+pub fn int_digits(number: i64, buffer: &mut [u8; LONGEST_INT]) -> &str {
     let (mut rest, mut start) = (number.unsigned_abs(), buffer.len());
     loop {
         start -= 1;
@@ -123,13 +127,14 @@ pub fn int_digits(number: i64, buffer: &mut [u8; 20]) -> &[u8] {
         start -= 1;
         buffer[start] = b'-';
     }
-    &buffer[start..]
+    // SAFETY: only digits and a sign have been written there.
+    unsafe { std::str::from_utf8_unchecked(&buffer[start..]) }
 }
 
 pub fn whole_text(number: Whole) -> String {
     match number {
         Whole::Small(small) => small.to_string(),
-        Whole::Big(big) => big.to_string(),
+        Whole::Big(_) => number.to_big().to_string(),
     }
 }
 
@@ -139,14 +144,18 @@ pub fn float_text(number: f64) -> String {
     String::from_utf8_lossy(&out.bytes).into_owned()
 }
 
-/// The shortest digits that read back, with an exponent below 1e-4 and from 1e16.
+/// Writes the shortest digits that read back as the same Float.
 pub fn show_float(out: &mut Sink, number: f64) -> Outcome<()> {
+    /// Numbers of any other size but zero get an exponent.
+    const PLAIN_SIZES: Range<f64> = 1e-4..1e16;
+    /// This is more than either form needs.
+    const ROOM: usize = 32;
     if !number.is_finite() {
         let infinity = if number < 0.0 { "-Infinity" } else { "Infinity" };
         return out.put(if number.is_nan() { "NaN" } else { infinity }.as_bytes());
     }
-    let mut cursor = Cursor::new([0; 32]);
-    let is_plain = number == 0.0 || (1e-4..1e16).contains(&number.abs());
+    let mut cursor = Cursor::new([0; ROOM]);
+    let is_plain = number == 0.0 || PLAIN_SIZES.contains(&number.abs());
     let _ = if is_plain { write!(cursor, "{number}") } else { write!(cursor, "{number:e}") };
     let mut parts = cursor.get_ref()[..cursor.position() as usize].split(|&byte| byte == b'e');
     let mantissa = parts.next().unwrap_or_default();
@@ -165,7 +174,9 @@ pub fn show_float(out: &mut Sink, number: f64) -> Outcome<()> {
 /// A short form of a value for a message, with a string in quotes.
 pub fn quote(rt: &Runtime, value: Value) -> String {
     const LONGEST: usize = 60;
-    let mut out = Sink { bytes: Vec::new(), limit: 1 << 16 };
+    /// Showing stops after this many bytes, so that a huge value costs little.
+    const MOST_SHOWN: usize = 64 << 10;
+    let mut out = Sink { bytes: Vec::new(), limit: MOST_SHOWN };
     let is_whole = show(rt, &mut out, value).is_ok();
     let text = String::from_utf8_lossy(&out.bytes);
     let mut short: String = text.chars().take(LONGEST).collect();

@@ -17,29 +17,35 @@ pub fn count_start(rt: &mut Runtime, first: Value, last: Value) -> Outcome<Value
     if last.tag() == Tag::Long { convert::to_long(rt, first).map(Value::from) } else { Ok(first) }
 }
 
-pub fn count_step(rt: &mut Runtime, skip: Value) -> Outcome<usize> {
-    match i64::accept(skip) {
-        Some(skip @ 0..) => Ok(skip as usize),
-        Some(_) => fail!("a counting loop cannot skip a negative number of values"),
+/// The number of values to skip, as an Int if it fits one.
+pub fn count_step(rt: &mut Runtime, skip: Value) -> Outcome<Value> {
+    match Whole::accept(skip) {
+        Some(whole) if whole.is_negative() => fail!("a counting loop cannot skip a negative number of values"),
+        Some(whole) => Ok(whole.to_int().map_or(skip, Value::from)),
         None => fail!("the skip of a counting loop must be a whole number, not {}", rt.type_name(skip)),
     }
 }
 
 /// Whether skipping values would pass `last`, which `counter` has not done.
-pub fn count_done(_: &mut Runtime, counter: Whole, last: Whole, skip: i64) -> bool {
-    match (counter.to_int(), last.to_int()) {
-        (Some(counter), Some(last)) => last.abs_diff(counter) <= skip as u64,
-        _ => &*last.to_big() - &*counter.to_big() <= skip.into(),
+pub fn count_done(_: &mut Runtime, counter: Whole, last: Whole, skip: Whole) -> bool {
+    match (counter.to_int(), last.to_int(), skip.to_int()) {
+        (Some(counter), Some(last), Some(skip)) => last.abs_diff(counter) <= skip as u64,
+        _ => &*last.to_big() - &*counter.to_big() <= *skip.to_big(),
     }
 }
 
 /// The next value of a counter that is not done, and so cannot overflow.
-pub fn count_next(rt: &mut Runtime, counter: Number, skip: i64) -> Outcome<Number> {
-    let step = i128::from(skip) + 1;
+pub fn count_next(rt: &mut Runtime, counter: Number, skip: Whole) -> Outcome<Number> {
     match counter {
-        Number::Long(long) => long_result(rt, (long.get(), Whole::Small(step)), i128::checked_add, |a, b| a + b),
-        Number::Int(counter) => Ok(Number::Int(counter.wrapping_add(step as i64))),
-        Number::Float(_) => arithmetic::add_numbers(rt, counter.with(Number::Float(step as f64))),
+        Number::Long(long) => {
+            long_result(rt, (long.get(), skip), |a, b| a.checked_add(b)?.checked_add(1), |a, b| a + b + 1)
+        }
+        Number::Int(counter) => {
+            // Two Ints are less than 2^64 apart, so the low bits of a Long skip are all of it.
+            let skip = skip.to_int().unwrap_or_else(|| skip.to_big().iter_u64_digits().next().unwrap_or(0) as i64);
+            Ok(Number::Int(counter.wrapping_add(skip).wrapping_add(1)))
+        }
+        Number::Float(_) => arithmetic::add_numbers(rt, counter.with(Number::Float(skip.to_float() + 1.0))),
     }
 }
 
@@ -47,6 +53,7 @@ pub fn nonzero_step(_: &mut Runtime, step: f64) -> Outcome<()> {
     if step == 0.0 { Err(Fault::new(Cause::ZeroStep, "a step cannot be zero")) } else { Ok(()) }
 }
 
+/// A number that changes when a dict gains or loses a key.
 pub fn each_version(rt: &mut Runtime, collection: Value) -> Outcome<usize> {
     match Collection::accept(collection) {
         Some(Collection::Dict(dict)) => Ok(dict.changes()),
@@ -80,7 +87,7 @@ pub fn each_item(rt: &mut Runtime, collection: Collection, position: i64) -> Out
     }
 }
 
-/// `count` is the number of passes so far.
+/// The key in a dict, or else the index, which is the `count` of passes so far.
 pub fn each_key(rt: &mut Runtime, from: Collection, position: i64, count: i64) -> Outcome<Value> {
     match from {
         Collection::Dict(dict) => dicts::detach(rt, dict.key(position as usize)),

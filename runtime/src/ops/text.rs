@@ -5,44 +5,54 @@ use crate::fault::fail;
 use crate::{Fault, List, Outcome, Runtime, Str, View};
 use std::ops::Range;
 
-/// The bytes at which a range of characters lies.
-#[inline]
-fn byte_range(rt: &mut Runtime, text: Str, chars: Range<usize>) -> Range<usize> {
-    if text.is_narrow() {
-        return chars;
-    }
-    let start = rt.heap.bookmark.offset_of(text, chars.start);
-    start..rt.heap.bookmark.offset_of(text, chars.end)
-}
-
-/// The last character looked up in a string that is not narrow, so that going through such a
-/// string by index takes linear time. Each collection clears it.
+/// The last character looked up in a string that is not narrow. Starting the next search there
+/// lets a loop go through such a string by index in linear time.
 #[derive(Default)]
 pub struct Bookmark {
-    string: usize,
+    /// The address of the string, and the heap's count of collections at the time. After another
+    /// collection, a different string may have that address.
+    string: (usize, usize),
+    /// The position in characters.
     index: usize,
+    /// The same position in bytes.
     offset: usize,
 }
 
 impl Bookmark {
-    fn offset_of(&mut self, text: Str, index: usize) -> usize {
-        if self.string != text.address() || index < self.index / 2 {
-            *self = Bookmark { string: text.address(), index: 0, offset: 0 };
+    /// Moves to the start of `text`, unless the bookmark is in it already.
+    fn move_to(&mut self, text: Str, collections: usize) {
+        let string = (text.address(), collections);
+        if self.string != string {
+            *self = Bookmark { string, index: 0, offset: 0 };
         }
-        while self.index != index {
-            (self.index, self.offset) = match self.index < index {
-                true => (self.index + 1, text.text().ceil_char_boundary(self.offset + 1)),
-                false => (self.index - 1, text.text().floor_char_boundary(self.offset - 1)),
-            };
+    }
+
+    fn offset_of(&mut self, text: &str, index: usize) -> usize {
+        let is_nearer_the_start = index < self.index / 2;
+        if is_nearer_the_start {
+            (self.index, self.offset) = (0, 0);
+        }
+        while self.index < index {
+            (self.index, self.offset) = (self.index + 1, text.ceil_char_boundary(self.offset + 1));
+        }
+        while self.index > index {
+            (self.index, self.offset) = (self.index - 1, text.floor_char_boundary(self.offset - 1));
         }
         self.offset
     }
 }
 
+/// A copy of a range of characters, which lies within the string.
 #[inline]
-pub fn slice(rt: &mut Runtime, text: Str, chars: Range<usize>) -> Outcome<Str> {
-    let bytes = byte_range(rt, text, chars.clone());
-    Str::from_parts(rt, &text.bytes()[bytes], chars.len())
+pub fn slice(rt: &mut Runtime, string: Str, chars: Range<usize>) -> Outcome<Str> {
+    if string.is_narrow() {
+        return Str::narrow(rt, &string.bytes()[chars]);
+    }
+    let text = string.text();
+    rt.bookmark.move_to(string, rt.heap.collections());
+    let start = rt.bookmark.offset_of(text, chars.start);
+    let end = rt.bookmark.offset_of(text, chars.end);
+    Str::from_text(rt, &text[start..end], chars.len())
 }
 
 /// Where `part` first occurs, in characters.
@@ -68,6 +78,7 @@ pub fn ends_with(_: &mut Runtime, text: Str, suffix: Str) -> bool {
     text.bytes().ends_with(suffix.bytes())
 }
 
+/// Pushes a copy of each of the parts of `text`.
 #[inline(always)]
 fn collect<'a>(rt: &mut Runtime, pieces: List, text: Str, parts: impl Iterator<Item = &'a str>) -> Outcome<List> {
     for part in parts {
@@ -81,7 +92,8 @@ fn collect<'a>(rt: &mut Runtime, pieces: List, text: Str, parts: impl Iterator<I
 
 pub fn split_blanks(rt: &mut Runtime, pieces: List, text: Str) -> Outcome<List> {
     // The vertical tab is the one ASCII blank that Rust's quicker splitter leaves alone.
-    if text.is_narrow() && !text.bytes().contains(&0x0b) {
+    const VERTICAL_TAB: u8 = 0x0b;
+    if text.is_narrow() && !text.bytes().contains(&VERTICAL_TAB) {
         collect(rt, pieces, text, text.text().split_ascii_whitespace())
     } else {
         collect(rt, pieces, text, text.text().split_whitespace())
@@ -120,7 +132,9 @@ pub fn join(rt: &mut Runtime, items: List, separator: Str) -> Outcome<Str> {
             if index > 0 && !separator.bytes().is_empty() {
                 out.put(separator.bytes());
             }
-            out.put(Str::at(item.bits() as usize).bytes());
+            if let View::Str(text) = item.view() {
+                out.put(text.bytes());
+            }
         }
     })
 }
