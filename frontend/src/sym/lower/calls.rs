@@ -50,17 +50,20 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    /// Calls a function with its closure or object, if it takes one, or fails if the arguments do not fit.
+    pub fn call_routine(&mut self, routine: RoutineId, first: Option<Val>, args: &[Val]) -> Val {
+        let syntax = self.syntax(routine);
+        if syntax.params.len() == args.len() {
+            let function = self.function(routine);
+            return self.emitter.call(function, &[first.as_slice(), args].concat());
+        }
+        let wanted = counted(syntax.params.len(), "argument");
+        self.emitter.fail(&format!("`{}` takes {wanted}, but got {}", syntax.head.name, args.len()))
+    }
+
     fn apply(&mut self, callee: Callee, args: &[Val]) -> Val {
         match callee {
-            Callee::Known(routine, first) => {
-                let syntax = self.syntax(routine);
-                if syntax.params.len() == args.len() {
-                    let function = self.function(routine);
-                    return self.emitter.call(function, &[first.as_slice(), args].concat());
-                }
-                let wanted = counted(syntax.params.len(), "argument");
-                self.emitter.fail(&format!("`{}` takes {wanted}, but got {}", syntax.head.name, args.len()))
-            }
+            Callee::Known(routine, first) => self.call_routine(routine, first, args),
             Callee::Builtin(entry) if entry.arity().contains(&args.len()) => self.call_builtin(entry, args),
             Callee::Builtin(Entry { name, parameters, .. }) => {
                 self.emitter.fail(&format!("`{name}({parameters})` cannot take {}", counted(args.len(), "argument")))

@@ -47,8 +47,7 @@ impl Lowerer<'_, '_> {
             let zero = self.zero(declared);
             self.emitter.store(Place::Field(shape, index as u32), &[object, zero]);
         }
-        let init = self.function(class.init.expect("every class has `init`"));
-        self.emitter.call(init, &[&[object], args].concat());
+        self.call_routine(class.init.expect("every class has `init`"), Some(object), args);
         self.emitter.end_last_arm(join, object)
     }
 
