@@ -98,8 +98,8 @@ limits! {
     longest_recursion: 32, tiny 1;
     /// How far into nested lists a comparison of two arguments looks.
     deepest_contents: 2, tiny 0;
-    /// The shapes in a set. A larger set becomes that of all shapes, so that building sets cannot
-    /// take quadratic time.
+    /// The shapes in a set. A larger set becomes that of all shapes, since adding them one at a time
+    /// would copy the set each time.
     largest_shape_set: 256, tiny 1;
 
     /// The size of a callee that is no bigger than a call of it. Sizes count instructions and blocks.

@@ -16,8 +16,10 @@
 //!   the old one's, they get a `refine` of it. Otherwise an operand would fall out of its type.
 //!
 //! The verifier checks the types after each pass, and the one function that moves instructions
-//! refuses a pinned one. That leaves on trust only that a `refine` is true where it is made, and
-//! what a builtin takes out of a dict. The checking mode asserts those as the program runs.
+//! refuses a pinned one. The rest is taken on trust. The checking mode asserts, as the program
+//! runs, that each `refine` is true, that builtins give what their rows and inference say, and that
+//! positions and divisors are in range. Only a comparison with the interpreter shows a wrong
+//! effect, a wrong `unreachable`, or a number that is loaded from a field before it is stored.
 
 use crate::{Function, Inst, IntOp, Op, Place, Prim, Relation, Rep, Site, Tables, Type, Val};
 use smallvec::{SmallVec, smallvec};

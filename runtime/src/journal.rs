@@ -1,8 +1,9 @@
 //! What lets a program start again without anyone noticing.
 //!
 //! `>> n` can give four kinds of value, which would leave everything computed from `n` dynamic.
-//! So a program is compiled twice: once on the guess that its first few inputs are Ints, and once
-//! in general. After a wrong guess, the general version runs from the start.
+//! So a program is compiled twice: once on the guess that the inputs which it reads only once are
+//! Naturals, and once in general. After a wrong guess, the general version runs from the start. It
+//! may need more heap or stack, which is the only way in which a program can tell.
 //!
 //! Until the last guess has proved right, every dealing with the outside world goes through
 //! [`Journal::once`], which records the answer: each read of standard input, with its ends and

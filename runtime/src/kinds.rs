@@ -140,19 +140,27 @@ impl Kinds {
         Kinds::NAMES.iter().find(|entry| entry.1 == name).map(|entry| Kinds::of(entry.0))
     }
 
-    /// The kinds for the compiler's own eyes: unlike `Display`, it names the halves of Bool and Int.
+    /// The kinds for the compiler's own eyes: unlike `Display`, it names the halves of Bool and Int,
+    /// and writes all but one tag as in `Value-Null`.
     pub fn exactly(self) -> String {
         let name = |kinds: Kinds| Kinds::EXACT_NAMES.iter().find(|entry| entry.0 == kinds).map(|entry| entry.1);
         let parts = self.tags().map(|tag| name(self & Kinds::of(tag)).unwrap_or(Kinds::name_of(tag)));
+        let whole = if self.meets(Kinds::UNSET) { Kinds::ANY } else { Kinds::VALUE };
         match name(self) {
-            Some(whole) => whole.to_owned(),
+            Some(name) => name.to_owned(),
             None if self.is_empty() => "Never".to_owned(),
+            None if let Some(tag) = (whole - self).only_tag().filter(|&tag| !self.meets(Kinds::of(tag))) => {
+                format!("{whole}-{}", Kinds::name_of(tag))
+            }
             None => parts.collect::<Vec<_>>().join("|"),
         }
     }
 
     /// Reads one of the names that [`Kinds::exactly`] writes.
     pub fn named_exactly(name: &str) -> Option<Kinds> {
+        if let Some((whole, missing)) = name.split_once('-') {
+            return Some(Kinds::named_exactly(whole)? - Kinds::named(missing)?);
+        }
         let exact = Kinds::EXACT_NAMES.iter().find(|entry| entry.1 == name).map(|entry| entry.0);
         exact.or(Kinds::named(name)).or((name == "Never").then_some(Kinds::NONE))
     }

@@ -7,6 +7,7 @@
 
 use super::Ran;
 
+/// The text of a program that states its own results.
 pub struct Case<'a>(pub &'a str);
 
 impl Case<'_> {

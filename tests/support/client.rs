@@ -7,6 +7,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdout, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 
+/// An editor's end of a running language server.
 pub struct Client {
     pub sandbox: Sandbox,
     child: Child,

@@ -17,9 +17,10 @@ use std::process::Command;
 
 pub const SYMJIT: &str = env!("CARGO_BIN_EXE_symjit");
 
-/// Of processor time. It only turns a hang into a failure, so it is far above what any test needs.
+/// The limit on processor time. It only turns a hang into a failure, so it is far above what any test needs.
 const MOST_SECONDS: u64 = 120;
 
+/// A way to run a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Engine {
     Interp,
@@ -29,9 +30,10 @@ pub enum Engine {
 
 pub const ENGINES: [Engine; 3] = [Engine::Interp, Engine::Jit, Engine::Build];
 
+/// How a run ended, and what it wrote.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Ran {
-    /// Nothing after a signal.
+    /// A process that a signal ended has no status.
     pub status: Option<i32>,
     pub stdout: String,
     pub stderr: String,
@@ -113,7 +115,10 @@ impl Sandbox {
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let (mut command, limits) = (Command::new(program), self.limits.clone());
         command.current_dir(&self.folder).env("HOME", self.folder.path()).env_remove("XDG_STATE_HOME");
-        command.env_remove("SYMJIT_GC_STRESS").env_remove("SYMJIT_MAX_HEAP").envs(self.environment.clone());
+        for name in ["SYMJIT_GC_STRESS", "SYMJIT_MAX_HEAP", "SYMJIT_CHECKED", "SYMJIT_TINY_LIMITS"] {
+            command.env_remove(name);
+        }
+        command.envs(self.environment.clone());
         // SAFETY: `setrlimit` is safe to call between fork and exec.
         unsafe {
             command.pre_exec(move || {

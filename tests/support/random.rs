@@ -1,5 +1,6 @@
 //! SplitMix64. A seed must give the same program for ever, which no crate promises.
 
+/// The generator's state, which starts as the seed.
 pub struct Random(pub u64);
 
 impl Random {

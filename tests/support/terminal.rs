@@ -13,6 +13,7 @@ use std::time::Duration;
 /// It only turns a hang into a failure.
 pub const PATIENCE: Duration = Duration::from_secs(120);
 
+/// A running program on a pseudo-terminal.
 pub struct Terminal {
     child: Child,
     keyboard: File,

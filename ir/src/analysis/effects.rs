@@ -51,7 +51,8 @@ pub struct Effects {
     of_calls: SecondaryMap<FuncId, Writes>,
 }
 
-/// The record or list that an instruction reads or writes.
+/// The record or list that an instruction reads or writes. For an item whose address has come
+/// through a block parameter, it is that address. It then stands for some list that already existed.
 pub fn subject(function: &Function, inst: &Inst) -> Option<Val> {
     let first = function.unrefined(*inst.args.first()?);
     match inst.op {

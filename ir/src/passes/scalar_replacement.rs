@@ -44,7 +44,13 @@ fn escaping_values(function: &Function) -> EntitySet<Val> {
     let mut escaped = EntitySet::new();
     let passed = function.blocks.values().flat_map(|data| data.exit.args());
     let operands = function.values.values().flat_map(|inst| match inst.op {
-        Op::Load(Place::Field(..)) | Op::Store(Place::Field(..)) | Op::Refine(_) => &inst.args[1..],
+        // Code that is never reached may use a record as one of another shape.
+        Op::Load(Place::Field(shape, _)) | Op::Store(Place::Field(shape, _))
+            if function[function.unrefined(inst.args[0])].op == Op::NewRecord(shape) =>
+        {
+            &inst.args[1..]
+        }
+        Op::Refine(_) => &[],
         _ => &inst.args[..],
     });
     passed.chain(operands).for_each(|&value| _ = escaped.insert(function.unrefined(value)));

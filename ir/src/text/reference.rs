@@ -35,8 +35,8 @@ function @half: Int
 ```
 
 - A type joins kinds with `|`. `Natural` and `Negative` are the halves of `Int`, and `True` and `False` those of `Bool`.
-  `Value` is all that a program can hold, `Any` adds `Unset`, and `Never` is nothing. `List<group0>` names a group, and
-  `Object<%Point>` or `Function<%f>` a shape.
+  `Value` is all that a program can hold, `Any` adds `Unset`, and `Never` is nothing. `Value-Null` leaves one out.
+  `List<group0>` names a group, and `Object<%Point>` or `Function<%f>` a shape.
 - A shape is a `class` or a `closure`. In general code it also lists its methods, as in `area/0: @area`. A method marked
   `static` does not take the record.
 - A function may declare `slot slot0: Int` before its blocks. A block's head may end with `fails_to b2`, which names its

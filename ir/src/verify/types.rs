@@ -2,7 +2,7 @@
 
 use super::{Rule, Verdict, Verifier};
 use crate::typing::{derived_type, operand_types, result_kinds, source_type};
-use crate::{Block, Exit, FuncId, Inst, Op, Stage, Type, Val};
+use crate::{Block, Exit, FuncId, Inst, Op, Place, Stage, Type, Val};
 use symjit_runtime::{Builtin, Flow, Kinds};
 
 impl Verifier<'_> {
@@ -48,6 +48,12 @@ impl Verifier<'_> {
         self.result_type(value, inst)?;
         match (inst.op, inst.ty.group.expand()) {
             (Op::Call(callee), _) => self.call(value, inst, callee),
+            (Op::Load(Place::Item(group)) | Op::Store(Place::Item(group)) | Op::Vacate(group), _) => {
+                let address = self.function[self.function.unrefined(inst.args[0])].op;
+                let is_of_group =
+                    address == Op::Load(Place::Items(group)) || matches!(address, Op::Param | Op::Load(Place::Slot(_)));
+                self.require(is_of_group, Rule::OperandType, format_args!("{value} has no address of items of {group}"))
+            }
             (Op::Builtin(builtin), _) => self.builtin_flows(value, inst, builtin),
             (Op::NewList, Some(group)) => {
                 self.all_within(&inst.args, &vec![tables.groups[group]; inst.args.len()], Rule::StoreType, &value)

@@ -150,6 +150,7 @@ impl Analysis<'_> {
         let is_defined_above = |bound: &Term| {
             bound.base.is_some_and(|base| self.homes[base] != target && self.flow.dominates(self.homes[base], target))
         };
+        // The first argument proposes the bounds, and later ones and later rounds only weaken them.
         let mut upper_bounds = match self.incoming[param].as_ref().or(self.carried[param].as_ref()) {
             Some(known) => known.upper_bounds.clone(),
             None => self
@@ -162,6 +163,7 @@ impl Analysis<'_> {
         };
         upper_bounds.retain(|bound| {
             let needed = self.facts.excess(term, bound.base);
+            // A bound is only useful up to its base, and stopping there makes the iteration end.
             let may_give_way = needed <= bound.offset + self.limits.most_slack as i128 && needed <= 0;
             let holds = needed <= bound.offset || may_give_way;
             bound.offset = bound.offset.max(needed);

@@ -14,7 +14,7 @@ use crate::typing::can_move;
 use crate::{Block, Function, Val};
 
 /// Adds an instruction, which has left its own block, to the end of one that runs more often or
-/// earlier. This is the only way in which a pass may move code.
+/// earlier. This is the only way in which a pass may move an instruction.
 pub fn speculate(function: &mut Function, inst: Val, block: Block) {
     assert!(can_move(&function[inst], function), "{:?} is pinned", function[inst].op);
     function[block].insts.push(inst);

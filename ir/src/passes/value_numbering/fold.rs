@@ -37,7 +37,8 @@ impl Numbering<'_> {
             Op::Guard(_) => self.truth(first).filter(|&holds| holds).map(|_| Folded::Gone),
             Op::CheckIndex => {
                 let (index, length) = (self.int(first)?, self.int(args[1])?);
-                Some(if index < 0 { index + length } else { index }).filter(|at| (0..length).contains(at)).map(int)
+                let position = if index < 0 { index.checked_add(length)? } else { index };
+                (0..length).contains(&position).then(|| int(position))
             }
             Op::Checked(op, _) => {
                 let is_safe = op.divides() && self.int(args[1]).is_some_and(|divisor| divisor > 0);
