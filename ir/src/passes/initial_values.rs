@@ -30,8 +30,9 @@ impl Summary {
     }
 }
 
+/// No field has the last bit. It is never written, so an escape shows even after every field is.
 fn bit(index: u32) -> Fields {
-    Fields::checked_shl(1, index).unwrap_or(0)
+    if index < Fields::BITS - 1 { 1 << index } else { 0 }
 }
 
 struct Summaries<'p> {
