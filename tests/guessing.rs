@@ -5,9 +5,9 @@ mod support;
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::fd::AsRawFd;
 use std::process::{Command, Stdio};
-use std::ptr::{null, null_mut};
+use support::terminal::pseudo_terminal;
 use support::{ENGINES, Engine, SYMJIT, Sandbox};
 
 /// With tiny limits a guess is given up after two answers from the world, wherever that may be.
@@ -36,17 +36,6 @@ fn command(sandbox: &Sandbox, engine: Engine) -> Command {
     let mut command = sandbox.command(SYMJIT);
     command.args(words);
     command
-}
-
-/// The keyboard of a new pseudo-terminal, and the terminal itself.
-fn pseudo_terminal() -> [File; 2] {
-    let (mut keyboard, mut terminal) = (0, 0);
-    // SAFETY: the pointers are valid or null, and each new descriptor gets one owner.
-    unsafe {
-        assert_eq!(libc::openpty(&mut keyboard, &mut terminal, null_mut(), null(), null()), 0);
-        // A copy is closed on exec, so that no other test's child keeps it.
-        [keyboard, terminal].map(|descriptor| File::from_raw_fd(descriptor).try_clone().unwrap())
-    }
 }
 
 #[test]

@@ -13,6 +13,18 @@ use std::time::Duration;
 /// It only turns a hang into a failure.
 pub const PATIENCE: Duration = Duration::from_secs(120);
 
+/// The keyboard of a new pseudo-terminal, and the terminal itself.
+pub fn pseudo_terminal() -> [File; 2] {
+    let (mut keyboard, mut terminal) = (0, 0);
+    let size = libc::winsize { ws_row: 40, ws_col: 120, ws_xpixel: 0, ws_ypixel: 0 };
+    // SAFETY: the pointers are valid or null, and each new descriptor gets one owner.
+    unsafe {
+        assert_eq!(libc::openpty(&mut keyboard, &mut terminal, null_mut(), null(), &size), 0);
+        // A copy is closed on exec, so that no other test's child keeps it.
+        [keyboard, terminal].map(|descriptor| File::from_raw_fd(descriptor).try_clone().unwrap())
+    }
+}
+
 /// A running program on a pseudo-terminal.
 pub struct Terminal {
     child: Child,
@@ -22,14 +34,7 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn open(sandbox: &Sandbox, words: &[&str]) -> Terminal {
-        let (mut ours, mut theirs) = (0, 0);
-        let size = libc::winsize { ws_row: 40, ws_col: 120, ws_xpixel: 0, ws_ypixel: 0 };
-        // SAFETY: the pointers are valid or null, and each new descriptor gets one owner.
-        let [keyboard, tty] = unsafe {
-            assert_eq!(libc::openpty(&mut ours, &mut theirs, null_mut(), null(), &size), 0);
-            // A copy is closed on exec, so that no other test's child keeps it.
-            [ours, theirs].map(|descriptor| File::from_raw_fd(descriptor).try_clone().unwrap())
-        };
+        let [keyboard, tty] = pseudo_terminal();
         let mut command = sandbox.command(SYMJIT);
         command.args(words).env("TERM", "xterm").env_remove("NO_COLOR").envs(sandbox.environment.clone());
         command.stdin(tty.try_clone().unwrap()).stdout(tty.try_clone().unwrap()).stderr(tty);

@@ -53,6 +53,27 @@ impl<'a> Marker<'a> {
     #[inline(always)]
     pub unsafe fn scan(&mut self, cell: usize) -> usize {
         let floor = self.gray.len();
+        // SAFETY: the caller vouches for the cell.
+        unsafe {
+            self.reach_children(
+                cell,
+                #[inline(always)]
+                |marker| {
+                    if marker.gray.len() > floor + LONGEST_BACKLOG {
+                        marker.drain_to(floor);
+                    }
+                },
+            )
+        }
+    }
+
+    /// Reaches each child of a cell, and then calls `after_each`. The write barrier watches the
+    /// cell from now on.
+    ///
+    /// # Safety
+    /// As for [`Marker::reach`].
+    #[inline(always)]
+    unsafe fn reach_children(&mut self, cell: usize, after_each: impl Fn(&mut Self)) -> usize {
         // SAFETY: the caller vouches for the cell, and live cells point only to live cells.
         unsafe {
             Header::of(cell).watched.set(true);
@@ -62,9 +83,7 @@ impl<'a> Marker<'a> {
                 #[inline(always)]
                 |child| {
                     self.reach(child);
-                    if self.gray.len() > floor + LONGEST_BACKLOG {
-                        self.drain_to(floor);
-                    }
+                    after_each(self);
                 },
             )
         }
@@ -77,16 +96,8 @@ impl<'a> Marker<'a> {
         while self.gray.len() > floor
             && let Some(cell) = self.gray.pop()
         {
-            // SAFETY: gray cells are live, and live cells point only to live cells.
-            unsafe {
-                Header::of(cell).watched.set(true);
-                trace::for_each_child(
-                    cell,
-                    self.layouts,
-                    #[inline(always)]
-                    |child| self.reach(child),
-                );
-            }
+            // SAFETY: gray cells are live.
+            unsafe { self.reach_children(cell, |_| {}) };
         }
     }
 

@@ -3,7 +3,7 @@
 //! A position is an index in a list, a byte offset in a string, or an entry's number in a dict.
 
 use super::number::{Number, long_result};
-use super::{arithmetic, convert, dicts};
+use super::{arithmetic, bits, convert, dicts};
 use crate::builtin::{Collection, Parameter};
 use crate::data::Whole;
 use crate::fault::fail;
@@ -42,8 +42,7 @@ pub fn count_next(rt: &mut Runtime, counter: Number, skip: Whole) -> Outcome<Num
         }
         Number::Int(counter) => {
             // Two Ints are less than 2^64 apart, so the low bits of a Long skip are all of it.
-            let skip = skip.to_int().unwrap_or_else(|| skip.to_big().iter_u64_digits().next().unwrap_or(0) as i64);
-            Ok(Number::Int(counter.wrapping_add(skip).wrapping_add(1)))
+            Ok(Number::Int(counter.wrapping_add(bits::low_word(skip)).wrapping_add(1)))
         }
         Number::Float(_) => arithmetic::add_numbers(rt, counter.with(Number::Float(skip.to_float() + 1.0))),
     }
