@@ -1,7 +1,7 @@
 //! Alias analysis by place: which places an instruction, a block or a call can write.
 
 use super::CallGraph;
-use crate::{Block, FuncId, Function, Inst, Op, Place, Program, ShapeId, Val};
+use crate::{Block, Exit, FuncId, Function, Inst, Op, Place, Program, ShapeId, Val};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use std::ops::BitOrAssign;
 use symjit_runtime::{Effect, Kinds};
@@ -13,6 +13,7 @@ pub struct Writes([u64; Writes::WORDS]);
 impl Writes {
     const WORDS: usize = 8;
     const BITS: usize = Writes::WORDS * u64::BITS as usize;
+    const ALL: Writes = Writes([u64::MAX; Writes::WORDS]);
 
     fn only(bit: usize) -> Writes {
         let mut writes = Writes::default();
@@ -71,6 +72,14 @@ pub fn fresh_subject(function: &Function, inst: &Inst) -> Option<Val> {
     subject(function, inst).filter(|&made| matches!(function[made].op, Op::NewRecord(_) | Op::NewList))
 }
 
+/// Whether a function has proved never to return, although its callers still have code after it.
+///
+/// That code may load a field which the function was to give its first value, on a path that is now
+/// gone. Only the write keeps such a load from moving above the call, so the call must seem to make it.
+fn has_lost_its_returns(function: &Function) -> bool {
+    !function.result.is_never() && !function.blocks.values().any(|data| matches!(data.exit, Exit::Return(_)))
+}
+
 impl Effects {
     pub fn of(program: &Program, calls: &CallGraph) -> Effects {
         let mut count = DICT_LENGTHS + 1;
@@ -89,6 +98,9 @@ impl Effects {
                 let insts = function.values.values().filter(|inst| inst.slot().is_none());
                 let shared = insts.filter(|inst| fresh_subject(function, inst).is_none());
                 shared.for_each(|inst| writes |= effects.of_inst(function, inst));
+                if has_lost_its_returns(function) {
+                    writes = Writes::ALL;
+                }
             }
             component.iter().for_each(|&id| effects.of_calls[id] = writes);
         }
