@@ -9,6 +9,6 @@ use symjit_runtime::platform;
 static ALLOCATOR: cli::allocator::ExitWhenFull = cli::allocator::ExitWhenFull;
 
 fn main() -> ExitCode {
-    platform::ignore_write_signals();
+    platform::signals::ignore_write_signals();
     platform::on_large_stack(cli::main).into()
 }

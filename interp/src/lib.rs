@@ -10,7 +10,7 @@ mod translate;
 
 use std::sync::atomic::AtomicBool;
 use symjit_ir::Program;
-use symjit_runtime::platform::Mapping;
+use symjit_runtime::platform::Stack;
 use symjit_runtime::{Failure, Fault, Host, Machine, Settings, Value};
 
 /// Room for a million frames of thirty registers.
@@ -19,14 +19,14 @@ const REGISTER_STACK: usize = 512 << 20;
 /// Runs programs. Its heap and globals outlast each run, so the prompt can build on earlier entries.
 pub struct Interpreter<'host> {
     machine: Machine<'host>,
-    registers: Mapping,
+    registers: Stack,
     globals: Vec<Value>,
 }
 
 impl<'host> Interpreter<'host> {
     pub fn new(settings: Settings, host: Box<dyn Host + 'host>) -> Result<Self, Failure> {
         let machine = Machine::new(settings, host)?;
-        let registers = Mapping::for_stack(REGISTER_STACK).ok_or_else(Fault::out_of_memory)?;
+        let registers = Stack::new(REGISTER_STACK).ok_or_else(Fault::out_of_memory)?;
         Ok(Interpreter { machine, registers, globals: Vec::new() })
     }
 

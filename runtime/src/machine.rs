@@ -94,7 +94,7 @@ impl<'host> Machine<'host> {
         debug_assert_eq!(has_finished, fault.is_none());
         // A program that restarts flushes its output later, just when it would have without a guess.
         let will_restart = fault.as_ref().is_some_and(|fault| rt.can_restart_after(fault.cause()));
-        let flushed = if will_restart { Ok(()) } else { rt.console.flush() };
+        let flushed = if will_restart { Ok(()) } else { rt.console.finish() };
         match (flushed, fault) {
             (Ok(()), None) => Ok(()),
             (Err(lost), _) if lost.cause() == Cause::Output => Err(Failure::new(lost, &[], &rt.image)),

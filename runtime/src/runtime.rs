@@ -5,10 +5,12 @@ use crate::data::trace::RecordLayout;
 use crate::data::{Buffer, Immortals, Letters};
 use crate::heap::{Header, Heap};
 use crate::image::{Constant, Image, Shape};
+use crate::input::Input;
 use crate::journal::Journal;
 use crate::ops::random::Generator;
 use crate::ops::text::Bookmark;
 use crate::{Cause, Fault, Host, Kinds, Long, Record, Settings, Str, Tag, Value, View};
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::time::Instant;
 
@@ -26,6 +28,7 @@ pub struct Runtime {
     pub(crate) heap: Heap,
     pub(crate) immortals: Immortals,
     pub(crate) console: Console,
+    pub(crate) input: Input,
     pub(crate) journal: Journal,
     pub(crate) settings: Settings,
     pub(crate) image: Image,
@@ -44,6 +47,8 @@ pub struct Runtime {
     /// The time from which `clock` counts.
     pub(crate) started: Instant,
     pub(crate) has_warned: bool,
+    /// The files and streams whose encoding has been warned of.
+    pub(crate) doubted_sources: BTreeSet<String>,
 }
 
 impl Runtime {
@@ -56,6 +61,7 @@ impl Runtime {
             heap: Heap::new(settings.max_heap, settings.stress_collector),
             immortals: Immortals::default(),
             console: Console::new(host),
+            input: Input::default(),
             journal: Journal::Closed,
             settings,
             image: Image::default(),
@@ -68,6 +74,7 @@ impl Runtime {
             random: Generator::unpredictable(),
             started: Instant::now(),
             has_warned: false,
+            doubted_sources: BTreeSet::new(),
         }
     }
 
@@ -116,6 +123,9 @@ impl Runtime {
         self.bookmark = Bookmark::default();
         self.random = random;
         self.has_warned = false;
+        self.doubted_sources.clear();
+        self.input = Input::default();
+        self.console.rewind();
         self.journal.start_replay();
     }
 

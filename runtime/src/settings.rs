@@ -6,7 +6,7 @@ use std::ffi::OsString;
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     /// What `args()` gives.
-    pub arguments: Vec<String>,
+    pub arguments: Vec<OsString>,
     /// The heap's limit in bytes. The default is most of the machine's memory.
     pub max_heap: Option<usize>,
     /// Whether to collect at every allocation, which exposes a pointer that the collector misses.
@@ -19,7 +19,7 @@ pub struct Settings {
 
 impl Settings {
     /// Reads `SYMJIT_MAX_HEAP`, `SYMJIT_GC_STRESS` and `SYMJIT_TINY_LIMITS`.
-    pub fn from_environment(arguments: Vec<String>) -> Result<Settings, String> {
+    pub fn from_environment(arguments: Vec<OsString>) -> Result<Settings, String> {
         let read = |name| std::env::var_os(name).filter(|value| !value.is_empty());
         let is_on = |name| read(name).is_some_and(|value| value != "0");
         let parse = |text: OsString| {

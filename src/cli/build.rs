@@ -2,18 +2,14 @@
 
 use super::shell::{self, MISUSE, Outcome};
 use super::source::{SourceOptions, is_standard_input};
-use std::fs::{self, Permissions};
-use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::fs;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use symjit_jit::LINK_FLAGS;
+use symjit_runtime::files::Purpose;
 
 static RUNTIME: &[u8] = include_bytes!(env!("SYMJIT_RUNTIME_ARCHIVE"));
 const RUNTIME_NAME: &str = "libsymjit_runtime.a";
-
-// The umask narrows these permissions, as it does for any new file.
-const EXECUTABLE_MODE: u32 = 0o777;
-const DATA_MODE: u32 = 0o666;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Emit {
@@ -80,14 +76,11 @@ impl Build {
             Cpu::Native => symjit_jit::Cpu::Native,
         };
         let object = symjit_jit::object_file(program, cpu)?;
-        let save = |path: &Path, contents: &[u8], mode| {
-            write_atomically(path, contents, mode).map_err(|error| shell::cannot("write", path, &error))
-        };
         if self.emit == Emit::Exe {
-            return save(&output, &symjit_jit::link(&object, RUNTIME)?, EXECUTABLE_MODE);
+            return shell::save(&output, &symjit_jit::link(&object, RUNTIME)?, Purpose::Executable);
         }
-        save(&library, RUNTIME, DATA_MODE)?;
-        save(&output, &object, DATA_MODE)?;
+        shell::save(&library, RUNTIME, Purpose::Object)?;
+        shell::save(&output, &object, Purpose::Object)?;
         let executable = output.with_extension(if output.extension().is_some() { "" } else { "out" });
         let [output, library, executable] = [&output, &library, &executable].map(|path| quoted(path));
         shell::print(format!("Link it with:\n  cc {output} {library} {} -o {executable}\n", LINK_FLAGS.join(" ")))
@@ -114,18 +107,4 @@ fn quoted(path: &Path) -> String {
     let text = if text.starts_with(['-', '@']) { format!("./{text}") } else { text.into_owned() };
     let is_plain = text.chars().all(|letter| letter.is_alphanumeric() || "./_-".contains(letter));
     if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
-}
-
-/// Writes a file atomically. A rename puts it in place, so nothing ever sees a part of it.
-fn write_atomically(path: &Path, contents: &[u8], mode: u32) -> io::Result<()> {
-    // A device or a pipe must stay what it is.
-    if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
-        return fs::write(path, contents);
-    }
-    let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut draft =
-        tempfile::Builder::new().prefix(".symjit-").permissions(Permissions::from_mode(mode)).tempfile_in(folder)?;
-    draft.write_all(contents)?;
-    draft.into_temp_path().persist(path).map_err(|failed| failed.error)
 }

@@ -5,7 +5,7 @@ use super::{search, source};
 use std::path::{Path, PathBuf};
 use symjit_frontend::encode_like;
 use symjit_frontend::tools::format::format;
-use symjit_runtime::files;
+use symjit_runtime::files::Purpose;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,7 +45,7 @@ impl Fmt {
             let _ = shell::print(format!("{name} is not formatted\n"));
             Err(Stop(FAILURE))
         } else {
-            files::replace_atomically(path, &formatted).map_err(|error| shell::cannot("write", path, &error))
+            shell::save(path, &formatted, Purpose::Document)
         }
     }
 }

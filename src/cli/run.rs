@@ -48,8 +48,7 @@ pub struct Run {
 }
 
 pub fn settings(arguments: &[OsString]) -> Outcome<Settings> {
-    let arguments = arguments.iter().map(|word| word.to_string_lossy().into_owned()).collect();
-    Settings::from_environment(arguments).map_err(|message| shell::stop(MISUSE, message))
+    Settings::from_environment(arguments.into()).map_err(|message| shell::stop(MISUSE, message))
 }
 
 impl Run {

@@ -1,11 +1,12 @@
 //! Messages, output and exit statuses.
 
 use std::fmt::Display;
-use std::io;
+use std::io::{self, BufRead};
 use std::path::Path;
 use symjit_frontend::Checked;
+use symjit_runtime::files::{self, Purpose};
 use symjit_runtime::report::{self, Level};
-use symjit_runtime::{Host, StandardStreams, Stream, describe_io_error};
+use symjit_runtime::{Blocking, Host, StandardStreams, Stream, describe_io_error};
 
 /// The exit status for an error in a program or a failed check.
 pub const FAILURE: u8 = 1;
@@ -32,6 +33,15 @@ pub fn stop(status: u8, message: impl Display) -> Stop {
 /// Reports a failed operation on a file. `action` is a verb, such as `read`.
 pub fn cannot(action: &str, path: &Path, error: &io::Error) -> Stop {
     stop(MISUSE, format_args!("cannot {action} `{}`: {}", path.display(), describe_io_error(error)))
+}
+
+pub fn save(path: &Path, contents: &[u8], purpose: Purpose) -> Outcome {
+    files::write(path, contents, purpose).map_err(|error| cannot("write", path, &error))
+}
+
+/// Standard input. Each use goes through the one buffer that Rust keeps for it.
+pub fn input() -> impl BufRead {
+    Blocking(io::stdin().lock())
 }
 
 /// Writes to standard output. A closed pipe ends the command quietly, with status 0.

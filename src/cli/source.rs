@@ -29,7 +29,7 @@ pub fn is_standard_input(path: &Path) -> bool {
 
 pub fn read(path: &Path) -> Outcome<Input> {
     let (name, bytes) = match is_standard_input(path) {
-        true => (Path::new("<stdin>"), symjit_frontend::read_source(std::io::stdin(), None)),
+        true => (Path::new("<stdin>"), symjit_frontend::read_source(shell::input(), None)),
         false => (path, symjit_frontend::read_file(path)),
     };
     Ok(Input::new(name, bytes.map_err(|error| shell::cannot("read", name, &error))?))

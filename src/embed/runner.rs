@@ -39,7 +39,7 @@ impl<'a> Runner<'a> {
 
     /// Sets what `args()` gives.
     pub fn arguments(mut self, arguments: impl IntoIterator<Item: Into<String>>) -> Self {
-        self.settings.arguments = arguments.into_iter().map(Into::into).collect();
+        self.settings.arguments = arguments.into_iter().map(|word| word.into().into()).collect();
         self
     }
 

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::io::{self, Read, Write};
 use std::panic::{self, AssertUnwindSafe};
-use symjit_runtime::{Host, StandardStreams, Stream};
+use symjit_runtime::{Blocking, Host, StandardStreams, Stream};
 
 /// The three standard streams of one run.
 pub struct Streams<'a> {
@@ -17,7 +17,12 @@ pub struct Streams<'a> {
 
 impl Default for Streams<'_> {
     fn default() -> Self {
-        Streams { input: Box::new(io::stdin()), output: None, errors: Box::new(io::stderr()), panic: None }
+        Streams {
+            input: Box::new(Blocking(io::stdin())),
+            output: None,
+            errors: Box::new(Blocking(io::stderr())),
+            panic: None,
+        }
     }
 }
 
@@ -46,8 +51,12 @@ impl Host for &mut Streams<'_> {
         let send = |writer: &mut dyn Write| writer.write_all(bytes).and_then(|()| writer.flush());
         self.guarded(|streams| match (stream, &mut streams.output) {
             (Stream::Output, Some(output)) => send(output),
-            (Stream::Output, None) => send(&mut io::stdout()),
-            (Stream::Errors, _) => send(&mut streams.errors),
+            (Stream::Output, None) => send(&mut Blocking(io::stdout())),
+            (Stream::Errors, _) => match send(&mut streams.errors) {
+                // As on the command line, the work goes on when nobody listens to these.
+                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+                outcome => outcome,
+            },
         })
     }
 

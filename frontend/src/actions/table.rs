@@ -7,7 +7,7 @@ use super::lexer::lex;
 use crate::common::diagnostic::Diagnostics;
 use crate::common::scanner::is_blank;
 use crate::common::tokens::Kind;
-use crate::common::unit::Unit;
+use crate::common::unit::{Unit, beside};
 use symjit_ir::{SourceFile, Sources, Span};
 
 const PLACEHOLDERS: [(&str, Part); 3] =
@@ -41,10 +41,10 @@ pub struct Row {
 pub fn load(unit: &mut Unit) -> Option<Vec<Row>> {
     let built_in = Sources::default().add("actions.cfg".into(), include_str!("actions.cfg").into());
     let mut defaults = rows(&built_in, &mut Diagnostics::default());
-    let beside = unit.path.with_file_name("actions.cfg");
+    let usual = beside(&unit.path, "actions.cfg");
     let file = match unit.actions.take() {
         Some(given) => Some(unit.add(&given.path, &given.bytes)),
-        None if beside.exists() => Some(unit.read(&beside, Span::default())?),
+        None if usual.exists() => Some(unit.read(&usual, Span::default())?),
         None => None,
     };
     let mut own = file.map(|file| rows(&file, &mut unit.diagnostics)).unwrap_or_default();

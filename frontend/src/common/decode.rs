@@ -1,7 +1,7 @@
 //! Reads source files in the encodings that people save them in, and normalises their line ends.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{self, Read};
+use symjit_ir::encoding::Encoding;
 
 /// The size limit of a source file. It keeps the offsets of a whole program well within 32 bits.
 pub const MAX_SOURCE_BYTES: u64 = 64 << 20;
@@ -41,17 +41,13 @@ pub struct EncodingWarning {
 
 /// Decodes by the byte-order mark if there is one, or else as UTF-8, or failing that as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Decoded {
-    let (text, warning) = match (Encoding::for_bom(bytes), std::str::from_utf8(bytes)) {
-        (Some((encoding, mark)), _) => {
-            let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
-            (text, is_damaged.then_some("this file has bytes that are invalid in its encoding"))
-        }
-        (None, Ok(text)) => (text.into(), None),
-        (None, Err(_)) => {
-            let text = WINDOWS_1252.decode_without_bom_handling(bytes).0;
-            (text, Some("this file is not valid UTF-8, so it is read as Windows-1252"))
-        }
+    let encoding = Encoding::of(bytes);
+    let decoded = encoding.decode(&bytes[encoding.mark().len()..]);
+    let warning = match encoding {
+        Encoding::Windows1252 => Some("this file is not valid UTF-8, so it is read as Windows-1252"),
+        _ => decoded.is_damaged.then_some("this file has bytes that are invalid in its encoding"),
     };
+    let text = decoded.text;
     let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() };
     let first_odd = || text.find(char::REPLACEMENT_CHARACTER).or_else(|| text.find(|letter: char| !letter.is_ascii()));
     let warning = warning.map(|message| EncodingWarning { offset: first_odd().unwrap_or(0), message });
@@ -61,16 +57,9 @@ pub fn decode(bytes: &[u8]) -> Decoded {
 /// Encodes `text` with the encoding, byte-order mark and first line end of `model`. Returns `None`
 /// if `model` has invalid bytes, since decoding has lost them.
 pub fn encode_like(model: &[u8], text: &str) -> Option<Vec<u8>> {
-    let unmarked = || (if std::str::from_utf8(model).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0);
-    let (encoding, mark) = Encoding::for_bom(model).unwrap_or_else(unmarked);
-    let old = encoding.decode_without_bom_handling_and_without_replacement(&model[mark..])?;
+    let encoding = Encoding::of(model);
+    let old = Some(encoding.decode(&model[encoding.mark().len()..])).filter(|old| !old.is_damaged)?.text;
     let first_end = &old[old.find(['\r', '\n']).unwrap_or(0)..];
     let line_end = ["\r\n", "\r"].into_iter().find(|end| first_end.starts_with(end)).unwrap_or("\n");
-    let text = text.replace('\n', line_end);
-    let body = match encoding {
-        _ if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        _ if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        _ => encoding.encode(&text).0,
-    };
-    Some([&model[..mark], &body].concat())
+    encoding.encode(&text.replace('\n', line_end))
 }

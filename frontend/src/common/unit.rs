@@ -37,6 +37,14 @@ pub struct FileRequest {
     pub asked_at: Span,
 }
 
+/// The path of `name` in the folder of `file`. If nothing is there and `file` is a link, as an
+/// installed script often is, the folder of its target is tried, and so on.
+pub fn beside(file: &Path, name: impl AsRef<Path>) -> PathBuf {
+    let within = |file: PathBuf| file.parent().unwrap_or(Path::new("")).join(&name);
+    let mut places = symjit_ir::link_chain(file).map(within);
+    places.find(|path| path.exists()).unwrap_or_else(|| within(file.into()))
+}
+
 /// A compilation unit: the state that every stage of one compilation shares.
 #[derive(Default)]
 pub struct Unit {

@@ -1,7 +1,7 @@
 //! Decodes a game's pictures at compile time, so that the runtime needs no decoder.
 
 use crate::common::tokens::Name;
-use crate::common::unit::Unit;
+use crate::common::unit::{Unit, beside};
 use image::{ImageError, ImageReader, RgbImage};
 use rustc_hash::FxHashMap;
 use std::path::Path;
@@ -17,7 +17,7 @@ pub fn load_all(unit: &mut Unit, names: &[Name]) -> Pictures {
     let mut pictures = Pictures::default();
     for name in names {
         pictures.entry(name.text.clone()).or_insert_with(|| {
-            let path = unit.path.with_file_name("images").join(&*name.text);
+            let path = beside(&unit.path, Path::new("images").join(&*name.text));
             let warn = |why: &String| {
                 let warning = unit.diagnostics.warning(name.span, format!("cannot show `{}`: {why}", path.display()));
                 warning.hint("the game goes on without this picture");

@@ -3,9 +3,9 @@
 use super::ast::StmtKind;
 use super::lexer;
 use super::parser::{self, Tree};
-use crate::common::unit::Unit;
+use crate::common::unit::{Unit, beside};
 use rustc_hash::FxHashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use symjit_ir::{SourceFile, Span};
 
 /// Parses `file`, and puts the statements of each included file in the place that first includes it.
@@ -30,7 +30,7 @@ pub fn parse(unit: &mut Unit, file: &SourceFile) -> Tree {
             tree.body.push(statement);
             continue;
         };
-        let path = includer.parent().unwrap_or(Path::new("")).join(name);
+        let path = beside(includer, name);
         if path.canonicalize().is_ok_and(|real| !included.insert(real)) {
             continue;
         }

@@ -219,6 +219,8 @@ builtins! {
         World GuessInt ">>" guess_int(line, guesses);
         World ReadLine "read_line" read_line();
         World ReadAll "read_all" read_all();
+    }
+    files {
         World ReadFile "read_file" read_file(path);
         World WriteFile "write_file" write_file(path, text);
         World FileExists "file_exists" file_exists(path);

@@ -49,6 +49,10 @@ const FEWEST_SLOTS: usize = 8;
 const SLOTS_PER_ENTRY: usize = 2;
 /// A rebuilt table has at least this many slots for each key, which is room for half as many again.
 const SLOTS_PER_KEY: usize = 3;
+/// A rebuilt table is over a third full, so it shrinks again only after losing most of its keys.
+const OVERSIZED_RATIO: usize = 8;
+/// A table with room for this many keys is too small to be worth shrinking.
+const LARGEST_KEPT_CAPACITY: usize = 8;
 
 impl Entry {
     #[inline(always)]
@@ -257,6 +261,15 @@ impl Dict {
         self.cell().len.update(|len| len - 1);
         self.cell().changes.update(|changes| changes + 1);
         value
+    }
+
+    /// Gives up the room of removed keys, once they are most of the table. That renumbers the entries.
+    #[inline(always)]
+    pub(crate) fn shrink_if_oversized(self, rt: &mut Runtime) {
+        if self.len() * OVERSIZED_RATIO < self.entry_buffer().capacity().saturating_sub(LARGEST_KEPT_CAPACITY) {
+            // Without memory for a smaller table, the present one still serves.
+            let _ = self.rebuild(rt);
+        }
     }
 
     /// Frees a slot in use by backward shift deletion. That leaves no tombstones, which adding and

@@ -81,6 +81,10 @@ handle! {
 
 /// A list's first buffer takes about this many bytes.
 const FIRST_BUFFER: usize = 56;
+/// Growing leaves a buffer half full, so a list with less than one part in this many has shrunk.
+const OVERSIZED_RATIO: usize = 3;
+/// Less spare room than this is not worth taking back.
+const LEAST_OVERSIZED_BYTES: usize = 128;
 /// Repeating copies about this many items at a time, which stay in the cache.
 const REPEAT_BATCH: usize = 8192;
 
@@ -214,11 +218,30 @@ impl List {
 
     #[inline(never)]
     pub(crate) fn reserve_exactly(self, heap: &mut Heap, extra: usize) -> Outcome<()> {
+        let capacity = self.len().saturating_add(extra);
+        if capacity <= self.buffer().capacity() { Ok(()) } else { self.move_items(heap, capacity) }
+    }
+
+    /// The size of the room that holds no item.
+    #[inline(always)]
+    pub(crate) fn spare_bytes(self) -> usize {
+        (self.buffer().capacity() - self.len()) * self.storage().width()
+    }
+
+    /// Whether the list has lost so many items that a smaller buffer is worth the copying.
+    #[inline(always)]
+    pub(crate) fn is_oversized(self) -> bool {
+        self.len() < self.buffer().capacity() / OVERSIZED_RATIO && self.spare_bytes() >= LEAST_OVERSIZED_BYTES
+    }
+
+    /// Gives up the spare room.
+    pub(crate) fn shrink(self, heap: &mut Heap) -> Outcome<()> {
+        self.move_items(heap, self.len())
+    }
+
+    /// Moves the items to a new buffer, whose capacity is at least their number.
+    fn move_items(self, heap: &mut Heap, capacity: usize) -> Outcome<()> {
         let (storage, len) = (self.storage(), self.len());
-        let capacity = len.saturating_add(extra);
-        if capacity <= self.buffer().capacity() {
-            return Ok(());
-        }
         let buffer = storage.new_buffer(heap, capacity)?;
         // SAFETY: the new buffer is separate, has room for the old items, and takes their place.
         unsafe {

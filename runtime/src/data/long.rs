@@ -68,7 +68,7 @@ impl Long {
         if let Some(small) = number.to_i128() {
             return Long::small(rt, small);
         }
-        rt.heap.make_room(size_in_bytes(&number))?;
+        rt.heap.make_room_outside(size_in_bytes(&number))?;
         let long = Long::small(rt, 0)?;
         // SAFETY: the cell is new, and nothing else refers to it yet.
         unsafe {

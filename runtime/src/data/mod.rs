@@ -24,6 +24,7 @@ pub use long::Long;
 pub(crate) use long::Whole;
 pub use record::Record;
 pub use string::Str;
+pub(crate) use string::copy_bytes;
 
 /// Declares a `Copy` handle to a cell. The crate's contract says for how long one is valid.
 macro_rules! handle {

@@ -297,23 +297,36 @@ impl Filler {
 
     #[inline(always)]
     pub fn put(&mut self, bytes: &[u8]) {
-        let (from, to, size) = (bytes.as_ptr(), self.next, bytes.len());
-        self.room = self.room.checked_sub(size).expect("the string has room");
-        // SAFETY: there is room for `size` bytes, in memory that no string shows yet.
+        self.room = self.room.checked_sub(bytes.len()).expect("the string has room");
+        // SAFETY: there is room for the bytes, in memory that no string shows yet.
         unsafe {
-            // Two overlapping copies of a fixed size are much quicker than a call of `memcpy`.
-            let both_ends = |width: usize| {
-                from.copy_to_nonoverlapping(to, width);
-                from.add(size - width).copy_to_nonoverlapping(to.add(size - width), width);
-            };
-            match size {
-                1 => both_ends(1),
-                2..4 => both_ends(2),
-                4..8 => both_ends(4),
-                8..=16 => both_ends(8),
-                _ => from.copy_to_nonoverlapping(to, size),
-            }
-            self.next = to.add(size);
+            copy_bytes(bytes, self.next);
+            self.next = self.next.add(bytes.len());
+        }
+    }
+}
+
+/// Copies bytes that are usually few.
+///
+/// # Safety
+/// That many bytes at `to` may be written, and are separate from `bytes`.
+#[inline(always)]
+pub(crate) unsafe fn copy_bytes(bytes: &[u8], to: *mut u8) {
+    let (from, size) = (bytes.as_ptr(), bytes.len());
+    // SAFETY: the caller vouches for the room, and no copy goes past `size`.
+    unsafe {
+        // Two overlapping copies of a fixed size are much quicker than a call of `memcpy`.
+        let both_ends = |width: usize| {
+            from.copy_to_nonoverlapping(to, width);
+            from.add(size - width).copy_to_nonoverlapping(to.add(size - width), width);
+        };
+        match size {
+            0 => {}
+            1 => both_ends(1),
+            2..4 => both_ends(2),
+            4..8 => both_ends(4),
+            8..=16 => both_ends(8),
+            _ => from.copy_to_nonoverlapping(to, size),
         }
     }
 }

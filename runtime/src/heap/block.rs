@@ -76,6 +76,11 @@ impl Block {
         self.metadata().marked_bytes.get()
     }
 
+    /// The size of the unmarked cells.
+    pub fn free_bytes(self) -> usize {
+        self.metadata().end - FIRST_CELL - self.marked_bytes()
+    }
+
     /// Marks a cell that was unmarked, and gives its size.
     #[inline(always)]
     pub fn mark(self, cell: usize) -> usize {

@@ -1,15 +1,21 @@
 //! One collection: find the roots, mark what they reach, and make the rest available again.
 
-use super::block::BLOCK_SIZE;
-use super::marker::Marker;
+use super::marker::{Marked, Marker};
 use super::{Header, Heap, Roots, Run, SMALLEST_NURSERY, SMALLEST_OLD_LIMIT, WORD};
-use crate::platform;
+use crate::{List, platform};
 use std::ops::Range;
 
 /// The next full collection is due when the old generation has grown by this many percent.
 const OLD_GROWTH_PERCENT: usize = 75;
-/// A block with more marked bytes than this has too few holes to be worth a slow allocation each.
-const FULLEST_REUSED_BLOCK: usize = BLOCK_SIZE * 3 / 4;
+/// Old cells can die without the old generation growing. So a full collection is also due when the
+/// program has allocated this many times the size of the old generation.
+pub const SHORTEST_PATIENCE: usize = 2;
+/// Each such collection that frees less than half multiplies the patience by this, up to a longest
+/// one at which their cost is negligible.
+const PATIENCE_GROWTH: usize = 4;
+const LONGEST_PATIENCE: usize = 32;
+/// Shrunken lists earn a second collection at once if it frees one part in this many of the heap.
+const WORTHWHILE_SAVING_SHARE: usize = 4;
 
 /// The nursery is this many times what last survived, which gives data more time to die.
 const NURSERY_PER_SURVIVOR: usize = 4;
@@ -40,15 +46,40 @@ pub enum Scope {
 }
 
 impl Heap {
-    /// Collects garbage. It does nothing while no program runs, since the roots are unknown then.
+    /// Collects garbage if enough has been allocated since the last time.
+    #[inline(always)]
+    pub(super) fn collect_if_due(&mut self) {
+        if self.young_bytes >= self.nursery_size && self.roots.is_some() {
+            self.collect_as_planned();
+        }
+    }
+
     #[inline(never)]
-    pub(super) fn collect(&mut self, wanted: Scope) {
-        let Some(Roots { stack_base, ref globals }) = self.roots else { return };
+    fn collect_as_planned(&mut self) {
+        let old_before = self.old_bytes;
+        let stress_period = STRESS_FULL_PERIOD.max(old_before / STRESS_OLD_BYTES_PER_PERIOD);
+        let is_forced = self.is_stressed && self.collections.is_multiple_of(stress_period);
+        let is_overdue = old_before > SMALLEST_OLD_LIMIT && self.bytes_since_full / self.patience > old_before;
+        if !(old_before > self.old_limit || is_overdue || is_forced) {
+            self.collect(Scope::Minor);
+            return;
+        }
+        self.collect_and_shrink(|saved, heap| saved > heap.old_bytes / WORTHWHILE_SAVING_SHARE);
+        if self.old_bytes < old_before / 2 {
+            self.patience = SHORTEST_PATIENCE;
+        } else if is_overdue {
+            self.patience = LONGEST_PATIENCE.min(PATIENCE_GROWTH * self.patience);
+        }
+        self.give_back_surplus();
+    }
+
+    /// Collects garbage, and gives the lists that [`super::shrink`] may work on. It does nothing
+    /// while the roots are unknown.
+    #[inline(never)]
+    pub(super) fn collect(&mut self, scope: Scope) -> Vec<List> {
+        let Some(Roots { stack_base, ref globals }) = self.roots else { return Vec::new() };
         let globals = globals.clone();
         self.collections += 1;
-        let stress_period = STRESS_FULL_PERIOD.max(self.old_bytes / STRESS_OLD_BYTES_PER_PERIOD);
-        let is_forced_full = self.is_stressed && self.collections.is_multiple_of(stress_period);
-        let scope = if is_forced_full { Scope::Full } else { wanted };
 
         self.return_unused_runs();
         // Roots are told from stray words by the old marks, so they are found before those go.
@@ -57,26 +88,32 @@ impl Heap {
             self.forget_marks();
         }
         let old_before = self.old_bytes;
-        let mut marker = Marker::new(self.colour, &self.layouts, &mut self.gray);
+        let mut marker = Marker::new(scope, self.colour, &self.layouts, &mut self.gray);
         // SAFETY: each root was checked to be a cell in use.
         roots.into_iter().for_each(|cell| unsafe { marker.reach(cell) });
         for cell in self.remembered.drain(..) {
             // SAFETY: a remembered cell is old, and only a full collection, which forgets it, frees those.
             rescanned += unsafe { marker.scan(cell) };
         }
-        self.old_bytes += marker.finish();
+        let Marked { bytes, oversized } = marker.finish();
+        self.old_bytes += bytes;
         // SAFETY: marking is complete.
         unsafe { self.reclaim(scope) };
 
         let survivors = match scope {
-            Scope::Minor => self.old_bytes - old_before,
+            Scope::Minor => {
+                self.bytes_since_full += self.young_bytes;
+                self.old_bytes - old_before
+            }
             Scope::Full => {
+                self.bytes_since_full = 0;
                 self.old_limit = SMALLEST_OLD_LIMIT.max(self.old_bytes + self.old_bytes * OLD_GROWTH_PERCENT / 100);
                 0
             }
         };
         self.young_bytes = 0;
         self.nursery_size = self.next_nursery_size(survivors, rescanned);
+        oversized
     }
 
     /// Gives the unused cells of each run back to their block, so that none passes for a root.
@@ -117,9 +154,8 @@ impl Heap {
     fn forget_marks(&mut self) {
         self.colour = self.colour.other_colour();
         self.remembered.clear();
-        self.empty_blocks.clear();
-        self.classes.iter_mut().for_each(|class| class.reusable.clear());
-        self.young_blocks = self.chunks.blocks().collect();
+        self.classes = Default::default();
+        self.young_blocks = self.chunks.blocks_in_use().collect();
         self.young_blocks.iter().for_each(|block| block.clear_marks());
         (self.old_bytes, self.old_owners) = (0, 0);
     }
@@ -129,12 +165,14 @@ impl Heap {
     /// # Safety
     /// Marking is complete, so nothing reaches an unmarked cell.
     unsafe fn reclaim(&mut self, scope: Scope) {
+        self.outside_peak = self.outside_peak.max(self.outside_bytes());
         for long in self.owners.split_off(self.old_owners) {
             // SAFETY: a dead cell keeps its contents until it is poisoned or reused, below.
             if unsafe { Header::of(long.address()) }.mark.get() == self.colour {
                 self.old_bytes += long.owned_bytes();
                 self.owners.push(long);
             } else {
+                self.owned_bytes -= long.owned_bytes();
                 // SAFETY: nothing reaches the Long.
                 unsafe { long.release() };
             }
@@ -149,9 +187,9 @@ impl Heap {
             }
             block.rewind();
             match block.marked_bytes() {
-                0 => self.empty_blocks.push(block),
-                1..FULLEST_REUSED_BLOCK => self.classes[block.class()].reusable.push(block),
-                _ => {}
+                // SAFETY: the block has no marked cell, so nothing reaches any.
+                0 => unsafe { self.chunks.put_back(block) },
+                _ => self.classes[block.class()].offer(block),
             }
         }
     }

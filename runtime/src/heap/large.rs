@@ -1,7 +1,7 @@
 //! Cells too large for a block. Each is an allocation of the system's.
 
 use super::{Header, Mark, Scope};
-use crate::platform;
+use crate::platform::{self, PAGE};
 use std::collections::BTreeMap;
 
 /// The large cells of a heap.
@@ -11,6 +11,7 @@ pub struct LargeSpace {
     sizes: BTreeMap<usize, usize>,
     /// The cells allocated since the last collection.
     young: Vec<usize>,
+    total_size: usize,
 }
 
 impl LargeSpace {
@@ -26,7 +27,23 @@ impl LargeSpace {
         }
         self.sizes.insert(cell, size);
         self.young.push(cell);
+        self.total_size += size;
         Some(cell)
+    }
+
+    pub fn total_size(&self) -> usize {
+        self.total_size
+    }
+
+    /// The size of the pages that the cells lie on.
+    pub fn paged_size(&self) -> usize {
+        let mut counted_to = 0;
+        let new_pages = |(&cell, &size): (&usize, &usize)| {
+            let start = counted_to.max(cell / PAGE);
+            counted_to = (cell + size).div_ceil(PAGE);
+            counted_to - start
+        };
+        self.sizes.iter().map(new_pages).sum::<usize>() * PAGE
     }
 
     /// The lowest and highest addresses in use, which rule out most words quickly.
@@ -56,7 +73,7 @@ impl LargeSpace {
                 if Header::of(cell).mark.get() == colour {
                     surviving += self.sizes[&cell];
                 } else {
-                    self.sizes.remove(&cell);
+                    self.total_size -= self.sizes.remove(&cell).unwrap_or(0);
                     libc::free(cell as *mut _);
                 }
             }

@@ -1,8 +1,9 @@
 //! Marking: finding every cell that some others can reach.
 
 use super::block::Block;
-use super::{Header, Mark};
+use super::{Header, Mark, Scope};
 use crate::data::trace::{self, RecordLayout};
+use crate::{List, Tag};
 
 /// The items of a long list are scanned in batches of this many, so that the gray stack stays small.
 const LONGEST_BACKLOG: usize = 256;
@@ -15,13 +16,22 @@ pub struct Marker<'a> {
     /// without limit.
     gray: &'a mut Vec<usize>,
     marked_bytes: usize,
+    /// The lists whose buffers are mostly unused and are not roots, if those are wanted.
+    oversized: Option<Vec<List>>,
+}
+
+/// What a marking phase has found.
+pub struct Marked {
+    /// The size of the small cells that it marked.
+    pub bytes: usize,
+    pub oversized: Vec<List>,
 }
 
 impl<'a> Marker<'a> {
     /// `gray` is only room to work in, which the heap keeps from one collection to the next.
-    pub fn new(colour: Mark, layouts: &'a [RecordLayout], gray: &'a mut Vec<usize>) -> Self {
+    pub fn new(scope: Scope, colour: Mark, layouts: &'a [RecordLayout], gray: &'a mut Vec<usize>) -> Self {
         gray.clear();
-        Marker { colour, layouts, gray, marked_bytes: 0 }
+        Marker { colour, layouts, gray, marked_bytes: 0, oversized: (scope == Scope::Full).then(Vec::new) }
     }
 
     /// Marks a cell, and queues it for scanning if it was unmarked.
@@ -77,6 +87,9 @@ impl<'a> Marker<'a> {
         // SAFETY: the caller vouches for the cell, and live cells point only to live cells.
         unsafe {
             Header::of(cell).watched.set(true);
+            if Header::of(cell).tag == Tag::List {
+                self.note_if_oversized(List::at(cell));
+            }
             trace::for_each_child(
                 cell,
                 self.layouts,
@@ -86,6 +99,19 @@ impl<'a> Marker<'a> {
                     after_each(self);
                 },
             )
+        }
+    }
+
+    /// A buffer belongs to one list, and the roots are marked before any list is scanned. So a buffer
+    /// that is marked before its list has been scanned is a root.
+    #[inline(always)]
+    fn note_if_oversized(&mut self, list: List) {
+        if let Some(oversized) = &mut self.oversized
+            && list.is_oversized()
+            // SAFETY: a list keeps its buffer alive.
+            && unsafe { Header::of(list.buffer().address()) }.mark.get() != self.colour
+        {
+            oversized.push(list);
         }
     }
 
@@ -101,13 +127,13 @@ impl<'a> Marker<'a> {
         }
     }
 
-    /// Scans all gray cells, and gives the size of the small cells that this phase has marked.
+    /// Scans all gray cells.
     #[inline(always)]
-    pub fn finish(mut self) -> usize {
+    pub fn finish(mut self) -> Marked {
         while let Some(cell) = self.gray.pop() {
             // SAFETY: gray cells are live.
             unsafe { self.scan(cell) };
         }
-        self.marked_bytes
+        Marked { bytes: self.marked_bytes, oversized: self.oversized.unwrap_or_default() }
     }
 }

@@ -1,4 +1,4 @@
-//! A generational collector that never moves anything.
+//! A generational collector that never moves a cell.
 //!
 //! Small cells come from [`block`]s of one size class, by bumping a pointer through a run of free
 //! cells; compiled code does that inline. Marks are *sticky* (Demers et al., "Combining
@@ -9,6 +9,9 @@
 //! Roots are scanned conservatively and may point into the middle of a cell, so compiled code
 //! keeps no stack maps. Cells are traced precisely, by `data::trace`. Blocks are never swept: an
 //! unmarked cell is free.
+//!
+//! [`collect`] is one collection, [`limit`] keeps resident memory within bounds, and [`shrink`] takes
+//! back the room of lists that have emptied.
 
 // A wildcard would let a new kind of cell past the collector unnoticed.
 #![deny(clippy::wildcard_enum_match_arm)]
@@ -19,7 +22,9 @@ mod classes;
 mod collect;
 mod header;
 mod large;
+mod limit;
 mod marker;
+mod shrink;
 
 pub use classes::{CELL_SIZES, size_class};
 pub use header::Header;
@@ -28,8 +33,8 @@ use crate::data::trace::RecordLayout;
 use crate::{Fault, Long, Outcome, platform};
 use block::{BLOCK_SIZE, Block};
 use chunks::Chunks;
-use classes::LARGEST_CELL;
-use collect::Scope;
+use classes::{LARGEST_CELL, SizeClass};
+use collect::{SHORTEST_PATIENCE, Scope};
 use header::Mark;
 use large::LargeSpace;
 use std::ops::Range;
@@ -41,9 +46,6 @@ pub const WORD: usize = size_of::<usize>();
 const SMALLEST_NURSERY: usize = 2 << 20;
 /// The old generation may reach this size before the first full collection.
 const SMALLEST_OLD_LIMIT: usize = 8 << 20;
-/// The heap is full when less than one part in this many is free. Without that slack, a nearly
-/// full heap would collect on almost every allocation.
-const LEAST_FREE_SHARE: usize = 32;
 
 /// The free cells that a size class is bumping through. It is used up when the two are equal.
 #[derive(Clone, Copy, Default)]
@@ -60,21 +62,12 @@ struct Roots {
     globals: Range<usize>,
 }
 
-#[derive(Default)]
-struct SizeClass {
-    /// The block that the class's run lies in.
-    current: Option<Block>,
-    /// Blocks with survivors and enough room between them.
-    reusable: Vec<Block>,
-}
-
 /// The cells of one program, and the state of its collector.
 #[repr(C)]
 pub struct Heap {
     runs: [Run; CELL_SIZES.len()],
     classes: [SizeClass; CELL_SIZES.len()],
     chunks: Chunks,
-    empty_blocks: Vec<Block>,
     /// The blocks allocated from since the last collection.
     young_blocks: Vec<Block>,
     large: LargeSpace,
@@ -82,6 +75,8 @@ pub struct Heap {
     owners: Vec<Long>,
     /// How many of the owners are old.
     old_owners: usize,
+    /// The size of what they all own.
+    owned_bytes: usize,
     /// The remembered set: old cells that have been given a pointer since the last collection.
     remembered: Vec<usize>,
     /// Room for the marker's stack.
@@ -99,7 +94,16 @@ pub struct Heap {
     old_bytes: usize,
     /// The next collection is a full one if `old_bytes` is over this.
     old_limit: usize,
+    /// How much has been allocated since the last full collection.
+    bytes_since_full: usize,
+    /// A full collection is also due when that is this many times `old_bytes`.
+    patience: usize,
+    /// The limit on resident memory.
     max_bytes: usize,
+    /// An upper bound on what `malloc` holds resident for large cells and Longs, dead ones included.
+    outside_resident: usize,
+    /// The most that the live ones have taken since `malloc` last gave its free pages back.
+    outside_peak: usize,
     collections: usize,
     is_stressed: bool,
 }
@@ -114,11 +118,11 @@ impl Heap {
             runs: Default::default(),
             classes: Default::default(),
             chunks: Chunks::default(),
-            empty_blocks: Vec::new(),
             young_blocks: Vec::new(),
             large: LargeSpace::default(),
             owners: Vec::new(),
             old_owners: 0,
+            owned_bytes: 0,
             remembered: Vec::new(),
             gray: Vec::new(),
             layouts: Vec::new(),
@@ -129,20 +133,14 @@ impl Heap {
             nursery_size: if is_stressed { 0 } else { SMALLEST_NURSERY },
             old_bytes: 0,
             old_limit: SMALLEST_OLD_LIMIT,
+            bytes_since_full: 0,
+            patience: SHORTEST_PATIENCE,
             max_bytes: max_bytes.unwrap_or_else(most_of_memory),
+            outside_resident: 0,
+            outside_peak: 0,
             collections: 0,
             is_stressed,
         }
-    }
-
-    /// Lowers the limit to two thirds of the address space that is left. The rest is for memory
-    /// outside the heap, where a refusal would abort the process. Call it once the stacks are mapped.
-    pub fn fit_address_space(&mut self) {
-        self.max_bytes = self.max_bytes.min(platform::address_space_left() / 3 * 2);
-    }
-
-    pub fn max_bytes(&self) -> usize {
-        self.max_bytes
     }
 
     /// How many collections there have been. No address is reused while this stays the same.
@@ -206,59 +204,50 @@ impl Heap {
 
     #[inline(never)]
     fn allocate_slowly(&mut self, size: usize) -> Outcome<usize> {
-        self.make_room(size)?;
-        let attempt = |heap: &mut Heap| match size_class(size) {
+        let class = size_class(size);
+        // Going on to the next hole of a block takes no more memory, so nothing needs checking.
+        if let Some(class) = class.filter(|&class| !self.is_stressed && self.start_next_run(class)) {
+            return Ok(self.bump(class));
+        }
+        self.make_room(size, class)?;
+        let attempt = |heap: &mut Heap| match class {
             Some(class) => heap.refill(class).map(|()| heap.bump(class)),
-            None => heap.large.allocate(size).inspect(|_| heap.young_bytes += size),
+            None => heap.large.allocate(size).inspect(|_| heap.count_outside(size, size + platform::PAGE)),
         };
         let cell = attempt(self).or_else(|| {
-            self.collect(Scope::Full);
+            self.free_all();
             attempt(self)
         });
         cell.ok_or_else(Fault::out_of_memory)
     }
 
-    /// Collects if it is time to, and fails if `size` more bytes would pass the heap's limit.
-    pub fn make_room(&mut self, size: usize) -> Outcome<()> {
-        let needed = |heap: &Heap| (heap.old_bytes + heap.young_bytes).saturating_add(size);
-        if needed(self) > self.max_bytes {
-            self.collect(Scope::Full);
-            if needed(self) > self.max_bytes - self.max_bytes / LEAST_FREE_SHARE {
-                return Err(Fault::out_of_memory());
-            }
-        } else if self.young_bytes >= self.nursery_size {
-            self.collect(if self.old_bytes > self.old_limit { Scope::Full } else { Scope::Minor });
-        }
-        Ok(())
-    }
-
-    /// Fails if a temporary of `size` bytes outside the heap would be more than the heap may hold.
-    pub fn admit(&self, size: usize) -> Outcome<()> {
-        if size > self.max_bytes { Err(Fault::out_of_memory()) } else { Ok(()) }
+    /// Moves on to the next free cells of the class's block, if it has any.
+    #[inline(always)]
+    fn start_next_run(&mut self, class: usize) -> bool {
+        // Runs of one cell send every allocation down the slow path, where it can collect.
+        let longest = if self.is_stressed { CELL_SIZES[class] } else { BLOCK_SIZE };
+        let Some(run) = self.classes[class].current.and_then(|block| block.next_run(longest)) else { return false };
+        self.young_bytes += run.len();
+        self.runs[class] = Run { cursor: run.start, limit: run.end };
+        true
     }
 
     /// Finds the next run of free cells, unless the system refuses the memory.
     fn refill(&mut self, class: usize) -> Option<()> {
-        // Runs of one cell send every allocation down the slow path, where it can collect.
-        let longest = if self.is_stressed { CELL_SIZES[class] } else { BLOCK_SIZE };
-        loop {
-            if let Some(run) = self.classes[class].current.and_then(|block| block.next_run(longest)) {
-                self.young_bytes += run.len();
-                self.runs[class] = Run { cursor: run.start, limit: run.end };
-                return Some(());
-            }
-            let block = self.classes[class].reusable.pop().or_else(|| self.empty_block(class))?;
+        while !self.start_next_run(class) {
+            let block = self.next_block(class)?;
             self.young_blocks.push(block);
             self.classes[class].current = Some(block);
         }
+        Some(())
     }
 
-    fn empty_block(&mut self, class: usize) -> Option<Block> {
-        match self.empty_blocks.pop() {
-            // SAFETY: the last collection found no live cell in this block.
-            Some(block) => Some(unsafe { Block::format(block.address(), class) }),
-            None => self.chunks.carve(class),
-        }
+    /// Chooses the block to allocate from. Each hole of a crowded block costs a slow allocation, so
+    /// those are left alone for as long as the heap can afford it.
+    fn next_block(&mut self, class: usize) -> Option<Block> {
+        let sparse = self.classes[class].take_sparse();
+        let crowded = |heap: &mut Heap| if heap.may_spread() { None } else { heap.classes[class].take_crowded() };
+        sparse.or_else(|| crowded(self)).or_else(|| self.chunks.take(class))
     }
 
     /// Has the collector release what `long` owns when it dies.
@@ -266,7 +255,8 @@ impl Heap {
     /// # Safety
     /// The Long is a young cell of this heap.
     pub unsafe fn adopt(&mut self, long: Long) {
-        self.young_bytes += long.owned_bytes();
+        self.count_outside(long.owned_bytes(), long.owned_bytes());
+        self.owned_bytes += long.owned_bytes();
         self.owners.push(long);
     }
 

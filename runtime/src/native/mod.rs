@@ -12,7 +12,8 @@ pub use helpers::Helper;
 use crate::image::Image;
 use crate::journal::Journal;
 use crate::{Failure, Fault, Host, Machine, Runtime, Settings, StandardStreams, Stream, Tag, platform, report};
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, OsStr, c_char};
+use std::os::unix::ffi::OsStrExt;
 
 /// The exit status of a built program whose environment has a setting that makes no sense.
 const MISUSE: i32 = 2;
@@ -51,9 +52,7 @@ pub unsafe fn run(
             let rt = machine.runtime();
             // SAFETY: the first version has stopped, and its statics are about to be replaced.
             unsafe { rt.restart(random) };
-            // If there is no general version to print the pending output again, it is due now.
-            let general = general().inspect_err(|_| _ = rt.console.flush())?;
-            rt.console.rewind();
+            let general = general().inspect_err(|_| _ = rt.console.finish())?;
             attempt(&mut machine, general)
         }
         outcome => outcome,
@@ -104,9 +103,9 @@ pub unsafe extern "C" fn symjit_main(
     first: &StoredVersion,
     general: Option<&StoredVersion>,
 ) -> i32 {
-    platform::ignore_write_signals();
+    platform::signals::ignore_write_signals();
     // SAFETY: `main` receives that many C strings.
-    let word = |index| unsafe { CStr::from_ptr(*words.add(index)) }.to_string_lossy().into_owned();
+    let word = |index| OsStr::from_bytes(unsafe { CStr::from_ptr(*words.add(index)) }.to_bytes()).into();
     let settings = match Settings::from_environment((1..count as usize).map(word).collect()) {
         Ok(settings) => settings,
         Err(message) => {

@@ -1,7 +1,8 @@
 //! Strings of bytes, and numbers written and read as C does.
 
 use super::float_bits::{EXPONENT_BIAS, FRACTION_BITS, FRACTION_MASK, LARGEST_BIASED_EXPONENT, SMALLEST_POWER};
-use super::io::input_limit;
+use super::io;
+use crate::input::Reading;
 use crate::{Outcome, Runtime, Str};
 
 /// The string of the low byte of `code`.
@@ -11,9 +12,10 @@ pub fn byte(rt: &mut Runtime, code: i64) -> Str {
 
 /// Reads a line as it is, without decoding it.
 pub fn read_line(rt: &mut Runtime) -> Outcome<Option<Str>> {
-    let limit = input_limit(rt);
-    let line = rt.console.read_line(&mut rt.journal, limit)?.map(<[u8]>::to_vec);
-    line.map(|line| Str::narrow(rt, &line)).transpose()
+    io::with_input(rt, |rt, input| {
+        let line = io::take_line(rt, input, Reading::Bytes)?;
+        line.map(|line| Str::narrow(rt, input.bytes(line))).transpose()
+    })
 }
 
 /// Formats a Float as C's `%a` does.

@@ -35,7 +35,7 @@ pub fn to_int(rt: &mut Runtime, value: Value) -> Outcome<i64> {
     converted.ok_or_else(|| unconvertible(rt, value, "Int"))
 }
 
-fn parse_long(rt: &Runtime, text: &str) -> Outcome<Option<BigInt>> {
+fn parse_long(rt: &mut Runtime, text: &str) -> Outcome<Option<BigInt>> {
     /// A decimal digit holds a little less than this.
     const BITS_PER_DIGIT: u64 = 4;
     admit_bits(rt, BITS_PER_DIGIT * text.len() as u64)?;

@@ -136,6 +136,13 @@ pub fn set(rt: &mut Runtime, dict: Dict, key: Value, value: Value) -> Outcome<()
     Ok(())
 }
 
+#[inline(always)]
+pub fn remove(rt: &mut Runtime, dict: Dict, key: Value) -> Outcome<Value> {
+    let value = dict.remove(require(rt, dict, key)?);
+    dict.shrink_if_oversized(rt);
+    Ok(value)
+}
+
 pub fn new(rt: &mut Runtime) -> Outcome<Dict> {
     Dict::new(rt)
 }

@@ -2,7 +2,7 @@
 
 use super::deeper;
 use crate::data::Whole;
-use crate::{Fault, Outcome, Runtime, Str, Value, View};
+use crate::{Cause, Fault, Outcome, Runtime, Str, Value, View};
 use std::cell::Cell;
 use std::io::{Cursor, Write};
 use std::ops::Range;
@@ -10,17 +10,16 @@ use std::ops::Range;
 /// The most characters of an Int, with its sign.
 pub const LONGEST_INT: usize = 20;
 
-/// Text under construction, which may not outgrow the heap's limit.
+/// Text up to this size counts for nothing against the heap's limit, and its buffer is kept for reuse.
+const SMALL_TEXT: usize = 1 << 20;
+
+/// Text under construction, which may not outgrow a limit.
 pub struct Sink {
     pub bytes: Vec<u8>,
     limit: usize,
 }
 
 impl Sink {
-    pub fn new(rt: &Runtime, bytes: Vec<u8>) -> Sink {
-        Sink { bytes, limit: rt.heap.max_bytes().min(u32::MAX as usize) }
-    }
-
     #[inline(always)]
     pub fn reserve(&mut self, size: usize) -> Outcome<()> {
         let is_roomy = size <= self.bytes.capacity() - self.bytes.len();
@@ -43,20 +42,54 @@ impl Sink {
     }
 }
 
-/// The string that `write` writes, as UTF-8.
-#[inline]
-pub fn compose(rt: &mut Runtime, write: impl FnOnce(&Runtime, &mut Sink) -> Outcome<()>) -> Outcome<Str> {
-    /// A larger buffer goes back to the system.
-    const LARGEST_KEPT: usize = 1 << 20;
-    let scratch = std::mem::take(&mut rt.scratch);
-    let mut sink = Sink::new(rt, scratch);
-    write(rt, &mut sink)?;
-    let text = Str::from_utf8(rt, &sink.bytes);
-    if sink.bytes.capacity() <= LARGEST_KEPT {
+/// Passes all that `write` writes to `take`. If the heap's limit is in the way, room is made and
+/// `write` starts again, since it cannot collect garbage itself.
+#[inline(always)]
+pub fn with_text<T>(
+    rt: &mut Runtime,
+    write: impl Fn(&Runtime, &mut Sink) -> Outcome<()>,
+    take: impl FnOnce(&mut Runtime, &[u8]) -> Outcome<T>,
+) -> Outcome<T> {
+    let mut sink = Sink { bytes: std::mem::take(&mut rt.scratch), limit: text_limit(rt) };
+    while let Err(fault) = write(rt, &mut sink) {
+        sink = roomier_sink(rt, sink, fault)?;
+    }
+    let result = take(rt, &sink.bytes);
+    if sink.bytes.capacity() <= SMALL_TEXT {
         sink.bytes.clear();
         rt.scratch = sink.bytes;
     }
-    text
+    result
+}
+
+#[inline(always)]
+fn text_limit(rt: &Runtime) -> usize {
+    rt.heap.headroom().clamp(SMALL_TEXT, u32::MAX as usize)
+}
+
+/// A sink with a higher limit, if the lack of one was the cause of `fault` and there can be one.
+#[cold]
+fn roomier_sink(rt: &mut Runtime, Sink { bytes, limit }: Sink, fault: Fault) -> Outcome<Sink> {
+    drop(bytes);
+    if fault.cause() == Cause::OutOfMemory {
+        rt.heap.free_all();
+        if text_limit(rt) > limit {
+            return Ok(Sink { bytes: Vec::new(), limit: text_limit(rt) });
+        }
+    }
+    Err(fault)
+}
+
+/// The string that `write` writes, as UTF-8.
+#[inline]
+pub fn compose(rt: &mut Runtime, write: impl Fn(&Runtime, &mut Sink) -> Outcome<()>) -> Outcome<Str> {
+    with_text(rt, write, |rt, text| {
+        if text.len() > SMALL_TEXT {
+            // The text and its copy are in memory together.
+            rt.heap.make_room_outside(2 * text.len())?;
+        }
+        Str::from_utf8(rt, text)
+    })
 }
 
 /// Writes a value as `<<` prints it.

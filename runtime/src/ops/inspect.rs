@@ -57,7 +57,7 @@ fn joined(rt: &Runtime, out: &mut Sink, list: List, separator: Str, depth: usize
 
 /// Prints a value on a line, or each item of a list on its own.
 pub fn print_lines(rt: &mut Runtime, value: Value) -> Outcome<()> {
-    io::print_with(rt, |rt, out| lines(rt, out, value, &mut Vec::new()))
+    io::print_with(rt, |rt, out| lines(rt, out, value, &mut Vec::new()), b"")
 }
 
 /// Writes the lines of a value. `open` has the lists that this value is inside.

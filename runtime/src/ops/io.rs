@@ -1,52 +1,125 @@
-//! The standard streams and files.
+//! The standard streams.
 
-use super::display::{self, Sink, quote};
+use super::display::{self, Sink, int_digits};
 use super::{Number, convert};
-use crate::console::BYTE_ORDER_MARK;
 use crate::fault::fail;
+use crate::heap::Heap;
+use crate::input::{Binary, Doubt, Input, PIECE_SIZE, Reading};
 use crate::journal::Journal;
-use crate::{Fault, Outcome, Runtime, Str, Value, describe_io_error};
-use std::io::Read;
+use crate::report::{self, Level};
+use crate::{Fault, Outcome, Runtime, Str, Value, View};
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// What messages call standard input.
+const INPUT_NAME: &str = "the input";
 
 /// Prints a value, followed by the byte `ending` unless that is zero.
 pub fn print(rt: &mut Runtime, value: Value, ending: i64) -> Outcome<()> {
-    print_with(rt, |rt, out| {
-        display::show(rt, out, value)?;
-        if ending == 0 { Ok(()) } else { out.put(&[ending as u8]) }
-    })
+    let ending = &[ending as u8][..usize::from(ending != 0)];
+    match value.view() {
+        View::Str(text) => rt.console.print(text.bytes(), ending),
+        View::Int(number) => rt.console.print(int_digits(number, &mut [0; _]).as_bytes(), ending),
+        _ => print_with(rt, |rt, out| display::show(rt, out, value), ending),
+    }
 }
 
-/// Prints all that `write` writes, or nothing if it fails.
-#[inline(always)]
-pub fn print_with(rt: &mut Runtime, write: impl FnOnce(&Runtime, &mut Sink) -> Outcome<()>) -> Outcome<()> {
-    let pending = std::mem::take(&mut rt.console.output);
-    let (start, mut sink) = (pending.len(), Sink::new(rt, pending));
-    let outcome = write(rt, &mut sink).inspect_err(|_| sink.bytes.truncate(start));
-    rt.console.output = sink.bytes;
-    outcome.and_then(|()| rt.console.flush_if_due(start))
+/// Prints all that `write` writes and then `ending`, or nothing if it fails.
+#[inline(never)]
+pub fn print_with(rt: &mut Runtime, write: impl Fn(&Runtime, &mut Sink) -> Outcome<()>, ending: &[u8]) -> Outcome<()> {
+    display::with_text(rt, write, |rt, text| rt.console.print(text, ending))
 }
 
 pub fn print_error(rt: &mut Runtime, value: Value) -> Outcome<()> {
-    let mut line = Sink::new(rt, Vec::new());
-    display::show(rt, &mut line, value)?;
-    line.put(b"\n")?;
-    rt.console.print_error(&line.bytes)
+    let write = |rt: &Runtime, out: &mut Sink| display::show(rt, out, value).and_then(|()| out.put(b"\n"));
+    display::with_text(rt, write, |rt, line| rt.console.print_error(line))
 }
 
-/// How much input may be held at once. It is half the heap's limit, because a buffer grows by
-/// doubling and is then copied to the heap.
-pub fn input_limit(rt: &Runtime) -> usize {
-    (rt.heap.max_bytes() / 2).min(u32::MAX as usize)
+/// Lends out standard input beside the runtime, so that a string can be made straight from its buffer.
+#[inline(always)]
+pub fn with_input<T>(rt: &mut Runtime, read: impl FnOnce(&mut Runtime, &mut Input) -> T) -> T {
+    let mut input = std::mem::take(&mut rt.input);
+    let result = read(rt, &mut input);
+    input.shrink();
+    rt.input = input;
+    result
+}
+
+/// Fails unless `size` bytes of input can be held at once, and could then be one string.
+pub fn make_room_for_input(heap: &mut Heap, size: usize) -> Outcome<()> {
+    if size > u32::MAX as usize { Err(Fault::out_of_memory()) } else { heap.make_room_outside(size) }
+}
+
+/// Reads more input, and says whether there was any.
+pub fn refill(rt: &mut Runtime, input: &mut Input, reading: Reading) -> Outcome<bool> {
+    rt.console.flush()?;
+    make_room_for_input(&mut rt.heap, input.pending().len())?;
+    input.fill(reading, |buffer| rt.journal.read_once(buffer, |buffer| rt.console.read(buffer)))
+}
+
+/// Takes the next line without its end, or nothing at an end of input.
+#[inline]
+pub fn take_line(rt: &mut Runtime, input: &mut Input, reading: Reading) -> Outcome<Option<Range<usize>>> {
+    let (mut searched, mut has_more) = (0, true);
+    let length = loop {
+        if let Some(end) = memchr::memchr(b'\n', &input.pending()[searched..]) {
+            break searched + end + 1;
+        }
+        if !has_more {
+            break input.pending().len();
+        }
+        let length = input.pending().len();
+        has_more = refill(rt, input, reading)?;
+        // The end of the input may show that the carriage returns so far were line ends.
+        searched = if has_more { length } else { 0 };
+    };
+    Ok((length > 0).then(|| input.take_line(length)))
+}
+
+/// Makes a string of a piece of `input`, which messages call `name`.
+#[inline]
+pub fn decode(rt: &mut Runtime, input: &mut Input, piece: Range<usize>, name: &str) -> Outcome<Str> {
+    let size = piece.len();
+    let (text, doubt) = match input.decode(piece) {
+        Ok(decoded) => decoded,
+        Err(Binary) => fail!("cannot read {name} as text: it is binary"),
+    };
+    if let Some(doubt) = doubt {
+        warn_of_encoding(rt, name, doubt)?;
+    }
+    if size > PIECE_SIZE {
+        let converted = if matches!(text, Cow::Owned(_)) { text.len() } else { 0 };
+        rt.heap.make_room_outside(size + converted + text.len())?;
+    }
+    Str::new(rt, &text)
+}
+
+/// Warns once for each source of data.
+#[cold]
+fn warn_of_encoding(rt: &mut Runtime, name: &str, doubt: Doubt) -> Outcome<()> {
+    if !rt.doubted_sources.insert(name.to_owned()) {
+        return Ok(());
+    }
+    let message = match doubt {
+        Doubt::Guessed => format!("{name} is not valid UTF-8, so it is read as Windows-1252"),
+        Doubt::Damaged => format!("{name} has bytes that are not valid UTF-16"),
+    };
+    rt.console.print_error(report::render(Level::Warning, &message, None, None, false).as_bytes())
 }
 
 pub fn read_line(rt: &mut Runtime) -> Outcome<Option<Str>> {
-    let mut line = std::mem::take(&mut rt.scratch);
-    let limit = input_limit(rt);
-    let has_line = rt.console.read_line(&mut rt.journal, limit)?.map(|bytes| line.extend(bytes));
-    let text = has_line.map(|()| Str::from_utf8(rt, &line)).transpose();
-    line.clear();
-    rt.scratch = line;
-    text
+    with_input(rt, |rt, input| {
+        let line = take_line(rt, input, Reading::Text)?;
+        line.map(|line| decode(rt, input, line, INPUT_NAME)).transpose()
+    })
+}
+
+pub fn read_all(rt: &mut Runtime) -> Outcome<Str> {
+    with_input(rt, |rt, input| {
+        while refill(rt, input, Reading::Text)? {}
+        let all = input.take_all();
+        decode(rt, input, all, INPUT_NAME)
+    })
 }
 
 pub fn input(rt: &mut Runtime) -> Outcome<Str> {
@@ -64,53 +137,4 @@ pub fn guess_int(rt: &mut Runtime, line: Str, guesses: i64) -> Outcome<usize> {
     };
     rt.journal.confirm_guess(guesses as usize);
     Ok(number as usize)
-}
-
-/// Decodes a whole file, without a byte order mark and with Unix line ends.
-fn text_of_file(rt: &mut Runtime, mut bytes: Vec<u8>) -> Outcome<Str> {
-    if memchr::memchr(b'\r', &bytes).is_some() {
-        let mut kept = 0;
-        for index in 0..bytes.len() {
-            if !bytes[index..].starts_with(b"\r\n") {
-                bytes[kept] = bytes[index];
-                kept += 1;
-            }
-        }
-        bytes.truncate(kept);
-    }
-    Str::from_utf8(rt, bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&bytes))
-}
-
-pub fn read_all(rt: &mut Runtime) -> Outcome<Str> {
-    let limit = input_limit(rt);
-    let bytes = rt.console.read_all(&mut rt.journal, limit)?.to_vec();
-    text_of_file(rt, bytes)
-}
-
-pub fn read_file(rt: &mut Runtime, path: Str) -> Outcome<Str> {
-    let (name, limit) = (quote(rt, path.into()), input_limit(rt));
-    let bytes = rt.journal.once(|| {
-        let mut bytes = Vec::new();
-        std::fs::File::open(path.text())
-            .and_then(|file| file.take(limit as u64).read_to_end(&mut bytes))
-            .map_err(|error| Fault::error(format_args!("cannot read {name}: {}", describe_io_error(&error))))?;
-        if bytes.len() == limit { Err(Fault::out_of_memory()) } else { Ok(bytes) }
-    })?;
-    text_of_file(rt, bytes)
-}
-
-pub fn write_file(rt: &mut Runtime, path: Str, text: Str) -> Outcome<()> {
-    // The file may be the terminal or the pipe that the output goes to.
-    rt.console.flush()?;
-    let name = quote(rt, path.into());
-    let write = || match crate::files::replace(path.text().as_ref(), text.bytes()) {
-        Ok(()) => Ok(Vec::new()),
-        Err(error) => fail!("cannot write {name}: {}", describe_io_error(&error)),
-    };
-    rt.journal.once(write).map(drop)
-}
-
-pub fn file_exists(rt: &mut Runtime, path: Str) -> Outcome<bool> {
-    let answer = rt.journal.once(|| Ok(vec![std::fs::metadata(path.text()).is_ok().into()]))?;
-    Ok(answer == [1])
 }

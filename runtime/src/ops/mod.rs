@@ -10,6 +10,7 @@ mod decimal;
 pub mod dicts;
 pub mod display;
 pub mod errors;
+pub mod files;
 mod float_bits;
 pub mod format;
 pub mod inspect;

@@ -124,8 +124,8 @@ pub fn long_result(
     Long::big(rt, big(&left.to_big(), &right.to_big())).map(Number::Long)
 }
 
-/// Fails if computing a Long of this size would need more memory than the heap may have.
-pub fn admit_bits(rt: &Runtime, bits: u64) -> Outcome<()> {
+/// Fails if computing a Long of this size would pass the heap's limit.
+pub fn admit_bits(rt: &mut Runtime, bits: u64) -> Outcome<()> {
     /// Past this, one multiplication takes hours.
     const MOST_BITS: u64 = 1 << 32;
     /// The operands and temporaries of an operation take a few times the memory of its result.
@@ -133,6 +133,6 @@ pub fn admit_bits(rt: &Runtime, bits: u64) -> Outcome<()> {
     if bits > MOST_BITS {
         Err(Fault::out_of_memory())
     } else {
-        rt.heap.admit(WORKING_COPIES * bits as usize / u8::BITS as usize)
+        rt.heap.make_room_outside(WORKING_COPIES * bits as usize / u8::BITS as usize)
     }
 }

@@ -1,6 +1,7 @@
 //! Drawing on a terminal. With output going anywhere else, nothing happens.
 
-use crate::console::ESCAPE;
+use super::io;
+use crate::input::Reading;
 use crate::{Fault, Outcome, Runtime, Str, platform};
 use std::io::Write;
 
@@ -8,13 +9,14 @@ const CLEAR: &[u8] = b"\x1b[H\x1b[2J";
 /// These switch to the alternate screen and hide the cursor, and back.
 const BEGIN_PICTURE: &[u8] = b"\x1b[?1049h\x1b[?25l";
 const END_PICTURE: &[u8] = b"\x1b[?25h\x1b[?1049l";
+const ESCAPE: u8 = 0x1b;
 const CONTROL_C: u8 = 3;
 const CLOSING_KEYS: [u8; 4] = [ESCAPE, b'\r', b'\n', CONTROL_C];
 /// The columns and rows of a terminal that does not tell its size.
 const USUAL_SIZE: (usize, usize) = (80, 24);
 
 pub fn clear(rt: &mut Runtime) -> Outcome<()> {
-    if rt.console.is_terminal { rt.console.print(CLEAR) } else { Ok(()) }
+    if rt.console.is_terminal { rt.console.print(CLEAR, b"") } else { Ok(()) }
 }
 
 /// Shows rows of `width` red, green and blue bytes until Escape or Enter.
@@ -26,12 +28,31 @@ pub fn show_picture(rt: &mut Runtime, pixels: Str, width: i64) -> Outcome<()> {
     rt.journal.stop_guessing()?;
     let drawing = draw(pixels.bytes().as_chunks().0, width as usize, platform::terminal_size().unwrap_or(USUAL_SIZE));
     let key = platform::with_raw_keys(|is_keyboard| {
-        rt.console.print(&[BEGIN_PICTURE, CLEAR, &drawing].concat())?;
+        rt.console.print(&[BEGIN_PICTURE, CLEAR, &drawing].concat(), b"")?;
         // Input from a file or a pipe belongs to the program.
-        if is_keyboard { rt.console.await_key(&mut rt.journal, &CLOSING_KEYS) } else { Ok(None) }
+        if is_keyboard { await_closing_key(rt) } else { Ok(None) }
     });
-    rt.console.print(END_PICTURE)?;
+    rt.console.print(END_PICTURE, b"")?;
     if key? == Some(CONTROL_C) { Err(Fault::interrupted()) } else { Ok(()) }
+}
+
+/// Gives the key, or nothing at an end of input. Other keys are dropped.
+fn await_closing_key(rt: &mut Runtime) -> Outcome<Option<u8>> {
+    io::with_input(rt, |rt, input| {
+        loop {
+            input.take(input.pending().len());
+            if !io::refill(rt, input, Reading::Text)? {
+                return Ok(None);
+            }
+            let keys = input.pending();
+            if let Some(at) = keys.iter().position(|key| CLOSING_KEYS.contains(key)) {
+                let key = keys[at];
+                // An arrow key sends more after its Escape.
+                input.take(if key == ESCAPE { keys.len() } else { at + 1 });
+                return Ok(Some(key));
+            }
+        }
+    })
 }
 
 /// Scales a picture to fit the terminal. Each character shows two pixels, as the colours of a half block.

@@ -37,21 +37,23 @@ pub fn sort(rt: &mut Runtime, list: List) -> Outcome<List> {
 
 /// Makes `list` hold `items` in the order of `keys`, of which there is one for each.
 pub fn sort_by(rt: &mut Runtime, list: List, items: List, keys: List) -> Outcome<List> {
-    // This is the only allocation in the heap, so after it values may lie in Rust collections.
-    list.reserve(&mut rt.heap, items.len().saturating_sub(list.len()))?;
-    let mut order = reserved(rt, keys.len())?;
+    let extra = items.len().saturating_sub(list.len());
+    let temporaries = keys.len() * (size_of::<Ranked>() + size_of::<u32>() / 2);
+    rt.heap.make_room_outside(temporaries + extra * list.storage().width())?;
+    // This is the last chance of a collection, so after it values may lie in Rust collections.
+    list.reserve(&mut rt.heap, extra)?;
+    let mut order = reserved(keys.len())?;
     order.extend((0..keys.len() as u32).map(|index| Ranked { word: 0, index }));
     arrange(rt, &mut order, keys, 0)?;
-    let mut sorted = reserved(rt, order.len())?;
-    sorted.extend(order.into_iter().map(|ranked| items.get(ranked.index as usize)));
+    // A value has the size of a rank, so this reuses the memory.
+    let sorted: Vec<Value> = order.into_iter().map(|ranked| items.get(ranked.index as usize)).collect();
     list.clear();
     sorted.into_iter().try_for_each(|item| list.push(rt, item))?;
     Ok(list)
 }
 
-/// An empty vector with room for `count` items, if the heap's limit allows that much.
-fn reserved<T>(rt: &Runtime, count: usize) -> Outcome<Vec<T>> {
-    rt.heap.admit(count * size_of::<T>())?;
+/// An empty vector with room for `count` items, unless the system refuses that much.
+fn reserved<T>(count: usize) -> Outcome<Vec<T>> {
     let mut items = Vec::new();
     items.try_reserve_exact(count).map_err(|_| Fault::out_of_memory())?;
     Ok(items)
@@ -61,7 +63,7 @@ fn reserved<T>(rt: &Runtime, count: usize) -> Outcome<Vec<T>> {
 fn arrange(rt: &Runtime, order: &mut [Ranked], keys: List, column: usize) -> Outcome<()> {
     let is_worth_reducing = order.len() >= FEWEST_REDUCED && column < MOST_COLUMNS;
     let Some(source) = is_worth_reducing.then(|| reduce_to_words(order, keys, column)).flatten() else {
-        return merge_sort(rt, order, &mut reserved(rt, order.len() / 2)?, keys);
+        return merge_sort(rt, order, &mut reserved(order.len() / 2)?, keys);
     };
     order.sort_unstable();
     // A word holds only the start of a string, so strings with equal words are compared in full.

@@ -1,16 +1,23 @@
 //! The process and its surroundings.
 
 use crate::fault::fail;
-use crate::{Cause, Fault, List, Outcome, Runtime, Str};
+use crate::{Cause, Fault, List, Outcome, Runtime, Str, os_text, platform};
+use std::borrow::Cow;
 use std::convert::Infallible;
 use std::time::Duration;
 
 pub fn arguments(rt: &mut Runtime, list: List) -> Outcome<List> {
     for argument in rt.settings.arguments.clone() {
-        let text = Str::new(rt, &argument)?;
+        let text = os_string(rt, argument.as_encoded_bytes())?;
         list.push(rt, text.into())?;
     }
     Ok(list)
+}
+
+fn os_string(rt: &mut Runtime, bytes: &[u8]) -> Outcome<Str> {
+    let text = os_text::decode(bytes);
+    rt.console.has_escapes |= matches!(text, Cow::Owned(_));
+    Str::new(rt, &text)
 }
 
 pub fn chosen_test(rt: &mut Runtime) -> i64 {
@@ -25,7 +32,7 @@ pub fn environment(rt: &mut Runtime, name: Str) -> Outcome<Option<Str>> {
         let value = is_name.then(|| std::env::var_os(name.text())).flatten();
         Ok(value.map_or_else(Vec::new, |value| [b"=", value.as_encoded_bytes()].concat()))
     })?;
-    answer.strip_prefix(b"=").map(|value| Str::from_utf8(rt, value)).transpose()
+    answer.strip_prefix(b"=").map(|value| os_string(rt, value)).transpose()
 }
 
 pub fn exit(_: &mut Runtime, status: i64) -> Outcome<Infallible> {
@@ -46,6 +53,15 @@ pub fn sleep(rt: &mut Runtime, seconds: f64) -> Outcome<()> {
         fail!("cannot sleep for {} seconds", super::display::float_text(seconds));
     };
     rt.console.flush()?;
-    let wait = || if crate::platform::sleep(duration) { Ok(Vec::new()) } else { Err(Fault::interrupted()) };
+    let wait = || {
+        let mut rest = duration;
+        while let Some(unslept) = platform::sleep(rest) {
+            if rt.console.is_interrupted() {
+                return Err(Fault::interrupted());
+            }
+            rest = unslept;
+        }
+        Ok(Vec::new())
+    };
     rt.journal.once(wait).map(drop)
 }

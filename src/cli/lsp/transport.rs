@@ -6,12 +6,13 @@ use lsp_server::{ErrorCode, Message};
 use serde_json::json;
 use std::io::{self, BufRead, Read};
 use std::sync::mpsc::{self, Receiver};
+use symjit_runtime::Blocking;
 
 /// Reads on another thread, so that a pause in the messages can be seen.
 pub fn listen() -> Outcome<Receiver<serde_json::Result<Message>>> {
     let (sender, inbox) = mpsc::sync_channel(0);
     let read = move || {
-        let mut bodies = std::iter::from_fn(|| read_body(&mut io::stdin().lock()));
+        let mut bodies = std::iter::from_fn(|| read_body(&mut shell::input()));
         bodies.try_for_each(|body| sender.send(serde_json::from_slice(&body)).ok())
     };
     let started = std::thread::Builder::new().spawn(read);
@@ -31,7 +32,7 @@ fn read_body(input: &mut impl BufRead) -> Option<Vec<u8>> {
 }
 
 pub fn send(message: impl Into<Message>) -> Outcome {
-    message.into().write(&mut io::stdout().lock()).map_err(|_| Stop(FAILURE))
+    message.into().write(&mut Blocking(io::stdout().lock())).map_err(|_| Stop(FAILURE))
 }
 
 /// The answer to a message that cannot be read has a null id, which `Message` cannot hold.

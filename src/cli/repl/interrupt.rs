@@ -33,6 +33,11 @@ extern "C" fn handle_signal(signal: libc::c_int) {
     }
 }
 
+/// Whether Ctrl-C has been pressed during the entry that is running.
+pub fn is_interrupted() -> bool {
+    IS_INTERRUPTED.load(Relaxed)
+}
+
 /// Asks for `SIGALRM` after so many seconds. Zero cancels the alarm.
 fn set_alarm(seconds: u32) {
     // SAFETY: `alarm` has no preconditions, and a handler may call it.

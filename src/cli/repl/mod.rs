@@ -97,7 +97,7 @@ impl Host for SharedStreams<'_> {
     }
 
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut input = io::stdin().lock();
+        let mut input = shell::input();
         let line = input.fill_buf()?.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
         let count = line.len().min(buffer.len());
         buffer[..count].copy_from_slice(&line[..count]);
@@ -109,5 +109,13 @@ impl Host for SharedStreams<'_> {
 
     fn is_terminal(&self, stream: Stream) -> bool {
         StandardStreams.is_terminal(stream)
+    }
+
+    fn owns_process(&self) -> bool {
+        true
+    }
+
+    fn is_interrupted(&self) -> bool {
+        interrupt::is_interrupted()
     }
 }

@@ -68,7 +68,7 @@ fn first_word(text: &str) -> &str {
 
 fn piped_line() -> io::Result<Line> {
     let mut bytes = Vec::new();
-    io::stdin().lock().take(MAX_SOURCE_BYTES).read_until(b'\n', &mut bytes)?;
+    shell::input().take(MAX_SOURCE_BYTES).read_until(b'\n', &mut bytes)?;
     if bytes.len() as u64 == MAX_SOURCE_BYTES {
         return Err(io::Error::other("a line is too long"));
     }

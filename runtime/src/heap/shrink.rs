@@ -1,0 +1,40 @@
+//! Taking back the room of lists that have emptied.
+//!
+//! A `pop` that shrank its list would slow down every stack, and compiled code could no longer keep
+//! the address of the items across it. So a full collection notes the oversized lists, and moves
+//! their items to smaller buffers afterwards. As in Bartlett's mostly-copying collector (1988), a
+//! buffer that a root points into stays where it is.
+
+use super::{Heap, Scope};
+use crate::List;
+
+/// The new buffers may pass the limit by one part in this many, since they free more than they take.
+const OVERDRAFT_SHARE: usize = 16;
+
+impl Heap {
+    /// Collects fully, and shrinks lists. Their old buffers wait for the next collection, which
+    /// follows at once for as long as `is_worth_repeating` says so of the bytes that it would free.
+    pub(super) fn collect_and_shrink(&mut self, is_worth_repeating: impl Fn(usize, &Heap) -> bool) {
+        loop {
+            let oversized = self.collect(Scope::Full);
+            let saved = self.shrink(oversized);
+            if !is_worth_repeating(saved, self) {
+                return;
+            }
+        }
+    }
+
+    /// Gives the number of bytes saved.
+    fn shrink(&mut self, lists: Vec<List>) -> usize {
+        // Without roots there is no collection, which would not see the vector.
+        let (roots, max_bytes) = (self.roots.take(), self.max_bytes);
+        self.max_bytes = max_bytes.saturating_add(max_bytes / OVERDRAFT_SHARE);
+        let shrink = |list: List| {
+            let spare = list.spare_bytes();
+            list.shrink(self).ok().map(|()| spare)
+        };
+        let saved = lists.into_iter().map_while(shrink).sum();
+        (self.roots, self.max_bytes) = (roots, max_bytes);
+        saved
+    }
+}
