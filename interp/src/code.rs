@@ -79,6 +79,8 @@ pub enum Instruction {
     /// Calls a method of the first operand.
     Invoke(Register, SelectorIndex, OperandList),
     Return(Operand),
+    /// Starts a phase, in a loop if the flag is set. Of the frame's registers, only the listed ones are live.
+    StartPhase(bool, OperandList),
     /// Follows an instruction that always fails.
     Unreachable,
 }

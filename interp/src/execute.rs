@@ -7,7 +7,7 @@ use crate::code::{Address, Code, Instruction, Operand, OperandList, Register};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use symjit_ir::{EntityRef, FuncId, Selector, ShapeId, Tables, Test};
-use symjit_runtime::{Builtin, Fault, List, Outcome, Record, Runtime, Storage, Str, Value, View};
+use symjit_runtime::{Builtin, Fault, List, Outcome, Record, Runtime, Storage, Str, Value, View, platform};
 
 /// No builtin has more parameters than this.
 const MOST_BUILTIN_ARGUMENTS: usize = 4;
@@ -38,6 +38,23 @@ struct Window {
     /// The first register of the current frame.
     base: *mut Value,
     constants_end: *const Value,
+}
+
+/// How far the program has got.
+#[derive(Clone, Copy)]
+struct Position {
+    window: Window,
+    /// The end of the current frame's registers.
+    top: *mut Value,
+    next: *const Instruction,
+}
+
+/// Why the dispatch loop has stopped, other than for a fault.
+enum Stop {
+    /// The outermost function has returned.
+    Returned,
+    /// A phase starts, and all but the listed registers should be wiped first.
+    Phase(OperandList),
 }
 
 impl Window {
@@ -136,37 +153,78 @@ impl Executor<'_> {
     /// There is a value for each of its globals, and the stack is mapped and otherwise unused.
     pub unsafe fn run(&self, rt: &mut Runtime, function: FuncId) -> bool {
         let routine = self.code.routines[function.index()];
-        let mut frames: Vec<Frame> = Vec::new();
-        let mut window = Window { base: self.stack.start, constants_end: self.code.constants.as_ptr_range().end };
-        let mut top = window.base.wrapping_add(routine.registers as usize);
-        let mut next = self.at(routine.start);
+        let window = Window { base: self.stack.start, constants_end: self.code.constants.as_ptr_range().end };
+        let top = window.base.wrapping_add(routine.registers as usize);
         if top > self.stack.end {
             rt.raise(Fault::stack_overflow());
             return false;
         }
+        let (mut frames, mut position) = (Vec::new(), Position { window, top, next: self.at(routine.start) });
         loop {
-            // SAFETY: the caller vouches for the code. `next` is the start of the function or of a
-            // handler, and the window and `top` are those of its frame.
-            let fault = match unsafe { self.advance(rt, &mut frames, &mut window, &mut top, &mut next) } {
-                Ok(()) => return true,
-                Err(fault) => fault,
-            };
-            rt.raise(fault);
-            // Unwind to the nearest handler. In each frame, `next` is past the instruction that failed.
-            loop {
-                let address = (next as usize - self.at(1) as usize) / size_of::<Instruction>();
-                let origin = self.code.origins[address];
-                if let (true, Some(handler)) = (rt.unwind_through(origin.site.as_u32()), origin.handler) {
-                    next = self.at(handler);
-                    break;
+            // SAFETY: the caller vouches for the code, and the position is where the last stop left it.
+            match unsafe { self.resume(rt, &mut frames, &mut position) } {
+                Ok(Stop::Returned) => return true,
+                // SAFETY: the position is that of the frame which listed its live registers.
+                Ok(Stop::Phase(live)) => unsafe { self.wipe_dead_registers(position, live) },
+                Err(fault) => {
+                    rt.raise(fault);
+                    if !self.unwind(rt, &mut frames, &mut position) {
+                        return false;
+                    }
                 }
-                let Some(frame) = frames.pop() else { return false };
-                (top, window.base, next) = (window.base, frame.base, frame.resume_at);
             }
         }
     }
 
-    /// Runs until the outermost function returns, or an instruction fails; `next` is then past it.
+    /// Goes to the nearest handler of the fault that has been raised, and says whether there is one.
+    fn unwind(&self, rt: &mut Runtime, frames: &mut Vec<Frame>, Position { window, top, next }: &mut Position) -> bool {
+        loop {
+            // In each frame, `next` is past the instruction that failed.
+            let address = (*next as usize - self.at(1) as usize) / size_of::<Instruction>();
+            let origin = self.code.origins[address];
+            if let (true, Some(handler)) = (rt.unwind_through(origin.site.as_u32()), origin.handler) {
+                *next = self.at(handler);
+                return true;
+            }
+            let Some(frame) = frames.pop() else { return false };
+            (*top, window.base, *next) = (window.base, frame.base, frame.resume_at);
+        }
+    }
+
+    /// Unsets the frame's other registers, and those that the next few calls will take over.
+    ///
+    /// # Safety
+    /// The frame is the innermost, and `live` lists in order all the registers that it will read.
+    #[inline(always)]
+    unsafe fn wipe_dead_registers(&self, Position { window, top, .. }: Position, live: OperandList) {
+        /// This is room for the frames of several calls.
+        const WIPED_ABOVE: usize = 1024;
+        let end = top.wrapping_add(WIPED_ABOVE).min(self.stack.end);
+        let mut live = self.operands(live).iter().peekable();
+        for register in 0..(end.addr() - window.base.addr()) / size_of::<Value>() {
+            if live.next_if_eq(&&Operand(register as i32)).is_none() {
+                // SAFETY: the register is on the stack, and the caller vouches that it is dead.
+                unsafe { window.set(register as Register, Value::UNSET) };
+            }
+        }
+        platform::wipe_dead_stack();
+    }
+
+    /// Calls [`Executor::advance`] in a machine frame of its own, which can be wiped after a stop.
+    ///
+    /// # Safety
+    /// As for that function.
+    #[inline(never)]
+    unsafe fn resume(&self, rt: &mut Runtime, frames: &mut Vec<Frame>, position: &mut Position) -> Outcome<Stop> {
+        // The copies can stay in machine registers.
+        let Position { mut window, mut top, mut next } = *position;
+        // SAFETY: the caller vouches for the position.
+        let outcome = unsafe { self.advance(rt, frames, &mut window, &mut top, &mut next) };
+        *position = Position { window, top, next };
+        outcome
+    }
+
+    /// Runs until there is a reason to stop, or an instruction fails; `next` is then past it.
     ///
     /// # Safety
     /// As for [`Executor::run`]. `next` is in the function whose registers lie between the base of
@@ -179,7 +237,7 @@ impl Executor<'_> {
         window: &mut Window,
         top: &mut *mut Value,
         next: &mut *const Instruction,
-    ) -> Outcome<()> {
+    ) -> Outcome<Stop> {
         // SAFETY: the stack is mapped while the program runs.
         let show_registers =
             |rt: &mut Runtime, top: *mut Value| unsafe { rt.set_register_roots(self.stack.start..top) };
@@ -305,10 +363,15 @@ impl Executor<'_> {
                         enter!(to, function.index(), &args[skipped..]);
                     }
                     Instruction::Return(value) => {
-                        let Some(frame) = frames.pop() else { return Ok(()) };
+                        let Some(frame) = frames.pop() else { return Ok(Stop::Returned) };
                         (*top, window.base, *next) = (w.base, frame.base, frame.resume_at);
                         window.set(frame.result, w.get(value));
                         show_registers(rt, *top);
+                    }
+                    Instruction::StartPhase(is_in_loop, live) => {
+                        if rt.start_phase(is_in_loop) {
+                            return Ok(Stop::Phase(live));
+                        }
                     }
                     Instruction::Unreachable => unreachable!("the instruction before this one fails"),
                 }

@@ -5,6 +5,7 @@
 
 mod code;
 mod execute;
+mod phases;
 mod registers;
 mod translate;
 

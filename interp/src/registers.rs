@@ -4,20 +4,21 @@
 //! a jump goes straight into its parameter's register, which saves the move in `x = x + 1`.
 
 use crate::code::Register;
+use std::ops::Range;
 use symjit_ir::{Block, Exit, Function, Op, SecondaryMap, Val};
 
 /// The registers of one function. Parameters and values that cross blocks come first, then the
 /// slots, then the shared registers, and the scratch register last.
 pub struct Registers {
     pub of: SecondaryMap<Val, Register>,
-    pub first_slot: Register,
+    pub slots: Range<Register>,
     /// Holds no value, so that it can break a cycle of moves.
     pub scratch: Register,
 }
 
 /// Whether an instruction's result needs a register. A constant is an operand already, and a
 /// narrower view of a value shares the register of that value.
-fn needs_register(op: Op) -> bool {
+pub fn needs_register(op: Op) -> bool {
     !matches!(op, Op::Const(_) | Op::Refine(_) | Op::Require(..) | Op::Store(_))
 }
 
@@ -43,7 +44,7 @@ pub fn allocate(function: &Function) -> Registers {
     let mut last_uses = SecondaryMap::new();
     let slots = function.values.values().filter_map(|inst| inst.slot()).map(|slot| slot.as_u32() + 1).max();
     let first_temporary = count + slots.unwrap_or(0);
-    let mut registers = Registers { of, first_slot: count, scratch: first_temporary };
+    let mut registers = Registers { of, slots: count..first_temporary, scratch: first_temporary };
     for block in function.blocks.keys() {
         registers.share_in(function, block, first_temporary, &crosses, &mut last_uses);
     }

@@ -1,8 +1,10 @@
 //! Translates the IR to bytecode, fusing each comparison with the branch that uses it.
 
 use crate::code::{Address, Code, Instruction, Operand, OperandList, Origin, Register, Routine};
+use crate::phases::{self, PhaseStart};
 use crate::registers::{self, Registers};
 use std::collections::HashMap;
+use symjit_ir::analysis::{CallGraph, Phases, Point};
 use symjit_ir::{Block, EntityRef, Exit, Function, Inst, Literal, Op, Place, Program, SecondaryMap};
 use symjit_ir::{Site, Test, Val};
 use symjit_runtime::{Builtin, Value};
@@ -10,10 +12,12 @@ use symjit_runtime::{Builtin, Value};
 /// `heap_constants` are the values of the program's constants.
 pub fn translate(program: &Program, heap_constants: &[Value]) -> Code {
     let (mut code, mut literals) = (Code::default(), HashMap::new());
-    for function in program.functions.values() {
+    let phases = Phases::of(program, &CallGraph::of(program));
+    for (id, function) in &program.functions {
         let (registers, uses) = (registers::allocate(function), function.use_counts());
         let (code, literals) = (&mut code, &mut literals);
-        Translator { program, function, code, literals, registers, uses, block: Block::ENTRY }.run();
+        let starts = phases::starts(program, function, phases.driver(id), &registers);
+        Translator { program, function, code, literals, registers, uses, starts, block: Block::ENTRY }.run();
     }
     code.constants = vec![Value::UNSET; literals.len()];
     for (literal, Operand(back)) in literals {
@@ -48,6 +52,7 @@ struct Translator<'a> {
     literals: &'a mut HashMap<Literal, Operand>,
     registers: Registers,
     uses: SecondaryMap<Val, u32>,
+    starts: HashMap<Point, PhaseStart>,
     block: Block,
 }
 
@@ -62,6 +67,7 @@ impl Translator<'_> {
             addresses.push(self.code.instructions.len() as Address);
             let (insts, test) = self.split_test(&data.insts, &data.exit);
             insts.iter().for_each(|&inst| self.instruction(inst));
+            self.start_phase(Point::Exit(block));
             self.exit(&data.exit, test);
         }
         let instructions = &mut self.code.instructions;
@@ -107,7 +113,15 @@ impl Translator<'_> {
         self.code.tests.len() as u32 - 1
     }
 
+    fn start_phase(&mut self, point: Point) {
+        if let Some(PhaseStart { is_in_loop, live }) = self.starts.remove(&point) {
+            let live = self.list(&live);
+            self.emit(Instruction::StartPhase(is_in_loop, live), Site::HIDDEN);
+        }
+    }
+
     fn instruction(&mut self, value: Val) {
+        self.start_phase(Point::Inst(value));
         let Inst { op, ref args, site, .. } = self.function[value];
         let args: Vec<Operand> = args.iter().map(|&arg| self.operand(arg)).collect();
         let to = self.registers.of[value];
@@ -131,9 +145,9 @@ impl Translator<'_> {
                 Instruction::NewRecord(to, shape.as_u32(), self.program.tables.shapes[shape].fields.len() as u32)
             }
             Op::Load(Place::Slot(slot)) => {
-                Instruction::Move(to, Operand((self.registers.first_slot + slot.as_u32()) as i32))
+                Instruction::Move(to, Operand((self.registers.slots.start + slot.as_u32()) as i32))
             }
-            Op::Store(Place::Slot(slot)) => Instruction::Move(self.registers.first_slot + slot.as_u32(), args[0]),
+            Op::Store(Place::Slot(slot)) => Instruction::Move(self.registers.slots.start + slot.as_u32(), args[0]),
             Op::Load(Place::Global(global)) => Instruction::LoadGlobal(to, global.as_u32()),
             Op::Store(Place::Global(global)) => Instruction::StoreGlobal(global.as_u32(), args[0]),
             Op::Load(Place::Field(_, index)) => Instruction::LoadField(to, args[0], index),

@@ -157,4 +157,6 @@ limits! {
     largest_allocated_well: 40_000, tiny 100;
     /// The cases of a switch that are compared one by one. With more, a jump table is faster.
     most_compared_cases: 7, tiny 1;
+    /// The members of all the liveness sets of a function whose dead pointers are wiped.
+    largest_liveness: 1_000_000, tiny 10;
 }

@@ -52,7 +52,8 @@ impl Workspace {
 
 impl<'a> Compiler<'a> {
     fn new(program: &'a Program, target: &'a Target, listing: Option<Listing>) -> Self {
-        let (context, calls) = (Context::new(program, target.output != Output::Memory), CallGraph::of(program));
+        let calls = CallGraph::of(program);
+        let context = Context::new(program, &calls, target.output != Output::Memory);
         Compiler { context, target, heat: Heat::of(program, &calls), calls, listing }
     }
 

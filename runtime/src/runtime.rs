@@ -10,7 +10,6 @@ use crate::journal::Journal;
 use crate::ops::random::Generator;
 use crate::ops::text::Bookmark;
 use crate::{Cause, Fault, Host, Kinds, Long, Record, Settings, Str, Tag, Value, View};
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::time::Instant;
 
@@ -47,8 +46,8 @@ pub struct Runtime {
     /// The time from which `clock` counts.
     pub(crate) started: Instant,
     pub(crate) has_warned: bool,
-    /// The files and streams whose encoding has been warned of.
-    pub(crate) doubted_sources: BTreeSet<String>,
+    /// The files and streams whose encoding has been warned of, in order.
+    pub(crate) doubted_sources: Vec<String>,
 }
 
 impl Runtime {
@@ -74,7 +73,7 @@ impl Runtime {
             random: Generator::unpredictable(),
             started: Instant::now(),
             has_warned: false,
-            doubted_sources: BTreeSet::new(),
+            doubted_sources: Vec::new(),
         }
     }
 
@@ -137,6 +136,13 @@ impl Runtime {
     pub unsafe fn set_register_roots(&mut self, range: Range<*const Value>) {
         // SAFETY: the caller vouches for the range.
         unsafe { self.heap.set_register_roots(range.start as usize..range.end as usize) };
+    }
+
+    /// Notes that the program may be about to allocate much, and says whether it is worth wiping dead
+    /// pointers first.
+    #[inline(always)]
+    pub fn start_phase(&mut self, is_in_loop: bool) -> bool {
+        self.heap.is_worth_wiping(is_in_loop)
     }
 
     /// Starts a fault on its way out. Gives the value by which compiled code notices, which is an

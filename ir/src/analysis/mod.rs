@@ -1,6 +1,6 @@
 //! Facts about functions and programs that passes share.
 //!
-//! All of these are proofs except [`Heat`], which is an estimate. An estimate may choose between
+//! All of these are proofs except [`Heat`] and [`Phases`], which are estimates. An estimate may choose between
 //! two right programs, and must decide nothing else.
 
 mod assignment;
@@ -9,7 +9,9 @@ mod components;
 mod control_flow;
 mod effects;
 mod heat;
+mod liveness;
 mod loops;
+mod phases;
 mod run_bounds;
 mod scoped_map;
 
@@ -19,6 +21,8 @@ pub use components::components;
 pub use control_flow::ControlFlow;
 pub use effects::{BlockWrites, Effects, Writes, fresh_subject, subject};
 pub use heat::Heat;
+pub use liveness::{Liveness, Point};
 pub use loops::{Loop, Loops, blocks_in_loops};
+pub use phases::{Driver, Phases};
 pub use run_bounds::RunBounds;
 pub use scoped_map::ScopedMap;

@@ -5,6 +5,7 @@ mod assertions;
 mod emitter;
 mod failures;
 mod memory;
+mod roots;
 mod stubs;
 mod values;
 
@@ -14,6 +15,8 @@ use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlot, TrapCode, Value};
 use cranelift_frontend::{FunctionBuilder, Switch};
 use emitter::Emitter;
+use roots::Roots;
+use symjit_ir::analysis::{CallGraph, Phases, Point};
 use symjit_ir::{
     Block, Builtin, Exit, FuncId, Function, Inst, Kinds, Op, Prim, PrimaryMap, Program, RecordLayout, Rep, SecondaryMap,
 };
@@ -26,12 +29,13 @@ pub struct Context<'a> {
     pub program: &'a Program,
     is_runtime_near: bool,
     layouts: PrimaryMap<ShapeId, RecordLayout>,
+    phases: Phases<'a>,
 }
 
 impl<'a> Context<'a> {
-    pub fn new(program: &'a Program, is_runtime_near: bool) -> Self {
+    pub fn new(program: &'a Program, calls: &CallGraph, is_runtime_near: bool) -> Self {
         let layouts = program.tables.shapes.values().map(|shape| shape.layout()).collect();
-        Context { program, is_runtime_near, layouts }
+        Context { program, is_runtime_near, layouts, phases: Phases::of(program, calls) }
     }
 
     /// Gives the builder back, with the body of `symbol` complete.
@@ -61,6 +65,7 @@ struct Lowering<'a> {
     values: SecondaryMap<Val, Words>,
     slots: SecondaryMap<Slot, Option<StackSlot>>,
     exits: failures::Exits,
+    roots: Roots,
     /// The block and the site of the instruction that is being lowered.
     block: Block,
     site: Site,
@@ -70,7 +75,7 @@ struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     fn run(context: &'a Context, mut e: Emitter<'a>, id: FuncId, args: &[Value]) -> Emitter<'a> {
-        let function = &context.program[id];
+        let (function, budget) = (&context.program[id], context.program.options.limits.largest_liveness);
         let mut this = Lowering {
             blocks: function.blocks.keys().map(|_| e.create_block()).collect(),
             e,
@@ -80,6 +85,7 @@ impl<'a> Lowering<'a> {
             values: SecondaryMap::with_capacity(function.values.len()),
             slots: SecondaryMap::new(),
             exits: failures::Exits::default(),
+            roots: context.phases.driver(id).map(|driver| Roots::plan(function, driver, budget)).unwrap_or_default(),
             block: Block::ENTRY,
             site: Site::HIDDEN,
             newest: None,
@@ -116,13 +122,17 @@ impl<'a> Lowering<'a> {
         let data = &self.function[block];
         (self.block, self.newest) = (block, None);
         self.e.switch_to_block(self.blocks[block]);
+        self.on_entry();
         for &param in &data.params {
+            let words = std::mem::take(&mut self.values[param]);
+            self.define(param, words);
             let held = self.held(param);
             self.assert_type(param, &held);
         }
         for (index, &value) in data.insts.iter().enumerate() {
             let inst = &self.function[value];
             self.site = inst.site;
+            self.before(Point::Inst(value));
             self.assert_preconditions(value, inst);
             // These may call the runtime, and so collect.
             if matches!(inst.op, Op::Builtin(_) | Op::Call(_) | Op::NewList | Op::Append(_) | Op::Checked(..)) {
@@ -130,9 +140,12 @@ impl<'a> Lowering<'a> {
             }
             if let Some(result) = self.instruction(value, inst, &data.insts[index + 1..]) {
                 self.assert_type(value, &result);
-                self.values[value] = self.convert(result, inst.ty.rep());
+                let words = self.convert(result, inst.ty.rep());
+                self.define(value, words);
             }
+            self.after(Point::Inst(value));
         }
+        self.before(Point::Exit(block));
         self.exit(&data.exit);
     }
 
@@ -221,6 +234,7 @@ impl<'a> Lowering<'a> {
         match *exit {
             Exit::Jump(target, ref args) => {
                 let args = self.arguments(self.function, &self.function[target].params, args);
+                self.after(Point::Exit(self.block));
                 self.e.jump(self.blocks[target], &args);
             }
             Exit::Branch(condition, [yes, no]) => {

@@ -24,7 +24,7 @@ impl Lowering<'_> {
     pub(super) fn held(&mut self, value: Val) -> Held {
         let kinds = self.function[value].ty.kinds;
         let words = match self.function.literal(value) {
-            None => self.values[value].clone(),
+            None => self.recall(value),
             Some(Literal::Heap(constant)) => return self.heap_constant(constant),
             Some(Literal::Unset) => smallvec![self.e.int(Tag::Unset as i64), self.e.int(0)],
             Some(Literal::Null) => smallvec![self.e.int(0)],

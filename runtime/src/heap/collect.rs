@@ -14,7 +14,7 @@ pub const SHORTEST_PATIENCE: usize = 2;
 /// one at which their cost is negligible.
 const PATIENCE_GROWTH: usize = 4;
 const LONGEST_PATIENCE: usize = 32;
-/// Shrunken lists earn a second collection at once if it frees one part in this many of the heap.
+/// Freeing one part in this many of the heap is worth a special effort.
 const WORTHWHILE_SAVING_SHARE: usize = 4;
 
 /// The nursery is this many times what last survived, which gives data more time to die.
@@ -26,6 +26,9 @@ const NURSERY_DECAY: usize = 8;
 /// The nursery is this many times the roots and remembered cells. Each collection scans those
 /// again, so growing with them keeps the total work linear.
 const NURSERY_PER_RESCANNED: usize = 2;
+
+/// A loop wipes dead pointers at only this many of its phases after each collection.
+const WIPES_PER_COLLECTION: usize = 8;
 
 /// Under stress, every so many collections are full ones, while the heap is small.
 const STRESS_FULL_PERIOD: usize = 8;
@@ -46,6 +49,16 @@ pub enum Scope {
 }
 
 impl Heap {
+    /// Whether a dead pointer could now keep enough alive to pay for wiping it.
+    #[inline(always)]
+    pub fn is_worth_wiping(&mut self, is_in_loop: bool) -> bool {
+        let is_large =
+            self.old_bytes + self.young_bytes > SMALLEST_NURSERY.min(self.max_bytes / WORTHWHILE_SAVING_SHARE);
+        let is_due = !is_in_loop || self.wipes_left > 0 || self.young_bytes >= self.nursery_size;
+        self.wipes_left = self.wipes_left.saturating_sub(1);
+        (is_large && is_due) || self.is_stressed
+    }
+
     /// Collects garbage if enough has been allocated since the last time.
     #[inline(always)]
     pub(super) fn collect_if_due(&mut self) {
@@ -78,12 +91,22 @@ impl Heap {
     #[inline(never)]
     pub(super) fn collect(&mut self, scope: Scope) -> Vec<List> {
         let Some(Roots { stack_base, ref globals }) = self.roots else { return Vec::new() };
-        let globals = globals.clone();
-        self.collections += 1;
+        let (registers, stack_pointer) = platform::registers_and_stack_pointer();
+        let ranges = [stack_pointer..stack_base, globals.clone(), self.register_roots.clone()];
+        // The work has frames of its own, which are not scanned and are wiped. The pointers that it
+        // leaves in them would otherwise be roots of the next collection, and of each one after.
+        let oversized = self.collect_from(scope, &registers, ranges);
+        platform::wipe_dead_stack();
+        oversized
+    }
 
+    #[inline(never)]
+    fn collect_from(&mut self, scope: Scope, registers: &[usize], ranges: [Range<usize>; 3]) -> Vec<List> {
+        self.collections += 1;
+        self.wipes_left = WIPES_PER_COLLECTION;
         self.return_unused_runs();
         // Roots are told from stray words by the old marks, so they are found before those go.
-        let (roots, mut rescanned) = self.find_roots(stack_base, globals);
+        let (roots, mut rescanned) = self.find_roots(registers, ranges);
         if scope == Scope::Full {
             self.forget_marks();
         }
@@ -126,12 +149,10 @@ impl Heap {
         }
     }
 
-    /// The cells that the stack, the registers and the root ranges may point into, and the number
+    /// The cells that the registers and the words in the ranges may point into, and the number
     /// of bytes scanned.
     #[inline(always)]
-    fn find_roots(&self, stack_base: usize, globals: Range<usize>) -> (Vec<usize>, usize) {
-        let (registers, stack_pointer) = platform::registers_and_stack_pointer();
-        let ranges = [stack_pointer..stack_base, globals, self.register_roots.clone()];
+    fn find_roots(&self, registers: &[usize], ranges: [Range<usize>; 3]) -> (Vec<usize>, usize) {
         let scanned = ranges.iter().map(Range::len).sum();
         let addresses = ranges.into_iter().flat_map(|range| range.step_by(WORD));
         // SAFETY: the callers of `start_collecting` and `set_register_roots` vouch that the ranges are mapped.
@@ -146,7 +167,7 @@ impl Heap {
             large.contains(&word).then(|| self.large.cell_at(word)).flatten()
         };
         let mut roots = Vec::new();
-        words.chain(registers).filter_map(find).for_each(|cell| roots.push(cell));
+        words.chain(registers.iter().copied()).filter_map(find).for_each(|cell| roots.push(cell));
         (roots, scanned)
     }
 
@@ -154,7 +175,7 @@ impl Heap {
     fn forget_marks(&mut self) {
         self.colour = self.colour.other_colour();
         self.remembered.clear();
-        self.classes = Default::default();
+        self.classes.fill_with(Default::default);
         self.young_blocks = self.chunks.blocks_in_use().collect();
         self.young_blocks.iter().for_each(|block| block.clear_marks());
         (self.old_bytes, self.old_owners) = (0, 0);

@@ -105,6 +105,8 @@ pub struct Heap {
     /// The most that the live ones have taken since `malloc` last gave its free pages back.
     outside_peak: usize,
     collections: usize,
+    /// How many more phases in loops may wipe dead pointers before the next collection.
+    wipes_left: usize,
     is_stressed: bool,
 }
 
@@ -139,6 +141,7 @@ impl Heap {
             outside_resident: 0,
             outside_peak: 0,
             collections: 0,
+            wipes_left: 0,
             is_stressed,
         }
     }

@@ -1,7 +1,7 @@
 //! The runtime's services for compiled code, other than the builtins.
 
 use crate::heap::Header;
-use crate::{Fault, List, Runtime};
+use crate::{Fault, List, Runtime, platform};
 
 macro_rules! helpers {
     ($($(#[$doc:meta])* $variant:ident($rt:ident, $first:pat, $second:pat) $body:block)*) => {
@@ -51,6 +51,13 @@ helpers! {
         // SAFETY: compiled code has just written to the cell, so it is live.
         rt.heap.note_store(unsafe { Header::of(cell) });
         cell
+    }
+    /// Starts a phase of the program, in a loop if the first word is not zero.
+    StartPhase(rt, is_in_loop, _) {
+        if rt.start_phase(is_in_loop != 0) {
+            platform::wipe_dead_stack();
+        }
+        0
     }
     /// Notes that the fault has passed a site. Gives one if a handler may catch it.
     Unwind(rt, site, _) {

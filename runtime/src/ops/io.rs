@@ -97,9 +97,8 @@ pub fn decode(rt: &mut Runtime, input: &mut Input, piece: Range<usize>, name: &s
 /// Warns once for each source of data.
 #[cold]
 fn warn_of_encoding(rt: &mut Runtime, name: &str, doubt: Doubt) -> Outcome<()> {
-    if !rt.doubted_sources.insert(name.to_owned()) {
-        return Ok(());
-    }
+    let Err(place) = rt.doubted_sources.binary_search_by(|doubted| doubted.as_str().cmp(name)) else { return Ok(()) };
+    rt.doubted_sources.insert(place, name.to_owned());
     let message = match doubt {
         Doubt::Guessed => format!("{name} is not valid UTF-8, so it is read as Windows-1252"),
         Doubt::Damaged => format!("{name} has bytes that are not valid UTF-16"),

@@ -13,7 +13,7 @@ pub use limits::address_space_limit;
 pub(crate) use limits::{address_space_left, file_size_limit, physical_memory};
 pub(crate) use memory::{HUGE_PAGE, prefer_huge_pages, refuse_huge_pages, trim_allocator};
 pub use memory::{Mapping, PAGE};
-pub use stack::{Stack, on_large_stack};
+pub use stack::{Stack, on_large_stack, wipe_dead_stack};
 pub(crate) use stack::{peek, registers_and_stack_pointer};
 pub(crate) use terminal::{terminal_size, with_raw_keys};
 

@@ -96,6 +96,34 @@ pub(crate) fn registers_and_stack_pointer() -> ([usize; 6], usize) {
     (registers, stack_pointer)
 }
 
+/// Zeroes the registers that a call does not keep, and the stack just below the stack pointer.
+///
+/// Later frames take over that part of the stack, and do not overwrite all of it. A pointer that an
+/// earlier call has left there would then look alive to the collector.
+#[inline(always)]
+pub fn wipe_dead_stack() {
+    /// This is more than the frames of a few calls and of the collector take.
+    const DEPTH: usize = 8 << 10;
+    // SAFETY: a program's stack has its red zone below, and without `nostack` nothing is kept there.
+    // Every register that changes is declared.
+    unsafe {
+        asm!(
+            "lea rdi, [rsp - {depth}]",
+            "mov ecx, {depth}",
+            "xor eax, eax",
+            "rep stosb",
+            ".irp register, rdx, rsi, r8, r9, r10, r11",
+            "xor \\register, \\register",
+            ".endr",
+            ".irp number, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15",
+            "xorps xmm\\number, xmm\\number",
+            ".endr",
+            depth = const DEPTH,
+            clobber_abi("C"),
+        );
+    }
+}
+
 /// Reads a word that may be padding or a dead stack slot, which Rust's own loads may not do.
 ///
 /// # Safety
