@@ -159,4 +159,16 @@ limits! {
     most_compared_cases: 7, tiny 1;
     /// The members of all the liveness sets of a function whose dead pointers are wiped.
     largest_liveness: 1_000_000, tiny 10;
+    /// The values that may be live in the average block. A function with more is *crowded*: its
+    /// long-lived values go to the stack at once, and not through the register allocator.
+    most_live_values: 50, tiny 1;
+    /// A function with fewer blocks counts as having this many, since it compiles quickly anyway.
+    fewest_crowded_blocks: 200, tiny 1;
+    /// How many blocks after its definition a short-lived value may be used.
+    longest_short_life: 16, tiny 0;
+    /// The long-lived values of a crowded function that the register allocator still gets.
+    most_long_lived_in_registers: 16, tiny 1;
+
+    /// The constant values in a row, counted at all levels, that a literal keeps as data.
+    smallest_table: 128, tiny 1;
 }

@@ -15,6 +15,8 @@ use symjit_ir::analysis::{CallGraph, Heat};
 
 /// Functions start on a cache line, so that a function's loops do not straddle lines by the luck of its address.
 const ALIGNMENT: u64 = 64;
+/// There are at most a handful of trampolines, of a few hundred bytes each.
+const TRAMPOLINE_ROOM: usize = 64 << 10;
 /// This is what a main thread usually has, which Cranelift is used to.
 const THREAD_STACK: usize = 8 << 20;
 
@@ -122,42 +124,57 @@ pub struct Defined {
     pub size: usize,
 }
 
-/// Puts a program in a module, and gives all that it has defined, the entry first. `prefix` starts each name.
-pub fn define(
-    module: &mut impl Module,
-    program: &Program,
-    target: &Target,
-    prefix: &str,
-) -> Result<Vec<Defined>, Error> {
-    let (compiler, mut workspace) = (Compiler::new(program, target, None), Workspace::new());
-    let mut pending = compiler.compile_functions()?;
-    pending.reverse();
-    pending.push(compiler.compile(Symbol::Entry, &mut workspace)?);
-    let (mut ids, mut defined) = (FxHashMap::default(), Vec::new());
-    while let Some(Compiled { symbol, bytes, mut relocations, .. }) = pending.pop() {
-        let mut declare = |symbol: Symbol| -> Result<FuncId, Error> {
-            if let Some(&id) = ids.get(&symbol) {
-                return Ok(id);
-            }
-            if matches!(symbol, Symbol::BuiltinTrampoline(_) | Symbol::HelperTrampoline) {
-                pending.push(compiler.compile(symbol, &mut workspace)?);
-            }
-            let (linkage, prefix) =
-                if symbol.import().is_some() { (Linkage::Import, "") } else { (Linkage::Local, prefix) };
-            let name = format!("{prefix}{}", symbol.name(program));
-            let id = module.declare_function(&name, linkage, &symbol.signature(program)).map_err(Error::internal)?;
-            Ok(*ids.entry(symbol).or_insert(id))
-        };
-        let id = declare(symbol)?;
-        for relocation in &mut relocations {
-            if let ModuleRelocTarget::User { namespace, index } = relocation.name {
-                relocation.name = declare(Symbol::decode(namespace, index))?.into();
-            }
-        }
-        module.define_function_bytes(id, ALIGNMENT, &bytes, &relocations).map_err(Error::internal)?;
-        defined.push(Defined { id, name: symbol.name(program), size: bytes.len() });
+/// A program's functions as machine code, which is in no module yet.
+pub struct Code<'a> {
+    compiler: Compiler<'a>,
+    functions: Vec<Compiled>,
+}
+
+impl<'a> Code<'a> {
+    pub fn compile(program: &'a Program, target: &'a Target) -> Result<Self, Error> {
+        let compiler = Compiler::new(program, target, None);
+        let mut functions = compiler.compile_functions()?;
+        functions.insert(0, compiler.compile(Symbol::Entry, &mut Workspace::new())?);
+        Ok(Code { compiler, functions })
     }
-    Ok(defined)
+
+    /// The room that it needs in memory, with its trampolines.
+    pub fn size(&self) -> usize {
+        self.functions.iter().map(|it| it.bytes.len() + ALIGNMENT as usize).sum::<usize>() + TRAMPOLINE_ROOM
+    }
+
+    /// Puts it in a module, and gives all that it has defined, the entry first. `prefix` starts each name.
+    pub fn define(self, module: &mut impl Module, prefix: &str) -> Result<Vec<Defined>, Error> {
+        let (Code { compiler, functions: mut pending }, mut workspace) = (self, Workspace::new());
+        let program = compiler.context.program;
+        pending.reverse();
+        let (mut ids, mut defined) = (FxHashMap::default(), Vec::new());
+        while let Some(Compiled { symbol, bytes, mut relocations, .. }) = pending.pop() {
+            let mut declare = |symbol: Symbol| -> Result<FuncId, Error> {
+                if let Some(&id) = ids.get(&symbol) {
+                    return Ok(id);
+                }
+                if matches!(symbol, Symbol::BuiltinTrampoline(_) | Symbol::HelperTrampoline) {
+                    pending.push(compiler.compile(symbol, &mut workspace)?);
+                }
+                let (linkage, prefix) =
+                    if symbol.import().is_some() { (Linkage::Import, "") } else { (Linkage::Local, prefix) };
+                let name = format!("{prefix}{}", symbol.name(program));
+                let id =
+                    module.declare_function(&name, linkage, &symbol.signature(program)).map_err(Error::internal)?;
+                Ok(*ids.entry(symbol).or_insert(id))
+            };
+            let id = declare(symbol)?;
+            for relocation in &mut relocations {
+                if let ModuleRelocTarget::User { namespace, index } = relocation.name {
+                    relocation.name = declare(Symbol::decode(namespace, index))?.into();
+                }
+            }
+            module.define_function_bytes(id, ALIGNMENT, &bytes, &relocations).map_err(Error::internal)?;
+            defined.push(Defined { id, name: symbol.name(program), size: bytes.len() });
+        }
+        Ok(defined)
+    }
 }
 
 pub fn listing(program: &Program, listing: Listing) -> Result<String, Error> {

@@ -1,7 +1,7 @@
 //! Code in this process's memory.
 
 use crate::Error;
-use crate::compile::{self, Defined};
+use crate::compile::{Code, Defined};
 use crate::symbol::Symbol;
 use crate::target::{Output, Target};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
@@ -10,9 +10,6 @@ use symjit_ir::Program;
 use symjit_runtime::image::Image;
 use symjit_runtime::native::{self, Helper, Version};
 use symjit_runtime::{Builtin, Failure, Fault, Host, Runtime, Settings};
-
-/// No instruction or block of the IR becomes this much machine code.
-const BYTES_PER_VALUE: usize = 512;
 
 /// One version of a program, as machine code that is ready to run.
 pub struct Loaded {
@@ -24,17 +21,17 @@ pub struct Loaded {
 impl Loaded {
     pub fn new(program: &Program) -> Result<Loaded, Error> {
         let target = Target::new(Output::Memory)?;
+        let code = Code::compile(program, &target)?;
         let mut builder = JITBuilder::with_isa(target.optimising.clone(), cranelift_module::default_libcall_names());
         let builtins = Builtin::ALL.iter().map(|&builtin| Symbol::Builtin(builtin));
         let helpers = Helper::ALL.iter().map(|&helper| Symbol::Helper(helper));
         builder.symbols(builtins.chain(helpers).chain([Symbol::AssertType, Symbol::Assert]).filter_map(Symbol::import));
         // One arena keeps all the functions within reach of each other's calls.
-        let size: usize = program.functions.values().map(|it| it.values.len() + it.blocks.len()).sum();
-        let arena = ArenaMemoryProvider::new_with_size((size * BYTES_PER_VALUE + (1 << 20)).min(i32::MAX as usize));
+        let arena = ArenaMemoryProvider::new_with_size(code.size().min(i32::MAX as usize));
         builder.memory_provider(Box::new(arena.map_err(|_| Error::OutOfMemory)?));
         let module = ManuallyDrop::new(JITModule::new(builder));
         let mut loaded = Loaded { module, defined: Vec::new(), image: program.image() };
-        loaded.defined = compile::define(&mut *loaded.module, program, &target, "")?;
+        loaded.defined = code.define(&mut *loaded.module, "")?;
         loaded.module.finalize_definitions().map_err(Error::internal)?;
         Ok(loaded)
     }

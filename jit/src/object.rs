@@ -1,7 +1,7 @@
 //! Code in an object file, with a `main` that hands it to the runtime.
 
 use crate::Error;
-use crate::compile;
+use crate::compile::Code;
 use crate::symbol::signature;
 use crate::target::{Cpu, Output, Target};
 use cranelift_codegen::ir::InstBuilder;
@@ -18,7 +18,7 @@ pub fn write(first: &Program, general: Option<&Program>, cpu: Cpu) -> Result<Vec
     let builder = ObjectBuilder::new(target.optimising.clone(), "program", cranelift_module::default_libcall_names());
     let mut module = ObjectModule::new(builder.map_err(Error::internal)?);
     let mut store = |program: &Program, prefix| {
-        let entry = compile::define(&mut module, program, &target, prefix)?[0].id;
+        let entry = Code::compile(program, &target)?.define(&mut module, prefix)?[0].id;
         define_version(&mut module, entry, program.image().encode()).map_err(Error::internal)
     };
     let versions = [Some(store(first, "")?), general.map(|program| store(program, "general.")).transpose()?];

@@ -38,6 +38,18 @@ impl Wire for u32 {
     }
 }
 
+impl Wire for u64 {
+    fn put(&self, out: &mut Vec<u8>) {
+        out.extend(self.to_le_bytes());
+    }
+
+    fn take(input: &mut &[u8]) -> u64 {
+        let (bytes, rest) = input.split_first_chunk().expect("the image is complete");
+        *input = rest;
+        u64::from_le_bytes(*bytes)
+    }
+}
+
 impl<T: Wire> Wire for Vec<T> {
     fn put(&self, out: &mut Vec<u8>) {
         (self.len() as u32).put(out);

@@ -163,7 +163,11 @@ impl Emitter {
     }
 
     pub fn constant(&mut self, constant: Constant) -> Val {
-        let literal = Literal::Heap(self.program.tables.constants.intern(constant));
+        let constant = self.program.tables.constants.intern(constant);
+        self.literal(Literal::Heap(constant))
+    }
+
+    pub fn literal(&mut self, literal: Literal) -> Val {
         let ty = self.program.tables.type_of(literal);
         self.push(Op::Const(literal), &[], ty)
     }
@@ -228,6 +232,12 @@ impl Emitter {
         list
     }
 
+    /// Makes an empty list with room for so many items.
+    pub fn list_with_room(&mut self, count: usize) -> Val {
+        let count = self.int(count as i64);
+        self.fill_list(Builtin::Reserve, &[count])
+    }
+
     /// Prints `value`, then `ending` unless that is zero.
     pub fn print(&mut self, value: Val, ending: u8) {
         let ending = self.int(ending.into());
@@ -249,8 +259,7 @@ pub trait Lower: Sized {
             let values: Vec<Val> = items.iter().map(|item| lower(self, item)).collect();
             return self.emitter().at(span).list(&values);
         }
-        let count = self.emitter().at(span).int(items.len() as i64);
-        let list = self.emitter().fill_list(Builtin::Reserve, &[count]);
+        let list = self.emitter().at(span).list_with_room(items.len());
         for item in items {
             let value = lower(self, item);
             self.emitter().at(span).builtin(Builtin::Push, &[list, value]);

@@ -2,6 +2,7 @@
 
 pub mod checked;
 pub mod climb;
+pub mod collections;
 pub mod conditions;
 pub mod control;
 pub mod decode;

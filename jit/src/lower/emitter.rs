@@ -123,6 +123,12 @@ impl<'a> Emitter<'a> {
         block
     }
 
+    /// A new block, which is cold if the current one is.
+    pub fn block_like_current(&mut self) -> Block {
+        let is_cold = self.current_block().is_some_and(|block| self.func.layout.is_cold(block));
+        if is_cold { self.cold_block() } else { self.create_block() }
+    }
+
     pub fn jump(&mut self, target: Block, args: &[Value]) {
         let args: SmallVec<[ir::BlockArg; 8]> = args.iter().map(|&arg| arg.into()).collect();
         self.ins().jump(target, &args);
@@ -134,10 +140,7 @@ impl<'a> Emitter<'a> {
 
     /// Goes on in a cold block for the case that `condition` is as `rare`, and gives the other block.
     pub fn branch_off(&mut self, condition: Value, rare: bool) -> Block {
-        let (cold, usual) = (self.cold_block(), self.create_block());
-        if self.current_block().is_some_and(|block| self.func.layout.is_cold(block)) {
-            self.set_cold_block(usual);
-        }
+        let (cold, usual) = (self.cold_block(), self.block_like_current());
         let (yes, no) = if rare { (cold, usual) } else { (usual, cold) };
         self.branch(condition, yes, no);
         self.switch_to_block(cold);

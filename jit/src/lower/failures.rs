@@ -142,7 +142,8 @@ impl Lowering<'_> {
         fast: impl FnOnce(&mut Self) -> Value,
         slow: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
-        let (usual, join) = (self.e.branch_off(condition, false), self.e.create_block());
+        let join = self.e.block_like_current();
+        let usual = self.e.branch_off(condition, false);
         let result = slow(self);
         self.e.jump(join, &[result]);
         self.e.switch_to_block(usual);

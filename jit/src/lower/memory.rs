@@ -104,17 +104,32 @@ impl Lowering<'_> {
             this.unwind_if(cell, false);
             cell
         };
-        let Some((run, step)) = layout::run_for(size) else { return slow(self) };
-        let runtime = self.e.runtime();
-        let (cursor, limit) = (self.e.load(I64, runtime, run), self.e.load(I64, runtime, run + WORD));
+        let Some((supply, step)) = layout::supply_for(size) else { return slow(self) };
+        let [cursor_at, limit_at, list_at] =
+            [layout::SUPPLY_CURSOR, layout::SUPPLY_LIMIT, layout::SUPPLY_FREE_LIST].map(|field| supply + field);
+        let (cursor, limit) = (self.e.load_runtime(I64, cursor_at), self.e.load_runtime(I64, limit_at));
         let has_room = self.e.ins().icmp(IntCC::NotEqual, cursor, limit);
         let bump = |this: &mut Self| {
-            let (next, header) = (this.e.ins().iadd_imm_s(cursor, step as i64), this.e.int(header as i64));
-            this.e.store(next, runtime, run);
-            this.e.store(header, cursor, 0);
-            cursor
+            let next = this.e.ins().iadd_imm_s(cursor, step as i64);
+            this.e.store_runtime(next, cursor_at);
+            this.with_header(cursor, header)
         };
-        self.fast_or_slow(has_room, bump, slow)
+        let from_list = |this: &mut Self| {
+            let cell = this.e.load_runtime(I64, list_at);
+            let unlink = |this: &mut Self| {
+                let next = this.e.load(I64, cell, 0);
+                this.e.store_runtime(next, list_at);
+                this.with_header(cell, header)
+            };
+            this.fast_or_slow(cell, unlink, slow)
+        };
+        self.fast_or_slow(has_room, bump, from_list)
+    }
+
+    fn with_header(&mut self, cell: Value, header: u64) -> Value {
+        let header = self.e.int(header as i64);
+        self.e.store(header, cell, 0);
+        cell
     }
 
     /// `rest` is the rest of the block, whose first stores save clearing their fields.

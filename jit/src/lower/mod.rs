@@ -4,8 +4,8 @@ mod arithmetic;
 mod assertions;
 mod emitter;
 mod failures;
+mod homes;
 mod memory;
-mod roots;
 mod stubs;
 mod values;
 
@@ -15,7 +15,7 @@ use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlot, TrapCode, Value};
 use cranelift_frontend::{FunctionBuilder, Switch};
 use emitter::Emitter;
-use roots::Roots;
+use homes::{Homes, Plan};
 use symjit_ir::analysis::{CallGraph, Phases, Point};
 use symjit_ir::{
     Block, Builtin, Exit, FuncId, Function, Inst, Kinds, Op, Prim, PrimaryMap, Program, RecordLayout, Rep, SecondaryMap,
@@ -65,7 +65,7 @@ struct Lowering<'a> {
     values: SecondaryMap<Val, Words>,
     slots: SecondaryMap<Slot, Option<StackSlot>>,
     exits: failures::Exits,
-    roots: Roots,
+    homes: Homes,
     /// The block and the site of the instruction that is being lowered.
     block: Block,
     site: Site,
@@ -75,7 +75,7 @@ struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     fn run(context: &'a Context, mut e: Emitter<'a>, id: FuncId, args: &[Value]) -> Emitter<'a> {
-        let (function, budget) = (&context.program[id], context.program.options.limits.largest_liveness);
+        let function = &context.program[id];
         let mut this = Lowering {
             blocks: function.blocks.keys().map(|_| e.create_block()).collect(),
             e,
@@ -85,13 +85,13 @@ impl<'a> Lowering<'a> {
             values: SecondaryMap::with_capacity(function.values.len()),
             slots: SecondaryMap::new(),
             exits: failures::Exits::default(),
-            roots: context.phases.driver(id).map(|driver| Roots::plan(function, driver, budget)).unwrap_or_default(),
+            homes: Homes::new(Plan::of(function, context.phases.driver(id), &context.program.options.limits)),
             block: Block::ENTRY,
             site: Site::HIDDEN,
             newest: None,
         };
         for (block, data) in &function.blocks {
-            for &param in &data.params {
+            for &param in data.params.iter().filter(|&&param| !this.homes.receives_at_home(block, param)) {
                 let types = words(function[param].ty.rep()).iter();
                 this.values[param] = types.map(|&ty| this.e.append_block_param(this.blocks[block], ty)).collect();
             }
@@ -122,17 +122,20 @@ impl<'a> Lowering<'a> {
         let data = &self.function[block];
         (self.block, self.newest) = (block, None);
         self.e.switch_to_block(self.blocks[block]);
-        self.on_entry();
+        self.enter_block();
         for &param in &data.params {
-            let words = std::mem::take(&mut self.values[param]);
-            self.define(param, words);
-            let held = self.held(param);
-            self.assert_type(param, &held);
+            if block == Block::ENTRY {
+                self.define(param, self.values[param].clone());
+            }
+            if self.context.program.options.is_checked {
+                let held = self.held(param);
+                self.assert_type(param, &held);
+            }
         }
         for (index, &value) in data.insts.iter().enumerate() {
             let inst = &self.function[value];
             self.site = inst.site;
-            self.before(Point::Inst(value));
+            self.start_phase(Point::Inst(value));
             self.assert_preconditions(value, inst);
             // These may call the runtime, and so collect.
             if matches!(inst.op, Op::Builtin(_) | Op::Call(_) | Op::NewList | Op::Append(_) | Op::Checked(..)) {
@@ -143,9 +146,10 @@ impl<'a> Lowering<'a> {
                 let words = self.convert(result, inst.ty.rep());
                 self.define(value, words);
             }
-            self.after(Point::Inst(value));
+            self.wipe_operands(value);
         }
-        self.before(Point::Exit(block));
+        self.start_phase(Point::Exit(block));
+        self.preload();
         self.exit(&data.exit);
     }
 
@@ -219,22 +223,18 @@ impl<'a> Lowering<'a> {
 
     fn call(&mut self, id: FuncId, args: &[Val]) -> Held {
         let callee = &self.context.program[id];
-        let args = self.arguments(callee, callee.params(), args);
+        let pairs = callee.params().iter().zip(args);
+        let args: Vec<Value> = pairs.flat_map(|(&param, &arg)| self.words(arg, callee[param].ty.rep())).collect();
         let mut results = self.e.call(Symbol::Function(id), &args);
         let has_failed = results.pop().expect("the flag comes last");
         self.unwind_if(has_failed, true);
         Held { rep: callee.result.rep(), words: results[..].into(), kinds: callee.result.kinds }
     }
 
-    fn arguments(&mut self, receiver: &Function, params: &[Val], args: &[Val]) -> Vec<Value> {
-        params.iter().zip(args).flat_map(|(&param, &arg)| self.words(arg, receiver[param].ty.rep())).collect()
-    }
-
     fn exit(&mut self, exit: &Exit) {
         match *exit {
             Exit::Jump(target, ref args) => {
-                let args = self.arguments(self.function, &self.function[target].params, args);
-                self.after(Point::Exit(self.block));
+                let args = self.pass(target, args);
                 self.e.jump(self.blocks[target], &args);
             }
             Exit::Branch(condition, [yes, no]) => {

@@ -195,6 +195,11 @@ builtins! {
         Writes Keys "keys" keys(list, dict) => stores(list, Keys(dict)), shares(list);
         Writes Values "values" values(list, dict) => stores(list, Items(dict)), shares(list);
     }
+    table {
+        Pure StorageOf "[]" storage_of(list);
+        Writes AddTable "[]" add_table(target, model, storages, table)
+            => stores(target, Items(model)), stores_keys(target, Keys(model));
+    }
     loops {
         Pure CountStart "../" count_start(first, last)
             => kinds(rules::first_count), gives(New(Kinds::WHOLE)), forms(&[INTS]);

@@ -29,6 +29,10 @@ pub enum Storage {
 }
 
 impl Storage {
+    /// In the order of their numbers.
+    pub(crate) const ALL: [Storage; 5] =
+        [Storage::Bools, Storage::Ints, Storage::Floats, Storage::Pointers, Storage::Values];
+
     /// The size of an item in bytes.
     #[inline(always)]
     pub const fn width(self) -> usize {

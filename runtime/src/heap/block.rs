@@ -2,6 +2,7 @@
 
 use super::{CELL_SIZES, WORD};
 use std::cell::Cell;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 pub const BLOCK_SIZE: usize = 32 << 10;
@@ -95,7 +96,7 @@ impl Block {
         self.metadata().marked_bytes.set(0);
     }
 
-    /// Takes back the cells from `address` on, which were handed out in a run but never used.
+    /// Takes back the cells from `address` on, which were handed out but never used.
     pub fn retreat_to(self, address: usize) {
         self.metadata().frontier.set(address - self.0);
     }
@@ -105,19 +106,30 @@ impl Block {
         self.metadata().frontier.set(FIRST_CELL);
     }
 
-    /// Hands out the next unmarked cells, up to `longest` bytes of them.
-    pub fn next_run(self, longest: usize) -> Option<Range<usize>> {
+    /// Hands out all the cells of a block that is empty.
+    pub fn take_whole(self) -> Range<usize> {
+        self.metadata().frontier.set(self.metadata().end);
+        self.0 + FIRST_CELL..self.0 + self.metadata().end
+    }
+
+    /// Hands out the unmarked cells as a list in order of address, and gives the first, or zero. The
+    /// first word of each is the address of the next.
+    ///
+    /// # Safety
+    /// The unmarked cells are free.
+    pub unsafe fn take_free_list(self) -> usize {
         let metadata = self.metadata();
-        while metadata.frontier.get() < metadata.end {
-            let start = metadata.frontier.get();
-            let end = metadata.next_mark(start).min(start + longest);
-            if end > start {
-                metadata.frontier.set(end);
-                return Some(self.0 + start..self.0 + end);
-            }
-            metadata.frontier.set(start + metadata.cell_size);
+        let (mut first, mut ignored, mut offset) = (0, 0, metadata.end);
+        while offset > FIRST_CELL {
+            offset -= metadata.cell_size;
+            // Survivors lie at random, so a branch here would often be mispredicted.
+            let (cell, is_marked) = (self.0 + offset, metadata.is_marked(offset));
+            // SAFETY: the caller vouches for an unmarked cell.
+            unsafe { select_unpredictable(is_marked, &raw mut ignored, cell as *mut usize).write(first) };
+            first = select_unpredictable(is_marked, first, cell);
         }
-        None
+        metadata.frontier.set(metadata.end);
+        first
     }
 
     /// The cell that `address` points into, unless that cell is free.
@@ -155,17 +167,5 @@ fn bit_of(offset: usize) -> usize {
 impl Metadata {
     fn is_marked(&self, offset: usize) -> bool {
         self.marks[offset / BYTES_PER_GROUP].get() >> bit_of(offset) & 1 != 0
-    }
-
-    /// The offset of the first marked cell from `offset` on, or the end.
-    fn next_mark(&self, offset: usize) -> usize {
-        let mut group = offset / BYTES_PER_GROUP;
-        let mut bits = self.marks[group].get() & (u64::MAX << bit_of(offset));
-        while bits == 0 {
-            group += 1;
-            let Some(next) = self.marks.get(group) else { return self.end };
-            bits = next.get();
-        }
-        group * BYTES_PER_GROUP + bits.trailing_zeros() as usize * WORD
     }
 }

@@ -1,7 +1,7 @@
 //! Size classes: the sizes to which small cells are rounded up.
 
 use super::WORD;
-use super::block::Block;
+use super::block::{BLOCK_SIZE, Block};
 
 /// Every multiple of 8 up to 64, then four steps for each doubling: at most a fifth is wasted.
 pub const CELL_SIZES: [usize; 31] = [
@@ -29,42 +29,31 @@ pub fn size_class(size: usize) -> Option<usize> {
     CLASS_BY_WORDS.get(size.div_ceil(WORD)).map(|&class| class.into())
 }
 
-/// A block is sparse if at most one part in this many is marked. Scattered survivors then still
-/// leave runs of about this many cells.
-const SPARSE_SHARE: usize = 16;
+/// A block with less than one part in this many free is not worth searching for free cells.
+const LEAST_FREE_SHARE: usize = 16;
 
-/// The blocks that a size class can allocate from, besides the empty ones that all classes share.
+/// The blocks with survivors that a size class can allocate from.
 #[derive(Default)]
 pub struct SizeClass {
-    /// The block that the class's run lies in.
-    pub current: Option<Block>,
-    /// Blocks with few survivors, or with the survivors close together.
-    sparse: Vec<Block>,
-    /// Blocks whose free cells lie in short runs.
-    crowded: Vec<Block>,
+    reusable: Vec<Block>,
+    /// The size of their free cells.
     free_bytes: usize,
 }
 
 impl SizeClass {
-    /// The size of the free cells in the blocks that have been offered and not taken.
     pub fn free_bytes(&self) -> usize {
         self.free_bytes
     }
 
-    /// Makes the free cells of a block with survivors available.
+    /// Makes the free cells of a block with survivors available, if it has enough.
     pub fn offer(&mut self, block: Block) {
-        if block.free_bytes() > 0 {
+        if block.free_bytes() >= BLOCK_SIZE / LEAST_FREE_SHARE {
             self.free_bytes += block.free_bytes();
-            let is_sparse = block.marked_bytes() * SPARSE_SHARE <= block.free_bytes();
-            if is_sparse { &mut self.sparse } else { &mut self.crowded }.push(block);
+            self.reusable.push(block);
         }
     }
 
-    pub fn take_sparse(&mut self) -> Option<Block> {
-        self.sparse.pop().inspect(|block| self.free_bytes -= block.free_bytes())
-    }
-
-    pub fn take_crowded(&mut self) -> Option<Block> {
-        self.crowded.pop().inspect(|block| self.free_bytes -= block.free_bytes())
+    pub fn take(&mut self) -> Option<Block> {
+        self.reusable.pop().inspect(|block| self.free_bytes -= block.free_bytes())
     }
 }

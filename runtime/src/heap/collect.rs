@@ -1,7 +1,7 @@
 //! One collection: find the roots, mark what they reach, and make the rest available again.
 
 use super::marker::{Marked, Marker};
-use super::{Header, Heap, Roots, Run, SMALLEST_NURSERY, SMALLEST_OLD_LIMIT, WORD};
+use super::{Header, Heap, Roots, SMALLEST_NURSERY, SMALLEST_OLD_LIMIT, Supply, WORD};
 use crate::{List, platform};
 use std::ops::Range;
 
@@ -104,7 +104,7 @@ impl Heap {
     fn collect_from(&mut self, scope: Scope, registers: &[usize], ranges: [Range<usize>; 3]) -> Vec<List> {
         self.collections += 1;
         self.wipes_left = WIPES_PER_COLLECTION;
-        self.return_unused_runs();
+        self.supplies.iter_mut().chain(&mut self.withheld).for_each(Supply::give_back);
         // Roots are told from stray words by the old marks, so they are found before those go.
         let (roots, mut rescanned) = self.find_roots(registers, ranges);
         if scope == Scope::Full {
@@ -137,16 +137,6 @@ impl Heap {
         self.young_bytes = 0;
         self.nursery_size = self.next_nursery_size(survivors, rescanned);
         oversized
-    }
-
-    /// Gives the unused cells of each run back to their block, so that none passes for a root.
-    fn return_unused_runs(&mut self) {
-        for (run, class) in self.runs.iter_mut().zip(&mut self.classes) {
-            if let Some(block) = class.current.take().filter(|_| run.cursor != run.limit) {
-                block.retreat_to(run.cursor);
-            }
-            *run = Run::default();
-        }
     }
 
     /// The cells that the registers and the words in the ranges may point into, and the number

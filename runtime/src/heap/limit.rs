@@ -13,10 +13,6 @@ use crate::{Fault, Outcome, platform};
 const LEAST_FREE_SHARE: usize = 32;
 /// One block for each size class comes on top of the limit, so that a small limit is still of use.
 const ALLOWANCE: usize = CELL_SIZES.len() * BLOCK_SIZE;
-/// To avoid crowded blocks, the blocks in use may take this much more than their cells need.
-const LARGEST_SPREAD: usize = 16 << 20;
-/// The spread is also at most one part in this many of the limit.
-const SPREAD_SHARE: usize = 8;
 /// Free memory goes back once there is this many times what the program is expected to need.
 const SURPLUS_RATIO: usize = 2;
 
@@ -112,13 +108,5 @@ impl Heap {
         platform::trim_allocator();
         self.outside_resident = self.large.paged_size() + self.owned_bytes;
         self.outside_peak = self.outside_bytes();
-    }
-
-    /// Whether the heap can afford an empty block where a crowded one would do.
-    pub(super) fn may_spread(&self) -> bool {
-        let cells = (self.old_bytes + self.young_bytes).saturating_sub(self.outside_bytes());
-        let spread = self.chunks.bytes_in_use().saturating_sub(cells);
-        spread < LARGEST_SPREAD.min(self.max_bytes / SPREAD_SHARE)
-            && self.headroom().saturating_add(self.chunks.empty_bytes()) >= BLOCK_SIZE
     }
 }

@@ -1,14 +1,14 @@
 //! A generational collector that never moves a cell.
 //!
-//! Small cells come from [`block`]s of one size class, by bumping a pointer through a run of free
-//! cells; compiled code does that inline. Marks are *sticky* (Demers et al., "Combining
+//! Small cells come from [`block`]s of one size class, through a [`Supply`] that compiled code
+//! uses inline. Marks are *sticky* (Demers et al., "Combining
 //! generational and conservative garbage collection", 1990): a minor collection leaves the marks
 //! of the last one in place, so it traces only young cells, starting from the roots and from the
 //! old cells that the write barrier remembered. A full collection starts with no marks.
 //!
 //! Roots are scanned conservatively and may point into the middle of a cell, so compiled code
-//! keeps no stack maps. Cells are traced precisely, by `data::trace`. Blocks are never swept: an
-//! unmarked cell is free.
+//! keeps no stack maps. Cells are traced precisely, by `data::trace`. A collection sweeps no block:
+//! an unmarked cell is free.
 //!
 //! [`collect`] is one collection, [`limit`] keeps resident memory within bounds, and [`shrink`] takes
 //! back the room of lists that have emptied.
@@ -25,13 +25,15 @@ mod large;
 mod limit;
 mod marker;
 mod shrink;
+mod supply;
 
 pub use classes::{CELL_SIZES, size_class};
 pub use header::Header;
+pub use supply::Supply;
 
 use crate::data::trace::RecordLayout;
 use crate::{Fault, Long, Outcome, platform};
-use block::{BLOCK_SIZE, Block};
+use block::Block;
 use chunks::Chunks;
 use classes::{LARGEST_CELL, SizeClass};
 use collect::{SHORTEST_PATIENCE, Scope};
@@ -47,14 +49,6 @@ const SMALLEST_NURSERY: usize = 2 << 20;
 /// The old generation may reach this size before the first full collection.
 const SMALLEST_OLD_LIMIT: usize = 8 << 20;
 
-/// The free cells that a size class is bumping through. It is used up when the two are equal.
-#[derive(Clone, Copy, Default)]
-#[repr(C)]
-pub struct Run {
-    cursor: usize,
-    limit: usize,
-}
-
 /// The memory that the collector scans for roots while a program runs.
 struct Roots {
     /// The highest address of the machine stack, which grows downwards.
@@ -65,7 +59,9 @@ struct Roots {
 /// The cells of one program, and the state of its collector.
 #[repr(C)]
 pub struct Heap {
-    runs: [Run; CELL_SIZES.len()],
+    supplies: [Supply; CELL_SIZES.len()],
+    /// Under stress the supplies are kept here, so that each allocation takes the slow path and can collect.
+    withheld: [Supply; CELL_SIZES.len()],
     classes: [SizeClass; CELL_SIZES.len()],
     chunks: Chunks,
     /// The blocks allocated from since the last collection.
@@ -111,13 +107,14 @@ pub struct Heap {
 }
 
 impl Heap {
-    pub const RUNS_OFFSET: usize = std::mem::offset_of!(Heap, runs);
+    pub const SUPPLIES_OFFSET: usize = std::mem::offset_of!(Heap, supplies);
 
     pub fn new(max_bytes: Option<usize>, is_stressed: bool) -> Heap {
         // Near the end of the machine's memory, the kernel would kill the process rather than refuse it.
         let most_of_memory = || platform::physical_memory() / 8 * 7;
         Heap {
-            runs: Default::default(),
+            supplies: Default::default(),
+            withheld: Default::default(),
             classes: Default::default(),
             chunks: Chunks::default(),
             young_blocks: Vec::new(),
@@ -188,33 +185,21 @@ impl Heap {
         if size > LARGEST_CELL {
             header.detail.update(|detail| detail | Header::LARGE);
         }
-        let cell = match size_class(size) {
-            Some(class) if self.runs[class].cursor != self.runs[class].limit => self.bump(class),
-            _ => self.allocate_slowly(size)?,
+        let cell = match size_class(size).and_then(|class| self.supplies[class].take(CELL_SIZES[class])) {
+            Some(cell) => cell,
+            None => self.allocate_slowly(size)?,
         };
         // SAFETY: the cell is fresh, and at least a header long.
         unsafe { (cell as *mut Header).write(header) };
         Ok(cell)
     }
 
-    /// Takes a cell from a run that is not used up.
-    #[inline(always)]
-    fn bump(&mut self, class: usize) -> usize {
-        let cell = self.runs[class].cursor;
-        self.runs[class].cursor += CELL_SIZES[class];
-        cell
-    }
-
     #[inline(never)]
     fn allocate_slowly(&mut self, size: usize) -> Outcome<usize> {
         let class = size_class(size);
-        // Going on to the next hole of a block takes no more memory, so nothing needs checking.
-        if let Some(class) = class.filter(|&class| !self.is_stressed && self.start_next_run(class)) {
-            return Ok(self.bump(class));
-        }
         self.make_room(size, class)?;
         let attempt = |heap: &mut Heap| match class {
-            Some(class) => heap.refill(class).map(|()| heap.bump(class)),
+            Some(class) => heap.allocate_from_next_block(class),
             None => heap.large.allocate(size).inspect(|_| heap.count_outside(size, size + platform::PAGE)),
         };
         let cell = attempt(self).or_else(|| {
@@ -224,33 +209,20 @@ impl Heap {
         cell.ok_or_else(Fault::out_of_memory)
     }
 
-    /// Moves on to the next free cells of the class's block, if it has any.
-    #[inline(always)]
-    fn start_next_run(&mut self, class: usize) -> bool {
-        // Runs of one cell send every allocation down the slow path, where it can collect.
-        let longest = if self.is_stressed { CELL_SIZES[class] } else { BLOCK_SIZE };
-        let Some(run) = self.classes[class].current.and_then(|block| block.next_run(longest)) else { return false };
-        self.young_bytes += run.len();
-        self.runs[class] = Run { cursor: run.start, limit: run.end };
-        true
-    }
-
-    /// Finds the next run of free cells, unless the system refuses the memory.
-    fn refill(&mut self, class: usize) -> Option<()> {
-        while !self.start_next_run(class) {
-            let block = self.next_block(class)?;
-            self.young_blocks.push(block);
-            self.classes[class].current = Some(block);
+    /// Gives a size class a new supply and takes a cell from it, unless the system refuses the memory.
+    fn allocate_from_next_block(&mut self, class: usize) -> Option<usize> {
+        let size = CELL_SIZES[class];
+        if let Some(cell) = self.withheld[class].take(size) {
+            self.young_bytes += size;
+            return Some(cell);
         }
-        Some(())
-    }
-
-    /// Chooses the block to allocate from. Each hole of a crowded block costs a slow allocation, so
-    /// those are left alone for as long as the heap can afford it.
-    fn next_block(&mut self, class: usize) -> Option<Block> {
-        let sparse = self.classes[class].take_sparse();
-        let crowded = |heap: &mut Heap| if heap.may_spread() { None } else { heap.classes[class].take_crowded() };
-        sparse.or_else(|| crowded(self)).or_else(|| self.chunks.take(class))
+        let block = self.classes[class].take().or_else(|| self.chunks.take(class))?;
+        self.young_blocks.push(block);
+        let supply = if self.is_stressed { &mut self.withheld[class] } else { &mut self.supplies[class] };
+        // SAFETY: no cell of the block has been handed out since the last collection.
+        *supply = unsafe { Supply::of(block) };
+        self.young_bytes += if self.is_stressed { size } else { block.free_bytes() };
+        supply.take(size)
     }
 
     /// Has the collector release what `long` owns when it dies.

@@ -1,6 +1,6 @@
 //! The offsets and sizes, in bytes, and the headers that compiled code relies on.
 
-use crate::heap::{self, Header, Heap, Run};
+use crate::heap::{self, Header, Heap, Supply};
 use crate::{Dict, List, Runtime, Storage, Str, Tag, Value};
 use std::mem::offset_of;
 
@@ -13,6 +13,9 @@ pub const HEADER_SIZE: usize = size_of::<Header>();
 pub const WATCHED: usize = Header::WATCHED_OFFSET;
 /// The 32 bits of a header that hold a record's shape or a buffer's capacity.
 pub const EXTRA: usize = offset_of!(Header, extra);
+pub const SUPPLY_CURSOR: usize = Supply::CURSOR_OFFSET;
+pub const SUPPLY_LIMIT: usize = Supply::LIMIT_OFFSET;
+pub const SUPPLY_FREE_LIST: usize = Supply::FREE_LIST_OFFSET;
 pub const LIST_SIZE: usize = List::CELL_SIZE;
 pub const LIST_LEN: usize = List::LEN_OFFSET;
 pub const LIST_ITEMS: usize = List::ITEMS_OFFSET;
@@ -26,12 +29,11 @@ pub const fn of_static(index: usize) -> usize {
     size_of::<Runtime>() + index * size_of::<Value>()
 }
 
-/// For a cell small enough to allocate inline: the offset of its run's cursor, which the
-/// limit follows, and the size to advance by.
-pub fn run_for(size: usize) -> Option<(usize, usize)> {
-    let runs = offset_of!(Runtime, heap) + Heap::RUNS_OFFSET;
+/// For a cell small enough to allocate inline: the offset of its supply, and the size of its class.
+pub fn supply_for(size: usize) -> Option<(usize, usize)> {
+    let supplies = offset_of!(Runtime, heap) + Heap::SUPPLIES_OFFSET;
     let class = heap::size_class(size)?;
-    Some((runs + class * size_of::<Run>(), heap::CELL_SIZES[class]))
+    Some((supplies + class * size_of::<Supply>(), heap::CELL_SIZES[class]))
 }
 
 pub fn record_header(tag: Tag, shape: u32) -> u64 {

@@ -24,6 +24,7 @@ pub mod random;
 pub mod screen;
 pub mod sort;
 pub mod system;
+pub mod table;
 pub mod text;
 
 pub use number::Number;

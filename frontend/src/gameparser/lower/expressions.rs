@@ -1,11 +1,12 @@
 //! Operators and builtins. Where one depends on a type, it branches, and inference drops the branch.
 
 use super::Lowerer;
+use crate::common::collections::{Item, LowerCollections};
 use crate::common::conditions::short_circuit_chain;
-use crate::common::emit::{Emitter, Lower};
+use crate::common::emit::Emitter;
 use crate::common::operator::Operator;
 use crate::gameparser::ast::{Expr, ExprKind, Link, Native};
-use symjit_ir::{Builtin, Kinds, Val};
+use symjit_ir::{Builtin, Constant, Kinds, Literal, Val};
 
 /// Gives what `special` does if the operands have these kinds, and otherwise what `plain` does.
 fn overloaded(
@@ -86,6 +87,27 @@ fn native(e: &mut Emitter, native: Native, args: &[Val]) -> Val {
     }
 }
 
+impl LowerCollections for Lowerer<'_> {
+    type Expr = Expr;
+
+    fn classify(expr: &Expr) -> Item<'_, Expr> {
+        match &expr.kind {
+            ExprKind::Bool(flag) => Item::Scalar(Literal::Bool(*flag)),
+            ExprKind::Int(number) => Item::Scalar(Literal::Int(*number)),
+            ExprKind::Signed { negates: true, operand } if let ExprKind::Int(number @ 0..) = operand.kind => {
+                Item::Scalar(Literal::Int(-number))
+            }
+            ExprKind::Text(text) => Item::Constant(Constant::Text(text.clone())),
+            ExprKind::List(items) => Item::List(items),
+            _ => Item::Computed,
+        }
+    }
+
+    fn item(&mut self, expr: &Expr) -> Val {
+        self.value(expr)
+    }
+}
+
 impl Lowerer<'_> {
     pub fn value(&mut self, expr: &Expr) -> Val {
         let definitions = self.definitions;
@@ -94,7 +116,7 @@ impl Lowerer<'_> {
             ExprKind::Bool(flag) => self.emitter.bool(*flag),
             ExprKind::Text(text) => self.emitter.text(text),
             ExprKind::Variable(name) => self.read(name),
-            ExprKind::List(items) => self.list_of(items, expr.span, Lowerer::value),
+            ExprKind::List(items) => self.list_literal(items, expr.span),
             ExprKind::Range(range) => {
                 let [from, to, step] = self.bounds(range);
                 let list = self.emitter.at(expr.span).fill_list(Builtin::Range, &[from, to, step]);

@@ -1,11 +1,11 @@
 //! Expressions and conditions.
 
 use super::Lowerer;
+use crate::common::collections::{Item, LowerCollections};
 use crate::common::conditions::{LowerCondition, Outline};
-use crate::common::emit::Lower;
 use crate::sym::ast::{Expr, ExprKind, Link};
 use num_bigint::BigInt;
-use symjit_ir::{Builtin, Constant, Val};
+use symjit_ir::{Builtin, Constant, Literal, Val};
 
 impl LowerCondition for Lowerer<'_, '_> {
     type Expr = Expr;
@@ -27,6 +27,28 @@ impl LowerCondition for Lowerer<'_, '_> {
     }
 }
 
+impl LowerCollections for Lowerer<'_, '_> {
+    type Expr = Expr;
+
+    fn classify(expr: &Expr) -> Item<'_, Expr> {
+        match &expr.kind {
+            ExprKind::Null => Item::Scalar(Literal::Null),
+            ExprKind::Bool(flag) => Item::Scalar(Literal::Bool(*flag)),
+            ExprKind::Int(number) => Item::Scalar(Literal::Int(*number)),
+            ExprKind::Float(number) => Item::Scalar(Literal::float(*number)),
+            ExprKind::Long(number) => Item::Constant(Constant::Long(number.to_signed_bytes_le())),
+            ExprKind::Text(text) => Item::Constant(Constant::Text(text.clone())),
+            ExprKind::List(items) => Item::List(items),
+            ExprKind::Dict(entries) => Item::Dict(entries),
+            _ => Item::Computed,
+        }
+    }
+
+    fn item(&mut self, expr: &Expr) -> Val {
+        self.expression(expr)
+    }
+}
+
 impl Lowerer<'_, '_> {
     pub fn expressions<'e>(&mut self, all: impl IntoIterator<Item = &'e Expr>) -> Vec<Val> {
         all.into_iter().map(|expr| self.expression(expr)).collect()
@@ -44,15 +66,8 @@ impl Lowerer<'_, '_> {
             ExprKind::Long(number) => self.long(number),
             ExprKind::Float(number) => self.emitter.float(*number),
             ExprKind::Text(text) => self.emitter.text(text),
-            ExprKind::List(items) => self.list_of(items, expr.span, Self::expression),
-            ExprKind::Dict(entries) => {
-                let dict = self.emitter.at(expr.span).builtin(Builtin::NewDict, &[]);
-                for entry in entries {
-                    let [key, value] = entry.each_ref().map(|part| self.expression(part));
-                    self.emitter.at(entry[0].span).builtin(Builtin::SetIndex, &[dict, key, value]);
-                }
-                dict
-            }
+            ExprKind::List(items) => self.list_literal(items, expr.span),
+            ExprKind::Dict(entries) => self.dict_literal(entries, expr.span, |key| key.span),
             ExprKind::Name(name) => self.read_name(name),
             ExprKind::This => self.this(),
             ExprKind::Depth => self.depth(),
