@@ -95,8 +95,8 @@ library! {
     }
     "Numbers" {
         abs "x" Direct(Abs) "`x` without its sign.";
-        min "x, more…" Extreme(Min, MinOf) "The least of two or more numbers, or of one list. A tie gives the first.";
-        max "x, more…" Extreme(Max, MaxOf) "The greatest of two or more numbers, or of one list. A tie gives the first.";
+        min "x, more…" Extreme(Min, MinOf) "The least of two or more numbers, or of one list. A tie gives the first, and any NaN gives NaN.";
+        max "x, more…" Extreme(Max, MaxOf) "The greatest of two or more numbers, or of one list. A tie gives the first, and any NaN gives NaN.";
         floor "x" Direct(Floor) "The whole number at or below `x`.";
         ceil "x" Direct(Ceil) "The whole number at or above `x`.";
         round "x" Direct(Round) "The nearest whole number; halves go away from zero.";

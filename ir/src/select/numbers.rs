@@ -224,7 +224,10 @@ impl Selection<'_, '_, '_> {
             (Min | Max, &[first, second]) => {
                 let (low, high) = if builtin == Min { (second, first) } else { (first, second) };
                 let is_second = self.compare(Relation::Less, low, high);
-                self.prim(Prim::Select, &[is_second, second, first])
+                let extreme = self.prim(Prim::Select, &[is_second, second, first]);
+                // A NaN in first place has won already, since it compares with nothing.
+                let is_nan = self.compare(Relation::NotEqual, second, second);
+                self.prim(Prim::Select, &[is_nan, second, extreme])
             }
             (ToInt | Floor | Ceil | Round, &[number]) => self.round_to_int(number, call),
             _ => return None,

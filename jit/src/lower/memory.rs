@@ -11,7 +11,7 @@ use symjit_runtime::Tag;
 use symjit_runtime::native::{Helper, layout};
 
 /// The size of a machine word, in bytes.
-const WORD: usize = size_of::<u64>();
+pub(super) const WORD: usize = size_of::<u64>();
 /// A slot has room for a tagged value.
 const SLOT_SIZE: u32 = 2 * WORD as u32;
 

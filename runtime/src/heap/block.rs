@@ -96,40 +96,42 @@ impl Block {
         self.metadata().marked_bytes.set(0);
     }
 
-    /// Takes back the cells from `address` on, which were handed out but never used.
-    pub fn retreat_to(self, address: usize) {
-        self.metadata().frontier.set(address - self.0);
-    }
-
     /// Makes every unmarked cell free.
     pub fn rewind(self) {
         self.metadata().frontier.set(FIRST_CELL);
     }
 
-    /// Hands out all the cells of a block that is empty.
-    pub fn take_whole(self) -> Range<usize> {
-        self.metadata().frontier.set(self.metadata().end);
-        self.0 + FIRST_CELL..self.0 + self.metadata().end
+    /// The next run of unmarked cells that have not been handed out.
+    pub fn next_run(self) -> Option<Range<usize>> {
+        let metadata = self.metadata();
+        let mut cells = (metadata.frontier.get()..metadata.end).step_by(metadata.cell_size);
+        let start = cells.find(|&offset| !metadata.is_marked(offset))?;
+        Some(self.0 + start..self.0 + metadata.next_mark(start))
     }
 
-    /// Hands out the unmarked cells as a list in order of address, and gives the first, or zero. The
-    /// first word of each is the address of the next.
+    /// Hands out the cells before `address`, or takes back the unused ones from there on.
+    pub fn set_frontier(self, address: usize) {
+        self.metadata().frontier.set(address - self.0);
+    }
+
+    /// Hands out the unmarked ones among `count` cells from `start` on, as a list in order of address.
+    /// The first word of each cell is the address of the next, or zero.
     ///
     /// # Safety
-    /// The unmarked cells are free.
-    pub unsafe fn take_free_list(self) -> usize {
-        let metadata = self.metadata();
-        let (mut first, mut ignored, mut offset) = (0, 0, metadata.end);
-        while offset > FIRST_CELL {
-            offset -= metadata.cell_size;
+    /// `start` is a cell of this block, and the unmarked cells from there on are free.
+    pub unsafe fn link_free_cells(self, start: usize, count: usize) {
+        let (metadata, start) = (self.metadata(), start - self.0);
+        let (size, mut offset) = (metadata.cell_size, metadata.end.min(start + count * metadata.cell_size));
+        metadata.frontier.set(offset);
+        let (mut next, mut ignored) = (0, 0);
+        while offset > start {
+            offset -= size;
             // Survivors lie at random, so a branch here would often be mispredicted.
             let (cell, is_marked) = (self.0 + offset, metadata.is_marked(offset));
             // SAFETY: the caller vouches for an unmarked cell.
-            unsafe { select_unpredictable(is_marked, &raw mut ignored, cell as *mut usize).write(first) };
-            first = select_unpredictable(is_marked, first, cell);
+            unsafe { select_unpredictable(is_marked, &raw mut ignored, cell as *mut usize).write(next) };
+            next = select_unpredictable(is_marked, next, cell);
         }
-        metadata.frontier.set(metadata.end);
-        first
     }
 
     /// The cell that `address` points into, unless that cell is free.
@@ -167,5 +169,17 @@ fn bit_of(offset: usize) -> usize {
 impl Metadata {
     fn is_marked(&self, offset: usize) -> bool {
         self.marks[offset / BYTES_PER_GROUP].get() >> bit_of(offset) & 1 != 0
+    }
+
+    /// The offset of the first marked cell from `offset` on, or the end.
+    fn next_mark(&self, offset: usize) -> usize {
+        let mut group = offset / BYTES_PER_GROUP;
+        let mut bits = self.marks[group].get() & (u64::MAX << bit_of(offset));
+        while bits == 0 {
+            group += 1;
+            let Some(next) = self.marks.get(group) else { return self.end };
+            bits = next.get();
+        }
+        group * BYTES_PER_GROUP + bits.trailing_zeros() as usize * WORD
     }
 }

@@ -32,9 +32,12 @@ pub fn size_class(size: usize) -> Option<usize> {
 /// A block with less than one part in this many free is not worth searching for free cells.
 const LEAST_FREE_SHARE: usize = 16;
 
-/// The blocks with survivors that a size class can allocate from.
+/// The blocks that a size class can allocate from, besides the empty ones that all classes share.
 #[derive(Default)]
 pub struct SizeClass {
+    /// The block that the class's supply lies in.
+    pub current: Option<Block>,
+    /// Blocks with survivors.
     reusable: Vec<Block>,
     /// The size of their free cells.
     free_bytes: usize,

@@ -104,7 +104,8 @@ impl Heap {
     fn collect_from(&mut self, scope: Scope, registers: &[usize], ranges: [Range<usize>; 3]) -> Vec<List> {
         self.collections += 1;
         self.wipes_left = WIPES_PER_COLLECTION;
-        self.supplies.iter_mut().chain(&mut self.withheld).for_each(Supply::give_back);
+        self.supplies.iter_mut().for_each(Supply::give_back);
+        self.classes.iter_mut().for_each(|class| class.current = None);
         // Roots are told from stray words by the old marks, so they are found before those go.
         let (roots, mut rescanned) = self.find_roots(registers, ranges);
         if scope == Scope::Full {

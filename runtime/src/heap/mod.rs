@@ -60,8 +60,6 @@ struct Roots {
 #[repr(C)]
 pub struct Heap {
     supplies: [Supply; CELL_SIZES.len()],
-    /// Under stress the supplies are kept here, so that each allocation takes the slow path and can collect.
-    withheld: [Supply; CELL_SIZES.len()],
     classes: [SizeClass; CELL_SIZES.len()],
     chunks: Chunks,
     /// The blocks allocated from since the last collection.
@@ -114,7 +112,6 @@ impl Heap {
         let most_of_memory = || platform::physical_memory() / 8 * 7;
         Heap {
             supplies: Default::default(),
-            withheld: Default::default(),
             classes: Default::default(),
             chunks: Chunks::default(),
             young_blocks: Vec::new(),
@@ -199,7 +196,7 @@ impl Heap {
         let class = size_class(size);
         self.make_room(size, class)?;
         let attempt = |heap: &mut Heap| match class {
-            Some(class) => heap.allocate_from_next_block(class),
+            Some(class) => heap.resupply(class),
             None => heap.large.allocate(size).inspect(|_| heap.count_outside(size, size + platform::PAGE)),
         };
         let cell = attempt(self).or_else(|| {
@@ -209,20 +206,27 @@ impl Heap {
         cell.ok_or_else(Fault::out_of_memory)
     }
 
-    /// Gives a size class a new supply and takes a cell from it, unless the system refuses the memory.
-    fn allocate_from_next_block(&mut self, class: usize) -> Option<usize> {
+    /// Takes a cell for a size class that has no supply, unless the system refuses the memory.
+    fn resupply(&mut self, class: usize) -> Option<usize> {
         let size = CELL_SIZES[class];
-        if let Some(cell) = self.withheld[class].take(size) {
-            self.young_bytes += size;
-            return Some(cell);
+        loop {
+            // SAFETY: a block is current only between two collections, and only for its own class.
+            let next = self.classes[class].current.and_then(|block| unsafe { Supply::next_in(block, size) });
+            if let Some(mut supply) = next {
+                let cell = supply.take(size);
+                if self.is_stressed {
+                    // Without a supply each allocation takes the slow path, where it can collect.
+                    supply.give_back();
+                    self.young_bytes += size;
+                }
+                self.supplies[class] = supply;
+                return cell;
+            }
+            let block = self.classes[class].take().or_else(|| self.chunks.take(class))?;
+            self.young_blocks.push(block);
+            self.young_bytes += if self.is_stressed { 0 } else { block.free_bytes() };
+            self.classes[class].current = Some(block);
         }
-        let block = self.classes[class].take().or_else(|| self.chunks.take(class))?;
-        self.young_blocks.push(block);
-        let supply = if self.is_stressed { &mut self.withheld[class] } else { &mut self.supplies[class] };
-        // SAFETY: no cell of the block has been handed out since the last collection.
-        *supply = unsafe { Supply::of(block) };
-        self.young_bytes += if self.is_stressed { size } else { block.free_bytes() };
-        supply.take(size)
     }
 
     /// Has the collector release what `long` owns when it dies.

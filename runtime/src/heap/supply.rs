@@ -1,10 +1,15 @@
-//! The free cells of one block, from which a size class is allocating.
+//! The free cells from which a size class is allocating.
 
 use super::block::Block;
 use std::mem::offset_of;
 
-/// An empty block is used by bumping a pointer. In a block with survivors the free cells lie in
-/// runs of a few, and the end of each would be a mispredicted branch, so they are a linked list.
+/// A run of fewer free cells than this is not worth the slow allocation at its end.
+const SHORTEST_BUMPED: usize = 64;
+/// A list is made of this many neighbouring cells at most, since a long run may follow them.
+const MOST_LINKED: usize = 256;
+
+/// A long run of free cells is used by bumping a pointer. Scattered survivors leave short runs, and
+/// those are linked into one list.
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
 pub struct Supply {
@@ -20,15 +25,20 @@ impl Supply {
     pub const LIMIT_OFFSET: usize = offset_of!(Supply, limit);
     pub const FREE_LIST_OFFSET: usize = offset_of!(Supply, free_list);
 
+    /// The next free cells of a block, unless it has no more. `size` is that of its cells.
+    ///
     /// # Safety
-    /// The block's unmarked cells are free, and it stays in use until the supply is given back.
-    pub(super) unsafe fn of(block: Block) -> Supply {
-        if block.marked_bytes() > 0 {
-            // SAFETY: the caller vouches for the cells.
-            return Supply { free_list: unsafe { block.take_free_list() }, ..Supply::default() };
+    /// The unmarked cells that have not been handed out are free, and the block stays in use until
+    /// the supply is given back.
+    pub(super) unsafe fn next_in(block: Block, size: usize) -> Option<Supply> {
+        let run = block.next_run()?;
+        if run.len() >= SHORTEST_BUMPED * size {
+            block.set_frontier(run.end);
+            return Some(Supply { cursor: run.start, limit: run.end, free_list: 0 });
         }
-        let cells = block.take_whole();
-        Supply { cursor: cells.start, limit: cells.end, free_list: 0 }
+        // SAFETY: the caller vouches for the cells.
+        unsafe { block.link_free_cells(run.start, MOST_LINKED) };
+        Some(Supply { free_list: run.start, ..Supply::default() })
     }
 
     /// The next cell. `size` is that of the block's cells.
@@ -49,7 +59,7 @@ impl Supply {
         let first_unused = if self.cursor == self.limit { self.free_list } else { self.cursor };
         if first_unused != 0 {
             // SAFETY: the cell lies in the supply's block.
-            unsafe { Block::containing(first_unused) }.retreat_to(first_unused);
+            unsafe { Block::containing(first_unused) }.set_frontier(first_unused);
         }
         *self = Supply::default();
     }

@@ -1,7 +1,7 @@
 //! The arithmetic operators.
 
-use super::number::{Number, Pair, admit_bits, long_result};
-use super::{lists, text};
+use super::number::{Number, Pair, Scaled, admit_bits, long_result};
+use super::{bits, lists, text};
 use crate::builtin::Parameter;
 use crate::data::Whole;
 use crate::fault::fail;
@@ -174,16 +174,13 @@ pub fn truncate_modulo(rt: &mut Runtime, left: Value, right: Value) -> Outcome<N
 
 pub fn power(rt: &mut Runtime, base: Value, exponent: Value) -> Outcome<Number> {
     match numbers(rt, "**", base, exponent)? {
-        Pair::Floats(base, exponent) => Ok(Number::Float(float_power(base, exponent))),
-        Pair::Ints(base, exponent @ ..0) => Ok(reciprocal_power(base as f64, exponent)),
+        Pair::Floats(..) | Pair::Ints(_, ..0) => Ok(Number::Float(inexact_power(base, exponent))),
+        Pair::Longs(_, count) if count.is_negative() => Ok(Number::Float(inexact_power(base, exponent))),
         Pair::Ints(base, exponent) => checked(rt, base.checked_pow(shorten(exponent)), "**"),
         Pair::Longs(base, exponent) => {
             let is_odd = exponent.to_big().is_odd();
             // Only the parity of an exponent that does not fit can still matter.
             let count = exponent.to_int().unwrap_or(exponent.saturate() & !1 | i64::from(is_odd));
-            if count < 0 {
-                return Ok(reciprocal_power(base.to_float(), count));
-            }
             admit_bits(rt, base.bits().saturating_sub(1).saturating_mul(count as u64))?;
             let result: BigInt = Pow::pow(&*base.to_big(), shorten(count));
             Long::big(rt, result).map(Number::Long)
@@ -191,20 +188,36 @@ pub fn power(rt: &mut Runtime, base: Value, exponent: Value) -> Outcome<Number> 
     }
 }
 
-/// Raises a Float to a power. A square is one correctly rounded product, as it is in compiled code.
-pub fn float_power(base: f64, exponent: f64) -> f64 {
-    if exponent == 2.0 { base * base } else { base.powf(exponent) }
+/// A power whose result is a Float. Both operands are numbers.
+#[inline(always)]
+fn inexact_power(base: Value, exponent: Value) -> f64 {
+    let [base, exponent] = [base, exponent].map(|operand| Number::accept(operand).expect("it is a number"));
+    let (Scaled { fraction, exponent: scale }, power) = (base.scaled(), exponent.to_float());
+    // A square is one correctly rounded product, as it is in compiled code.
+    if scale == 0 && power == 2.0 {
+        return fraction * fraction;
+    }
+    let result = if scale == 0 { fraction.powf(power) } else { huge_power(fraction, scale, power) };
+    // A Float past 2 ** 53 is even, but the whole number that it was rounded from may not be.
+    let is_odd = exponent.whole().is_some_and(|whole| bits::low_word(whole) & 1 == 1);
+    if is_odd && !result.is_nan() { result.copysign(fraction) } else { result }
+}
+
+/// A power of a Long that is past the range of Floats. A root of it may well be within.
+#[cold]
+fn huge_power(fraction: f64, scale: i64, power: f64) -> f64 {
+    if power.abs() >= 2.0 || power.is_nan() {
+        return f64::INFINITY.copysign(fraction).powf(power);
+    }
+    let product = scale as f64 * power;
+    let remainder = product.fract() + (scale as f64).mul_add(power, -product);
+    Scaled { fraction: fraction.powf(power) * remainder.exp2(), exponent: product as i64 }.to_float()
 }
 
 /// Fits an exponent into 32 bits. A larger one works only on 0, 1 and -1, where its parity is all
 /// that counts.
 fn shorten(exponent: i64) -> u32 {
     u32::try_from(exponent).unwrap_or(u32::MAX - 1 + (exponent & 1) as u32)
-}
-
-fn reciprocal_power(base: f64, exponent: i64) -> Number {
-    let size = base.abs().powf(exponent as f64);
-    Number::Float(if base < 0.0 && exponent & 1 == 1 { -size } else { size })
 }
 
 pub fn negate(rt: &mut Runtime, number: Number) -> Outcome<Number> {

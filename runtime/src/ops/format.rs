@@ -3,8 +3,10 @@
 use super::Number;
 use super::display::{self, Sink};
 use crate::builtin::Parameter;
+use crate::data::Whole;
 use crate::fault::fail;
 use crate::{Fault, List, Outcome, Runtime, Str, Value, View};
+use num_bigint::BigInt;
 use std::io::Write;
 
 /// How to show one value: `[[fill]align][+][#][0][width][.precision][style]`
@@ -57,6 +59,7 @@ impl Spec {
                     None => write!(out.bytes, "{number:e}"),
                 };
             }
+            (Some('e'), precision, Some(Number::Long(long))) => write_huge_scientific(out, long.get(), precision)?,
             (Some('e'), _, Some(_)) => display::show(rt, out, value)?,
             (Some(style), ..) => prefix = write_in_radix(rt, out, value, style)?,
             (None, Some(precision), Some(Number::Float(number))) if number.is_finite() => {
@@ -68,7 +71,7 @@ impl Spec {
             }
             (None, precision, _) => {
                 display::show(rt, out, value)?;
-                if let (Some(precision), None) = (precision, number) {
+                if let (Some(precision), View::Str(_)) = (precision, value.view()) {
                     let cut = letter_starts(&out.bytes[start..]).nth(precision);
                     out.bytes.truncate(cut.map_or(usize::MAX, |cut| start + cut));
                 }
@@ -86,7 +89,8 @@ impl Spec {
             }
         }
         let padding = self.width.saturating_sub(letter_starts(&out.bytes[start..]).count());
-        if self.has_zeros && number.is_some() {
+        // Zeros go before digits, which NaN and Infinity lack.
+        if self.has_zeros && number.is_some_and(|number| number.scaled().fraction.is_finite()) {
             return pad(out, digits, '0', padding);
         }
         let before = match self.align {
@@ -99,6 +103,27 @@ impl Spec {
         pad(out, start, fill, before)?;
         pad(out, out.bytes.len(), fill, padding - before)
     }
+}
+
+/// Writes a Long that is past the range of Floats in style `e`. Without a precision it gets as many
+/// digits as a Float could have, less any zeros at the end.
+fn write_huge_scientific(out: &mut Sink, number: Whole, precision: Option<usize>) -> Outcome<()> {
+    const FLOAT_DECIMALS: usize = 16;
+    let (text, decimals) = (display::whole_text(number), precision.unwrap_or(FLOAT_DECIMALS));
+    let unsigned = text.trim_start_matches('-');
+    let (kept, dropped) = unsigned.split_at(unsigned.len().min(1 + decimals));
+    // As for Floats, a tie goes to the even digit.
+    let rounds_up = match dropped.trim_end_matches('0') {
+        "5" => kept.ends_with(['1', '3', '5', '7', '9']),
+        dropped => dropped > "5",
+    };
+    let digits = (kept.parse::<BigInt>().expect("they are digits") + u8::from(rounds_up)).to_string();
+    let exponent = dropped.len() + digits.len() - 1;
+    let fraction = &digits[1..kept.len()];
+    let (fraction, width) =
+        if precision.is_some() { (fraction, decimals) } else { (fraction.trim_end_matches('0'), 0) };
+    let (sign, point) = (&text[..text.len() - unsigned.len()], if fraction.is_empty() { "" } else { "." });
+    out.put(format!("{sign}{}{point}{fraction:0<width$}e{exponent}", &digits[..1]).as_bytes())
 }
 
 /// Takes a number from the front. Gives zero if there are no digits, and nothing if there are too many.

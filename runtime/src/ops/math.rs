@@ -1,10 +1,12 @@
 //! The numeric library.
 
 use super::arithmetic;
-use super::number::{Number, truncate};
+use super::number::{Number, Scaled, truncate};
 use crate::builtin::Parameter;
+use crate::data::Whole;
 use crate::fault::fail;
 use crate::{List, Outcome, Runtime, Storage, Value};
+use num_bigint::BigInt;
 use std::cmp::Ordering;
 
 pub fn abs(rt: &mut Runtime, number: Number) -> Outcome<Number> {
@@ -17,11 +19,17 @@ pub fn abs(rt: &mut Runtime, number: Number) -> Outcome<Number> {
 }
 
 pub fn min(_: &mut Runtime, left: Number, right: Number) -> Number {
-    if right.order(left) == Some(Ordering::Less) { right } else { left }
+    extreme(left, right, Ordering::Less)
 }
 
 pub fn max(_: &mut Runtime, left: Number, right: Number) -> Number {
-    if right.order(left) == Some(Ordering::Greater) { right } else { left }
+    extreme(left, right, Ordering::Greater)
+}
+
+/// NaN wins wherever it stands, and a tie gives the first.
+#[inline(always)]
+fn extreme(left: Number, right: Number, wanted: Ordering) -> Number {
+    if right.order(left) == Some(wanted) || right.is_nan() { right } else { left }
 }
 
 #[inline(always)]
@@ -86,12 +94,41 @@ macro_rules! float_functions {
     )*};
 }
 
-float_functions! { sqrt exp log2 log10 sin cos tan asin acos atan }
+float_functions! { exp sin cos tan asin acos atan }
 
-pub fn log(_: &mut Runtime, number: f64) -> f64 {
-    number.ln()
+pub fn sqrt(_: &mut Runtime, number: Number) -> f64 {
+    let Scaled { fraction, exponent } = number.scaled();
+    Scaled { fraction: fraction.sqrt(), exponent: exponent / 2 }.to_float()
 }
 
-pub fn atan2(_: &mut Runtime, y: f64, x: f64) -> f64 {
+pub fn log(_: &mut Runtime, number: Number) -> f64 {
+    logarithm(number, f64::ln)
+}
+
+pub fn log2(_: &mut Runtime, number: Number) -> f64 {
+    logarithm(number, f64::log2)
+}
+
+pub fn log10(_: &mut Runtime, number: Number) -> f64 {
+    let estimate = logarithm(number, f64::log10);
+    // Programs count digits this way, so a power of ten gets its exact logarithm.
+    let nearest = estimate.round();
+    let is_power = |whole: Whole| *whole.to_big() == BigInt::from(10).pow(nearest as u32);
+    let is_close = nearest > f64::MAX_10_EXP.into() && (estimate - nearest).abs() <= 4.0 * f64::EPSILON * nearest;
+    if is_close && number.whole().is_some_and(is_power) { nearest } else { estimate }
+}
+
+#[inline(always)]
+fn logarithm(number: Number, of_float: impl Fn(f64) -> f64) -> f64 {
+    match number.scaled() {
+        Scaled { fraction, exponent: 0 } => of_float(fraction),
+        Scaled { fraction, exponent } => of_float(fraction) + exponent as f64 * of_float(2.0),
+    }
+}
+
+pub fn atan2(_: &mut Runtime, y: Number, x: Number) -> f64 {
+    let (y, x) = (y.scaled(), x.scaled());
+    let common = y.exponent.max(x.exponent);
+    let [y, x] = [y, x].map(|it| Scaled { exponent: it.exponent - common, ..it }.to_float());
     y.atan2(x)
 }

@@ -4,7 +4,7 @@ use crate::builtin::Parameter;
 use crate::data::Whole;
 use crate::{Fault, Long, Outcome, Runtime, Value};
 use num_bigint::BigInt;
-use num_traits::FromPrimitive;
+use num_traits::{FromPrimitive, ToPrimitive};
 use std::cmp::Ordering;
 
 /// A whole Float below this size fits [`Whole::Small`].
@@ -23,6 +23,39 @@ pub enum Pair {
     Ints(i64, i64),
     Longs(Whole, Whole),
     Floats(f64, f64),
+}
+
+/// `fraction` times two to the power `exponent`.
+#[derive(Clone, Copy)]
+pub struct Scaled {
+    pub fraction: f64,
+    /// It is zero for whatever a Float can hold, and otherwise even, so that it has a square root.
+    pub exponent: i64,
+}
+
+impl Scaled {
+    fn of(number: Whole) -> Scaled {
+        /// The fraction keeps about this many bits, which is more than rounding looks at.
+        const KEPT_BITS: u64 = 128;
+        if number.to_float().is_finite() {
+            return Scaled { fraction: number.to_float(), exponent: 0 };
+        }
+        let exponent = (number.bits() - KEPT_BITS) & !1;
+        Scaled { fraction: (&*number.to_big() >> exponent).to_f64().unwrap_or(f64::NAN), exponent: exponent as i64 }
+    }
+
+    /// The nearest Float, or an infinity.
+    #[inline(always)]
+    pub fn to_float(self) -> f64 {
+        /// Two to this power is a Float, and three such factors reach from the least Float to the greatest.
+        const LONGEST_STEP: i64 = 1000;
+        let (mut number, mut rest) = (self.fraction, self.exponent.clamp(-3 * LONGEST_STEP, 3 * LONGEST_STEP));
+        while rest != 0 {
+            let step = rest.clamp(-LONGEST_STEP, LONGEST_STEP);
+            (number, rest) = (number * 2f64.powi(step as i32), rest - step);
+        }
+        number
+    }
 }
 
 impl From<Number> for Value {
@@ -67,6 +100,15 @@ impl Number {
             Number::Int(number) => number as f64,
             Number::Long(long) => long.get().to_float(),
             Number::Float(number) => number,
+        }
+    }
+
+    /// The number, in a form that also holds a Long past the range of Floats.
+    #[inline(always)]
+    pub fn scaled(self) -> Scaled {
+        match self {
+            Number::Long(long) => Scaled::of(long.get()),
+            _ => Scaled { fraction: self.to_float(), exponent: 0 },
         }
     }
 

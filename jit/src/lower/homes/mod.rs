@@ -1,4 +1,4 @@
-//! Values that live in a *home*, a stack slot of our own, and are loaded at each use.
+//! Values that live in a *home*, a place in a stack slot of our own, and are loaded at each use.
 //!
 //! Most values are left to Cranelift's register allocator. Two kinds are not:
 //!
@@ -13,6 +13,7 @@ mod plan;
 pub use plan::Plan;
 
 use super::Lowering;
+use super::memory::WORD;
 use super::values::Words;
 use crate::symbol::{Symbol, words};
 use cranelift_codegen::ir::types::I64;
@@ -22,20 +23,18 @@ use symjit_ir::analysis::Point;
 use symjit_ir::{Block, SecondaryMap, Val};
 use symjit_runtime::native::Helper;
 
-/// The size of a machine word, in bytes.
-const WORD: i32 = size_of::<u64>() as i32;
-
 /// The homes of the function that is being lowered.
 pub struct Homes {
     plan: Plan,
-    slots: SecondaryMap<Val, Option<StackSlot>>,
+    slot: Option<StackSlot>,
+    offsets: SecondaryMap<Val, Option<u32>>,
     /// What each preheader has loaded for its loop.
     preloaded: FxHashMap<(Block, Val), Words>,
 }
 
 impl Homes {
     pub fn new(plan: Plan) -> Homes {
-        Homes { plan, slots: SecondaryMap::new(), preloaded: FxHashMap::default() }
+        Homes { plan, slot: None, offsets: SecondaryMap::new(), preloaded: FxHashMap::default() }
     }
 
     /// Whether jumps leave a parameter's value in its home, and do not pass it.
@@ -45,11 +44,17 @@ impl Homes {
 }
 
 impl Lowering<'_> {
-    fn home(&mut self, value: Val) -> StackSlot {
-        *self.homes.slots[value].get_or_insert_with(|| {
-            let size = WORD as u32 * words(self.function[value].ty.rep()).len() as u32;
-            self.e.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, size, WORD.ilog2() as u8))
-        })
+    /// The address of all homes, and the offset of this value's. With an address for each, Cranelift
+    /// would keep those in registers instead.
+    fn home(&mut self, value: Val) -> (Value, usize) {
+        let Homes { slot, offsets, .. } = &mut self.homes;
+        let empty = || StackSlotData::new(StackSlotKind::ExplicitSlot, 0, WORD.ilog2() as u8);
+        let slot = *slot.get_or_insert_with(|| self.e.create_sized_stack_slot(empty()));
+        let offset = *offsets[value].get_or_insert_with(|| {
+            let end = &mut self.e.func.sized_stack_slots[slot].size;
+            std::mem::replace(end, *end + (WORD * words(self.function[value].ty.rep()).len()) as u32)
+        });
+        (self.e.ins().stack_addr(I64, slot, 0), offset as usize)
     }
 
     /// Notes the words of a value that has just been computed.
@@ -58,8 +63,8 @@ impl Lowering<'_> {
             self.values[value] = words;
             return;
         }
-        let home = self.home(value);
-        (0..).zip(words).for_each(|(index, word)| _ = self.e.ins().stack_store(I64, word, home, index * WORD));
+        let (base, offset) = self.home(value);
+        words.into_iter().enumerate().for_each(|(index, word)| self.e.store(word, base, offset + index * WORD));
     }
 
     /// The words of a value that is no constant.
@@ -71,8 +76,8 @@ impl Lowering<'_> {
         if let Some(words) = preheader.and_then(|preheader| self.homes.preloaded.get(&(preheader, value))) {
             return words.clone();
         }
-        let (home, types) = (self.home(value), words(self.function[value].ty.rep()));
-        (0..).zip(types).map(|(index, &ty)| self.e.ins().stack_load(I64, ty, home, index * WORD)).collect()
+        let ((base, offset), types) = (self.home(value), words(self.function[value].ty.rep()));
+        types.iter().enumerate().map(|(index, &ty)| self.e.load(ty, base, offset + index * WORD)).collect()
     }
 
     /// Stores the arguments of a jump that go to homes, and gives the words of the others.
@@ -132,9 +137,9 @@ impl Lowering<'_> {
 
     fn wipe(&mut self, values: impl IntoIterator<Item = Val>) {
         for value in values {
-            let (home, zero) = (self.home(value), self.e.int(0));
-            let payload = words(self.function[value].ty.rep()).len() as i32 - 1;
-            self.e.ins().stack_store(I64, zero, home, payload * WORD);
+            let ((base, offset), zero) = (self.home(value), self.e.int(0));
+            let payload = words(self.function[value].ty.rep()).len() - 1;
+            self.e.store(zero, base, offset + payload * WORD);
         }
     }
 }
