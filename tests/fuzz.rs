@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use support::grammar::Grammar;
 use support::random::Random;
 use support::setting;
-use symjit_frontend::tools::prompt::{Dialogue, Progress};
+use symjit_frontend::tools::prompt::{Dialogue, Entry, Progress};
 use symjit_frontend::tools::{format::format, survey::Survey, testing};
 use symjit_frontend::{ACTIONS, EVAL6, GAMEPARSER, IFJ21, Input, Language, SYM};
 use symjit_ir::pipeline;
@@ -101,13 +101,12 @@ fn use_tools(input: &Input) {
         assert!(format(input).value.is_some() || testing::compile(input).value.is_none());
     }
     let Some(mut dialogue) = Dialogue::new(input.language()) else { return };
-    let mut entry = String::new();
+    let mut entry = Entry::default();
     // The second time, everything is defined again.
     for line in String::from_utf8_lossy(&input.bytes).repeat(2).split_inclusive('\n') {
-        entry += line;
-        if dialogue.progress(&entry) != Progress::Unfinished {
-            let program = dialogue.compile(&std::mem::take(&mut entry)).value;
-            program.iter().for_each(verify_and_reparse);
+        if entry.add(line, &dialogue) != Progress::Unfinished {
+            let program = dialogue.compile(&std::mem::take(&mut entry).into_text()).value;
+            program.into_iter().for_each(verify_and_reparse);
         }
     }
 }

@@ -29,7 +29,7 @@ pub use common::checked::Checked;
 pub use common::decode::{MAX_SOURCE_BYTES, decode, encode_like, read_file, read_source};
 pub use common::diagnostic::{Diagnostic, counted};
 pub use common::scanner::continues_name;
-pub use common::tokens::{Kind, Token};
+pub use common::tokens::{Kind, Token, compose};
 pub use common::unit::Unsaved;
 pub use input::Input;
 pub use language::*;

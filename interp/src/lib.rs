@@ -22,13 +22,14 @@ pub struct Interpreter<'host> {
     machine: Machine<'host>,
     registers: Stack,
     globals: Vec<Value>,
+    loaded_constants: usize,
 }
 
 impl<'host> Interpreter<'host> {
     pub fn new(settings: Settings, host: Box<dyn Host + 'host>) -> Result<Self, Failure> {
         let machine = Machine::new(settings, host)?;
         let registers = Stack::new(REGISTER_STACK).ok_or_else(Fault::out_of_memory)?;
-        Ok(Interpreter { machine, registers, globals: Vec::new() })
+        Ok(Interpreter { machine, registers, globals: Vec::new(), loaded_constants: 0 })
     }
 
     /// Runs a program to its end, or until `interrupt` is set.
@@ -39,7 +40,8 @@ impl<'host> Interpreter<'host> {
     /// global, field and argument that the IR names exists.
     pub unsafe fn run(&mut self, program: &Program, interrupt: &AtomicBool) -> Result<(), Failure> {
         // SAFETY: the caller vouches for the tables, and the code is dropped before the machine.
-        let constants = unsafe { self.machine.load(program.image()) };
+        let constants = unsafe { self.machine.load(program.image_after(self.loaded_constants)) };
+        self.loaded_constants = constants.len();
         self.globals.resize(program.tables.globals.len(), Value::UNSET);
         let code = translate::translate(program, constants);
         // What the last run left there would look alive to the collector.

@@ -48,11 +48,16 @@ impl Shape {
 
 impl Program {
     pub fn image(&self) -> Image {
+        self.image_after(0)
+    }
+
+    /// The image for a runtime that has loaded the first so many constants already.
+    pub fn image_after(&self, loaded_constants: usize) -> Image {
         let tables = &self.tables;
         let site =
             |caller: Option<Site>| image::Site { place: NO_INDEX, caller: caller.map_or(NO_INDEX, Site::as_u32) };
         let mut image = Image {
-            constants: tables.constants.values().cloned().collect(),
+            constants: tables.constants.as_values_slice()[loaded_constants..].to_vec(),
             globals: tables.globals.len() as u32,
             shapes: tables.shapes.values().map(|shape| shape.image(tables)).collect(),
             sites: tables.sites.values().map(|data| site(data.caller)).collect(),
@@ -98,7 +103,7 @@ fn add_places(image: &mut Image, tables: &Tables, sites: Vec<(Span, Site)>) {
             let index = file.line_of(span.start);
             let whole = file.line_span(index);
             let (number, text) = (index as u32 + 1, file.text_of(whole).to_owned());
-            image.lines.push(Line { file: number_of(&file.name), number, text });
+            image.lines.push(Line { file: number_of(&file.name), number, cells: crate::source::cells(&text), text });
             (counted, column) = (whole.start, 1);
             whole
         });

@@ -4,6 +4,7 @@ use crate::entities::Interner;
 use crate::{ConstId, FuncId, Function, Global, Group, Literal, Place, Selector, ShapeId, Site};
 use crate::{Options, Sources, Span, Type};
 use cranelift_entity::PrimaryMap;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use strum::{Display, EnumString};
 use symjit_runtime::Kinds;
@@ -36,6 +37,8 @@ pub struct Program {
 #[derive(Clone)]
 pub struct Tables {
     pub globals: PrimaryMap<Global, Variable>,
+    /// The index by which [`Tables::global`] finds those that it has added.
+    pub global_names: FxHashMap<Arc<str>, Global>,
     pub shapes: PrimaryMap<ShapeId, Shape>,
     /// Calling a function value is the selector with an empty name.
     pub selectors: Interner<Selector, (Arc<str>, usize)>,
@@ -110,6 +113,7 @@ impl Default for Tables {
     fn default() -> Tables {
         Tables {
             globals: PrimaryMap::new(),
+            global_names: FxHashMap::default(),
             shapes: PrimaryMap::new(),
             selectors: Interner::default(),
             constants: Interner::default(),
@@ -123,6 +127,14 @@ impl Default for Tables {
 }
 
 impl Tables {
+    /// The global with this name, which is added if it is new.
+    pub fn global(&mut self, name: &str) -> Global {
+        match self.global_names.get(name) {
+            Some(&global) => global,
+            None => *self.global_names.entry(name.into()).or_insert(self.globals.push(Variable::new(name))),
+        }
+    }
+
     pub fn text(&mut self, text: &str) -> ConstId {
         self.constants.intern(Constant::Text(text.to_owned()))
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 use symjit_runtime::report::Snippet;
+use unicode_width::UnicodeWidthChar;
 
 /// A range of bytes in [`Sources`], where the files lie one after another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -58,6 +59,11 @@ impl SourceFile {
     }
 }
 
+/// The `cells` of a [`Snippet`] of this line. A control character is shown as one other character.
+pub(crate) fn cells(line: &str) -> Vec<u8> {
+    if line.is_ascii() { Vec::new() } else { line.chars().map(|letter| letter.width().unwrap_or(1) as u8).collect() }
+}
+
 /// All the files of a program, which share one range of offsets.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
@@ -104,6 +110,7 @@ impl Sources {
             column: file.count_chars(whole.start, span.start) + 1,
             width: file.count_chars(span.start, span.end.min(whole.end)),
             text: file.text_of(whole).to_owned(),
+            cells: cells(file.text_of(whole)),
         }
     }
 }

@@ -82,6 +82,8 @@ wire_structs! {
         file: u32,
         number: u32,
         text: String,
+        /// As in a [`Snippet`].
+        cells: Vec<u8>,
     }
 
     /// A stretch of a line that a failure may mark.
@@ -156,9 +158,9 @@ impl Image {
 
     pub(crate) fn frame(&self, place: u32) -> Frame {
         let Place { line, column, width, function } = self.places[place as usize];
-        let Line { file, number, ref text } = self.lines[line as usize];
+        let Line { file, number, ref text, ref cells } = self.lines[line as usize];
         let file = self.names[file as usize].clone();
-        let snippet = Snippet { file, line: number, column, width, text: text.clone() };
+        let snippet = Snippet { file, line: number, column, width, text: text.clone(), cells: cells.clone() };
         Frame { function: self.names[function as usize].clone(), snippet, elision: None }
     }
 }

@@ -56,10 +56,11 @@ impl<'host> Machine<'host> {
         Ok(unsafe { std::slice::from_raw_parts_mut(runtime.add(1).cast(), count) })
     }
 
-    /// Takes on the image of the next program to run, and gives the values of its constants.
+    /// Takes on the image of the next program to run, and gives the values of all constants so far.
+    /// The image's constants follow those of the images before it.
     ///
     /// # Safety
-    /// The image's constants and shapes start with those of any image loaded before, and its shapes
+    /// The image's shapes start with those of any image loaded before, and
     /// describe the records that programs will make. The caller keeps the
     /// [contract](crate#the-contract-for-handles) for the values.
     pub unsafe fn load(&mut self, image: Image) -> &[Value] {

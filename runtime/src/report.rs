@@ -4,12 +4,15 @@
 //! the rest of the runtime.
 
 use std::fmt::{self, Write};
+use std::iter::repeat_n;
 
 /// How serious a message is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
     Error,
     Warning,
+    /// It points to another place that has a part in the message before it.
+    Note,
 }
 
 /// A stretch of one source line. Lines and columns count from 1, in code points.
@@ -20,6 +23,9 @@ pub struct Snippet {
     pub column: u32,
     pub width: u32,
     pub text: String,
+    /// How many cells of a terminal each character takes, or nothing if all take one. The compiler
+    /// looks that up, so that built programs need not carry Unicode's tables.
+    pub cells: Vec<u8>,
 }
 
 impl fmt::Display for Snippet {
@@ -52,6 +58,7 @@ pub fn render(level: Level, message: &str, place: Option<&Snippet>, hint: Option
     let (label, tint) = match level {
         Level::Error => ("error", BOLD_RED),
         Level::Warning => ("warning", BOLD_YELLOW),
+        Level::Note => ("note", BOLD),
     };
     let [tint, bold, plain] = if colour { [tint, BOLD, PLAIN] } else { [""; 3] };
     let Some(place) = place else {
@@ -79,10 +86,11 @@ fn excerpt(place: &Snippet) -> Excerpt {
             break;
         }
         shown.push(if letter.is_control() && letter != '\t' { char::REPLACEMENT_CHARACTER } else { letter });
+        let cells = place.cells.get(index).map_or(1, |&cells| cells.into());
         if index < start {
-            indent.push(if letter == '\t' { '\t' } else { ' ' });
+            indent.extend(repeat_n(if letter == '\t' { '\t' } else { ' ' }, cells));
         } else if index < start + place.width as usize {
-            marks.push('^');
+            marks.extend(repeat_n('^', cells));
         }
     }
     if marks.is_empty() {

@@ -84,8 +84,8 @@ impl Runtime {
         // SAFETY: the caller vouches for the shapes.
         unsafe { self.heap.set_layouts(image.shapes.iter().map(layout).collect()) };
         self.image = image;
-        for index in self.constants.len()..self.image.constants.len() {
-            let value = self.materialise(&self.image.constants[index].clone());
+        for constant in std::mem::take(&mut self.image.constants) {
+            let value = self.materialise(&constant);
             self.constants.push(value);
         }
     }

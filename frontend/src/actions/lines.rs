@@ -6,7 +6,7 @@ use super::lexer::lex;
 use super::table::{Part, Row};
 use crate::common::diagnostic::Diagnostics;
 use crate::common::formula::Wanted;
-use crate::common::tokens::{Kind, Token};
+use crate::common::tokens::{Kind, Token, compose};
 use std::ops::Range;
 use symjit_ir::SourceFile;
 
@@ -71,7 +71,7 @@ fn line(tokens: &[Token], rows: &[Row], diagnostics: &mut Diagnostics) -> Option
 }
 
 fn is_spelled(part: &Part, token: &Token) -> bool {
-    matches!(part, Part::Token(text) if **text == *token.text)
+    matches!(part, Part::Token(text) if **text == *compose(token.text))
 }
 
 /// The ways to share out the tokens from `start` on among `parts`, so that words and signs match.

@@ -45,7 +45,10 @@ pub fn load(unit: &mut Unit) -> Option<Vec<Row>> {
     let file = match unit.actions.take() {
         Some(given) => Some(unit.add(&given.path, &given.bytes)),
         None if usual.exists() => Some(unit.read(&usual, Span::default())?),
-        None => None,
+        None => {
+            unit.consulted.push(usual);
+            None
+        }
     };
     let mut own = file.map(|file| rows(&file, &mut unit.diagnostics)).unwrap_or_default();
     for (index, row) in own.iter().enumerate() {
@@ -132,7 +135,7 @@ fn parts(mut syntax: &str) -> Result<Vec<Part>, String> {
         let plain = Sources::default().add(String::new(), syntax[..next.map_or(syntax.len(), |it| it.0)].to_owned());
         let mut faults = Diagnostics::default();
         let tokens = lex(&plain, &mut faults).into_iter().filter(|token| token.kind != Kind::End);
-        parts.extend(tokens.map(|token| Part::Token(token.text.into())));
+        parts.extend(tokens.map(|token| Part::Token(token.to_name().text)));
         if let Some(fault) = faults.finish().pop() {
             return Err(fault.message);
         }

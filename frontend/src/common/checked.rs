@@ -12,6 +12,8 @@ pub struct Checked<T> {
     pub diagnostics: Vec<Diagnostic>,
     /// The files that the spans of the diagnostics refer to.
     pub sources: Sources,
+    /// The other files that were looked for, whether or not they are there.
+    pub consulted: Vec<std::path::PathBuf>,
     pub(super) requests: Vec<FileRequest>,
 }
 

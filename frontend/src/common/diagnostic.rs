@@ -11,13 +11,21 @@ pub struct Diagnostic {
     pub span: Span,
     pub message: String,
     pub hint: Option<String>,
+    pub note: Option<Note>,
     /// The exit status if this is the first error.
     pub status: u8,
 }
 
+/// A second place that a message is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Note {
+    pub span: Span,
+    pub message: String,
+}
+
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { level: Level::Error, span, message: message.into(), hint: None, status: 1 }
+        Diagnostic { level: Level::Error, span, message: message.into(), hint: None, note: None, status: 1 }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Diagnostic {
@@ -29,6 +37,17 @@ impl Diagnostic {
         self
     }
 
+    pub fn note(&mut self, span: Span, message: &str) -> &mut Diagnostic {
+        self.note = Some(Note { span, message: message.into() });
+        self
+    }
+
+    /// Points to the definition that this one clashes with, unless it is predefined.
+    pub fn note_other(&mut self, span: Option<Span>) -> &mut Diagnostic {
+        span.inspect(|&span| _ = self.note(span, "the other one is here"));
+        self
+    }
+
     /// Hints at the candidate that is spelled most like `name`. If none is close, the old hint stays.
     pub fn suggest<'a>(&mut self, name: &str, candidates: impl IntoIterator<Item = &'a str>) {
         self.hint = closest(name, candidates).map(did_you_mean).or(self.hint.take());
@@ -36,7 +55,10 @@ impl Diagnostic {
 
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
         let place = sources.snippet(self.span);
-        report::render(self.level, &self.message, Some(&place), self.hint.as_deref(), colour)
+        let render_note =
+            |note: &Note| report::render(Level::Note, &note.message, Some(&sources.snippet(note.span)), None, colour);
+        let note = self.note.as_ref().map(render_note).unwrap_or_default();
+        report::render(self.level, &self.message, Some(&place), self.hint.as_deref(), colour) + &note
     }
 }
 
@@ -50,8 +72,9 @@ pub struct Diagnostics {
     errors: usize,
     /// The exit status to give to errors from now on. The default is 1.
     pub status: Option<u8>,
-    /// Whether the text ended where more was needed. A prompt then asks for another line.
-    pub is_incomplete: bool,
+    /// What was still open when the text ended, if anything. A prompt then asks for another line.
+    /// The words only have to differ between constructs that need different endings.
+    pub unfinished: String,
 }
 
 impl Diagnostics {

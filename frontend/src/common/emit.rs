@@ -3,9 +3,8 @@
 use super::control::LoopExits;
 use rustc_hash::FxHashMap;
 use std::ops::{Deref, DerefMut};
-use std::sync::Arc;
-use symjit_ir::{Builder, Builtin, Constant, Exit, FuncId, Function, Global, Kinds, Literal, Op};
-use symjit_ir::{Place, Program, Role, Selector, ShapeId, Site, SiteData, Span, Test, Val, Variable};
+use symjit_ir::{Builder, Builtin, Constant, Exit, FuncId, Function, Kinds, Literal, Op};
+use symjit_ir::{Place, Program, Role, Selector, ShapeId, Site, SiteData, Span, Test, Val};
 
 /// The name of the method that calls a function value itself. No program can spell it.
 pub const CALL: &str = "";
@@ -16,7 +15,6 @@ pub struct Emitter {
     current: OpenFunction,
     /// Whether [`Emitter::probe`] emits anything.
     pub wants_probes: bool,
-    globals: FxHashMap<Arc<str>, Global>,
     helpers: FxHashMap<Box<str>, FuncId>,
 }
 
@@ -56,14 +54,7 @@ impl OpenFunction {
 impl Emitter {
     /// Starts emitting at the top level of `program`.
     pub fn new(mut program: Program, wants_probes: bool) -> Emitter {
-        let globals = program.tables.globals.iter().map(|(global, variable)| (variable.name.clone(), global)).collect();
-        Emitter {
-            current: OpenFunction::next_part(&mut program),
-            program,
-            wants_probes,
-            globals,
-            helpers: FxHashMap::default(),
-        }
+        Emitter { current: OpenFunction::next_part(&mut program), program, wants_probes, helpers: FxHashMap::default() }
     }
 
     /// Starts a new part of the top level if the current one has grown large, since huge functions
@@ -128,15 +119,12 @@ impl Emitter {
     }
 
     pub fn has_global(&self, name: &str) -> bool {
-        self.globals.contains_key(name)
+        self.program.tables.global_names.contains_key(name)
     }
 
     /// Returns the place of the global with this name, and adds the global if it is new.
     pub fn global(&mut self, name: &str) -> Place {
-        Place::Global(match self.globals.get(name) {
-            Some(&global) => global,
-            None => *self.globals.entry(name.into()).or_insert(self.program.tables.globals.push(Variable::new(name))),
-        })
+        Place::Global(self.program.tables.global(name))
     }
 
     /// Calls a helper function. The first time that `name` is used, `define` emits its body.

@@ -138,7 +138,7 @@ impl<'a, 'd> TokenStream<'a, 'd> {
     pub fn unexpected(&mut self, wanted: &str) -> &mut Diagnostic {
         let found = self.peek();
         let message = format!("expected {wanted}, found {}", found.describe());
-        self.note_if_incomplete();
+        self.note_if_incomplete(wanted);
         match found.kind {
             Kind::Invalid => self.unreported.error(found.span, message),
             _ => self.error(found.span, message),
@@ -163,8 +163,17 @@ impl<'a, 'd> TokenStream<'a, 'd> {
     }
 
     /// Notes that the text has ended too soon, if it has. Call it wherever a token is missing.
-    pub fn note_if_incomplete(&mut self) {
-        self.diagnostics.is_incomplete |= self.is_done() && !self.has_given_up;
+    pub fn note_if_incomplete(&mut self, wanted: &str) {
+        if self.is_done() && !self.has_given_up {
+            self.diagnostics.unfinished += wanted;
+        }
+    }
+
+    /// Adds an open bracket to what is unfinished, if its inside is.
+    fn note_if_inside(&mut self, closer: &str) {
+        if !self.diagnostics.unfinished.is_empty() {
+            self.note_if_incomplete(closer);
+        }
     }
 
     fn give_up(&mut self) {
@@ -176,7 +185,7 @@ impl<'a, 'd> TokenStream<'a, 'd> {
     pub fn close_block(&mut self, opener: Token, closer: &str) -> bool {
         let is_closed = self.eat(closer);
         if !is_closed {
-            self.note_if_incomplete();
+            self.note_if_incomplete(closer);
             self.error(opener.span, format!("this `{}` is never closed", opener.text))
                 .hint(format!("close it with `{closer}`"));
         }
@@ -234,7 +243,7 @@ pub trait RecursiveDescent<'a, 'd>: Sized {
     fn bracketed<T>(&mut self, [open, close]: [&str; 2], parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let opener = self.tokens().peek();
         self.tokens().expect(open)?;
-        let inside = self.nested(Nesting::Bracket, parse)?;
+        let inside = self.nested(Nesting::Bracket, parse).inspect_err(|_| self.tokens().note_if_inside(close))?;
         self.tokens().close(opener, close).map(|()| inside)
     }
 

@@ -111,7 +111,7 @@ impl<'a, 'd> Scanner<'a, 'd> {
         match self.eat_through(closer) {
             true => self.push(Kind::Comment),
             false => {
-                self.diagnostics.is_incomplete = true;
+                self.diagnostics.unfinished += closer;
                 self.reject_start(width, "this comment is never closed").hint(format!("close it with `{closer}`"));
             }
         }
@@ -153,7 +153,7 @@ impl<'a, 'd> Scanner<'a, 'd> {
             }
             is_escaped = letter == '\\' && !is_escaped;
         }
-        self.diagnostics.is_incomplete |= may_span_lines;
+        self.diagnostics.unfinished.extend(quote.filter(|_| may_span_lines));
         self.reject_start(1, "this string is never closed");
     }
 

@@ -1,6 +1,8 @@
 //! Tokens, which lexers make, and names, which parsers make of them.
 
+use std::borrow::Cow;
 use symjit_ir::Span;
+use unicode_normalization::UnicodeNormalization;
 
 /// A message quotes at most this much of a token, which may be of any length.
 const MAX_QUOTED_BYTES: usize = 40;
@@ -31,6 +33,12 @@ pub struct Token<'a> {
     pub span: Span,
 }
 
+/// The one spelling of a name. An accented letter can be typed as one character or as two, and they
+/// look alike, so names are compared in Unicode's composed form, NFC.
+pub fn compose(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect() }
+}
+
 impl<'a> Token<'a> {
     /// Returns the text of a keyword or symbol, and an empty string for any other token.
     pub fn fixed(self) -> &'a str {
@@ -38,7 +46,7 @@ impl<'a> Token<'a> {
     }
 
     pub fn to_name(self) -> Name {
-        Name { text: self.text.into(), span: self.span }
+        Name { text: compose(self.text).into(), span: self.span }
     }
 
     /// Names the token for a message.

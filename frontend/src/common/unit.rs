@@ -24,9 +24,8 @@ pub enum Mode {
     Check,
     /// Lowering puts a probe at each name, so that inference can report its type.
     ShowTypes,
-    /// The main file is an entry at a prompt, where a bare expression shows its value. The
-    /// program's tables extend these, which the earlier entries made, so it can run on their heap.
-    Prompt(Box<Tables>),
+    /// The main file is an entry at a prompt, where a bare expression shows its value.
+    Prompt,
 }
 
 /// A record of why a file other than the main one was read.
@@ -59,6 +58,10 @@ pub struct Unit {
     pub has_syntax_errors: bool,
     pub unsaved: Unsaved,
     pub requests: Vec<FileRequest>,
+    /// The other files that were looked for, whether or not they are there.
+    pub consulted: Vec<PathBuf>,
+    /// The tables that earlier entries at a prompt made. The program extends them, so that it can run on their heap.
+    pub earlier: Tables,
 }
 
 impl Unit {
@@ -75,8 +78,8 @@ impl Unit {
 
     /// Reads a file that the text at `blame` asks for.
     pub fn read(&mut self, path: &Path, blame: Span) -> Option<Arc<SourceFile>> {
+        self.consulted.push(path.into());
         let unsaved = path.canonicalize().ok().and_then(|real| self.unsaved.get(&real));
-
         let why = match unsaved.map_or_else(|| read_file(path), |file| Ok(file.text.as_bytes().into())) {
             Ok(bytes) if self.sources.has_room_for(MAX_DECODED_GROWTH * bytes.len()) => {
                 let file = self.add(path, &bytes);
@@ -91,22 +94,20 @@ impl Unit {
     }
 
     pub fn is_at_prompt(&self) -> bool {
-        matches!(self.mode, Mode::Prompt(_))
+        matches!(self.mode, Mode::Prompt)
     }
 
     /// Starts a program over these sources, unless they have errors.
-    pub fn start_program(&self) -> Option<Emitter> {
+    pub fn start_program(&mut self) -> Option<Emitter> {
         (!self.diagnostics.has_errors()).then(|| self.start_despite_errors())
     }
 
     /// Starts a program even if there are errors, for a tool that works on unfinished text.
-    pub fn start_despite_errors(&self) -> Emitter {
+    pub fn start_despite_errors(&mut self) -> Emitter {
         let mut program = Program { options: self.options, ..Program::default() };
-        if let Mode::Prompt(earlier) = &self.mode {
-            // All code is lowered anew, so its sites and methods are too.
-            program.tables = Tables { sites: program.tables.sites, ..Tables::clone(earlier) };
-            program.tables.shapes.values_mut().for_each(|shape| shape.methods.clear());
-        }
+        // All code is lowered anew, so its sites and methods are too.
+        program.tables = Tables { sites: program.tables.sites, ..std::mem::take(&mut self.earlier) };
+        program.tables.shapes.values_mut().for_each(|shape| shape.methods.clear());
         program.tables.sources = self.sources.clone();
         Emitter::new(program, matches!(self.mode, Mode::ShowTypes))
     }
@@ -114,6 +115,12 @@ impl Unit {
     /// Ends the compilation. `value` is kept only if there are no errors.
     pub fn finish<T>(self, value: Option<T>) -> Checked<T> {
         let value = value.filter(|_| !self.diagnostics.has_errors());
-        Checked { value, diagnostics: self.diagnostics.finish(), sources: self.sources, requests: self.requests }
+        Checked {
+            value,
+            diagnostics: self.diagnostics.finish(),
+            sources: self.sources,
+            requests: self.requests,
+            consulted: self.consulted,
+        }
     }
 }

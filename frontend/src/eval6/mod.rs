@@ -15,11 +15,10 @@ pub(crate) use lower::lower;
 pub(crate) use parser::parse;
 
 pub(crate) fn show_tree(unit: &mut Unit, file: &SourceFile) -> String {
-    format!("{:#?}\n", parse(unit, file, &mut Default::default()))
+    format!("{:#?}\n", parse(unit, file, &Variables::new()).0)
 }
 
 pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
-    let mut variables = Default::default();
-    let proglets = parse(unit, file, &mut variables);
+    let (proglets, variables) = parse(unit, file, &Variables::new());
     Some(lower(unit.start_program()?, &variables, proglets.iter().map(|it| (it, &it.runs[..]))))
 }

@@ -16,9 +16,9 @@ const BLOCK_ENDS: [&str; 3] = ["else", "endif", "endloop"];
 struct Parser<'a, 'd> {
     tokens: TokenStream<'a, 'd>,
     file: &'a SourceFile,
-    variables: &'d Variables,
+    variables: [&'d Variables; 2],
     /// The label of each loop around this point, outermost first.
-    labels: Vec<Option<&'a str>>,
+    labels: Vec<Option<Box<str>>>,
     /// The words that end the blocks around this point.
     closers: Vec<&'static str>,
     has_exit: bool,
@@ -29,12 +29,13 @@ fn is_assignment(token: Token) -> bool {
     matches!(token.fixed(), "=" | "+=" | "-=")
 }
 
-/// Parses a file, and adds the names that it assigns to `variables`.
-pub fn parse(unit: &mut Unit, file: &SourceFile, variables: &mut Variables) -> Vec<Proglet> {
+/// Parses a file, and also gives the names that it assigns. `earlier` are those of earlier entries at a prompt.
+pub fn parse(unit: &mut Unit, file: &SourceFile, earlier: &Variables) -> (Vec<Proglet>, Variables) {
     let is_at_prompt = unit.is_at_prompt();
     let tokens = TokenStream::new(lex(file, &mut unit.diagnostics), &mut unit.diagnostics);
     let assigned = tokens.rest().windows(2).filter(|pair| pair[0].kind == Kind::Name && is_assignment(pair[1]));
-    variables.extend(assigned.map(|pair| pair[0].text).chain([TIME]).map(Box::from));
+    let own: Variables = assigned.map(|pair| pair[0].to_name().text).chain([TIME.into()]).collect();
+    let variables = [&own, earlier];
     let mut parser =
         Parser { tokens, file, variables, labels: Vec::new(), closers: Vec::new(), has_exit: false, is_at_prompt };
     let mut proglets = Vec::new();
@@ -46,7 +47,7 @@ pub fn parse(unit: &mut Unit, file: &SourceFile, variables: &mut Variables) -> V
         }
         proglets.push(Proglet { body, runs, has_exit: std::mem::take(&mut parser.has_exit) });
     }
-    proglets
+    (proglets, own)
 }
 
 impl<'a, 'd> RecursiveDescent<'a, 'd> for Parser<'a, 'd> {
@@ -136,9 +137,9 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn labelled_loop(&mut self) -> Parsed<Stmt> {
-        let label = self.tokens.bump();
+        let label = self.tokens.bump().to_name();
         let _colon = self.tokens.bump();
-        if self.labels.contains(&Some(label.text)) {
+        if self.labels.iter().flatten().any(|it| *it == label.text) {
             self.tokens.error(label.span, format!("a loop around this one has the label `{}` too", label.text));
         }
         if self.tokens.at("loop") {
@@ -148,13 +149,13 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn repetition(&mut self, label: Option<&'a str>) -> Parsed<Stmt> {
+    fn repetition(&mut self, label: Option<Box<str>>) -> Parsed<Stmt> {
         let opener = self.tokens.bump();
         self.labels.push(label);
         let body = self.block(&["endloop"]);
-        self.labels.pop();
+        let label = self.labels.pop().flatten();
         if self.tokens.close_block(opener, "endloop")
-            && let Some(given) = self.label().filter(|given| Some(given.text) != label)
+            && let Some(given) = self.label().filter(|given| Some(&given.text) != label.as_ref())
         {
             let own = label.map_or("has no label".to_owned(), |label| format!("is `{label}`"));
             self.tokens.error(given.span, format!("the loop that ends here {own}, not `{}`", given.text));
@@ -163,20 +164,20 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Takes a label, which is a name that does not start the next statement.
-    fn label(&mut self) -> Option<Token<'a>> {
+    fn label(&mut self) -> Option<Name> {
         let starts_statement = is_assignment(self.tokens.ahead(1)) || self.tokens.ahead(1).fixed() == ":";
-        (self.tokens.peek().kind == Kind::Name && !starts_statement).then(|| self.tokens.bump())
+        (self.tokens.peek().kind == Kind::Name && !starts_statement).then(|| self.tokens.bump().to_name())
     }
 
     fn exit(&mut self) -> Parsed<Stmt> {
         self.tokens.bump();
         let mut depth = self.labels.len().checked_sub(1);
         if let Some(label) = self.label() {
-            depth = self.labels.iter().position(|&it| it == Some(label.text));
+            depth = self.labels.iter().position(|it| it.as_ref() == Some(&label.text));
             if depth.is_none() {
                 let error =
                     self.tokens.error(label.span, format!("no loop around this has the label `{}`", label.text));
-                error.suggest(label.text, self.labels.iter().flatten().copied().chain(["when", "unless"]));
+                error.suggest(&label.text, self.labels.iter().flatten().map(|it| &**it).chain(["when", "unless"]));
             }
         }
         self.has_exit |= depth.is_none();
@@ -223,9 +224,9 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn variable(&mut self, name: Name) -> FormulaKind {
-        if !self.variables.contains(&name.text) {
+        if !self.variables.iter().any(|known| known.contains(&name.text)) {
             let error = self.tokens.error(name.span, format!("`{name}` is assigned nowhere"));
-            error.suggest(&name.text, self.variables.iter().map(|name| &**name));
+            error.suggest(&name.text, self.variables.into_iter().flatten().map(|name| &**name));
         }
         FormulaKind::Variable(name)
     }

@@ -18,6 +18,7 @@ pub fn load_all(unit: &mut Unit, names: &[Name]) -> Pictures {
     for name in names {
         pictures.entry(name.text.clone()).or_insert_with(|| {
             let path = beside(&unit.path, Path::new("images").join(&*name.text));
+            unit.consulted.push(path.clone());
             let warn = |why: &String| {
                 let warning = unit.diagnostics.warning(name.span, format!("cannot show `{}`: {why}", path.display()));
                 warning.hint("the game goes on without this picture");

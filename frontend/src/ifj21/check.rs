@@ -15,6 +15,8 @@ struct Known {
     signature: Signature,
     is_declared: bool,
     is_defined: bool,
+    /// Its latest declaration or definition.
+    last_named_at: Option<Span>,
 }
 
 /// Resolves names and checks types while the parser reads the program.
@@ -48,6 +50,7 @@ impl Checker {
             signature,
             is_declared: true,
             is_defined: true,
+            last_named_at: None,
         };
         let known = natives().map(|(name, native, signature)| (name.into(), known(native, signature))).collect();
         Checker { known, ..Checker::default() }
@@ -68,10 +71,11 @@ impl Checker {
                 body: Vec::new(),
                 locals: Vec::new(),
             });
-            Known { callee, signature: signature.clone(), is_declared: false, is_defined: false }
+            Known { callee, signature: signature.clone(), is_declared: false, is_defined: false, last_named_at: None }
         });
         let was_seen =
             std::mem::replace(if is_definition { &mut known.is_defined } else { &mut known.is_declared }, true);
+        let earlier = known.last_named_at.replace(name.span);
         let complaint = match known.callee {
             Callee::Native(_) => "is a builtin function",
             _ if was_seen && is_definition => "is already defined",
@@ -79,7 +83,8 @@ impl Checker {
             _ if known.signature != *signature => "has other types in its declaration than in its definition",
             Callee::Defined(index) => return Some(index),
         };
-        self.error(Status::Definition, name.span, format!("`{name}` {complaint}"));
+        let earlier = earlier.filter(|_| matches!(known.callee, Callee::Defined(_)));
+        self.error(Status::Definition, name.span, format!("`{name}` {complaint}")).note_other(earlier);
         None
     }
 
@@ -112,8 +117,12 @@ impl Checker {
     pub fn declare(&mut self, name: Name, ty: Ty) -> Local {
         if self.known.contains_key(&name.text) {
             self.error(Status::Definition, name.span, format!("`{name}` is the name of a function"));
-        } else if self.find(&name).is_some_and(|other| self.blocks.last().is_some_and(|&first| other >= first)) {
-            self.error(Status::Definition, name.span, format!("`{name}` is already defined in this block"));
+        } else if let Some(other) =
+            self.find(&name).filter(|other| self.blocks.last().is_some_and(|first| other >= first))
+        {
+            let first = Some(self.locals[other].0.span);
+            self.error(Status::Definition, name.span, format!("`{name}` is already defined in this block"))
+                .note_other(first);
         }
         let local = self.locals.len();
         self.visible.entry(name.text.clone()).or_default().push(local);

@@ -2,16 +2,18 @@
 
 use super::ast::StmtKind;
 use super::lexer;
-use super::parser::{self, Tree};
+use super::parser::{self, IncludedFile, Tree};
 use crate::common::unit::{Unit, beside};
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use std::path::PathBuf;
 use symjit_ir::{SourceFile, Span};
 
 /// Parses `file`, and puts the statements of each included file in the place that first includes it.
 pub fn parse(unit: &mut Unit, file: &SourceFile) -> Tree {
     let mut tree = Tree::default();
-    let mut included: FxHashSet<PathBuf> = unit.path.canonicalize().into_iter().collect();
+    // Each file that has been asked for, with its index among the included ones.
+    let mut included: FxHashMap<PathBuf, Option<usize>> =
+        unit.path.canonicalize().into_iter().map(|real| (real, None)).collect();
     let parse = |tree: &mut Tree, unit: &mut Unit, file: &SourceFile, is_at_prompt| {
         let parsed = parser::parse(lexer::lex(file, &mut unit.diagnostics), is_at_prompt, &mut unit.diagnostics);
         tree.lost_names.extend(parsed.lost_names);
@@ -31,12 +33,16 @@ pub fn parse(unit: &mut Unit, file: &SourceFile) -> Tree {
             continue;
         };
         let path = beside(includer, name);
-        if path.canonicalize().is_ok_and(|real| !included.insert(real)) {
+        let real = path.canonicalize().ok();
+        if let Some(&known) = real.as_ref().and_then(|real| included.get(real)) {
+            known.inspect(|&index| tree.included[index].asked_at.push(statement.span));
             continue;
         }
         match unit.read(&path, statement.span) {
             Some(file) => {
-                tree.included.push(Span { start: file.base, end: file.base + file.text.len() as u32 });
+                included.extend(real.map(|real| (real, Some(tree.included.len()))));
+                let span = Span { start: file.base, end: file.base + file.text.len() as u32 };
+                tree.included.push(IncludedFile { span, asked_at: vec![statement.span] });
                 open.push((path, parse(&mut tree, unit, &file, false)));
             }
             None => tree.is_cut_short = true,

@@ -44,7 +44,7 @@ pub fn lex<'a>(file: &'a SourceFile, diagnostics: &mut Diagnostics) -> Vec<Token
     let mut unclosed = FxHashSet::default();
     let mut trial = Diagnostics::default();
     let tokens = Lexer::run(file, &mut trial, &mut unclosed);
-    diagnostics.is_incomplete |= trial.is_incomplete;
+    diagnostics.unfinished += &trial.unfinished;
     if unclosed.is_empty() && !trial.has_errors() {
         return tokens;
     }
@@ -72,7 +72,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
                 _ => lexer.token(first),
             }
         }
-        lexer.scanner.diagnostics.is_incomplete |= !lexer.open_brackets.is_empty();
+        lexer.scanner.diagnostics.unfinished.extend(lexer.open_brackets.iter().map(|bracket| bracket.text));
         lexer.abandon_brackets(0);
         lexer.scanner.finish()
     }

@@ -47,7 +47,7 @@ pub fn find(name: &str) -> Option<&'static Entry> {
     LIBRARY.iter().find(|entry| entry.name == name)
 }
 
-/// Finds the library function that does the job of another language's function, for use in hints.
+/// Finds the library function or operator that does the job of another language's function, for use in hints.
 pub fn counterpart(name: &str) -> Option<&'static str> {
     Some(match name {
         "append" => "push",
@@ -61,6 +61,7 @@ pub fn counterpart(name: &str) -> Option<&'static str> {
         "substring" | "substr" => "slice",
         "sorted" => "sort",
         "reversed" => "reverse",
+        "pow" => "**",
         _ => return None,
     })
 }
@@ -170,6 +171,6 @@ library! {
         file_exists "path" Direct(FileExists) "Whether there is a file or folder at `path`.";
         eprint "x" Direct(PrintError) "Prints a line on standard error.";
         error "message" Direct(Raise) "Raises a run-time error. A handler gets `str(message)`.";
-        assert "condition, message?" Assert "Raises a run-time error unless `condition` is true.";
+        assert "condition, message?" Assert "Raises a run-time error unless `condition` is true. Without a message, a failed comparison shows both its values.";
     }
 }

@@ -107,11 +107,12 @@ impl Lowering<'_> {
         let Some((supply, step)) = layout::supply_for(size) else { return slow(self) };
         let [cursor_at, limit_at, list_at] =
             [layout::SUPPLY_CURSOR, layout::SUPPLY_LIMIT, layout::SUPPLY_FREE_LIST].map(|field| supply + field);
-        let (cursor, limit) = (self.e.load_runtime(I64, cursor_at), self.e.load_runtime(I64, limit_at));
+        let runtime = self.e.runtime();
+        let (cursor, limit) = (self.e.load(I64, runtime, cursor_at), self.e.load(I64, runtime, limit_at));
         let has_room = self.e.ins().icmp(IntCC::NotEqual, cursor, limit);
         let bump = |this: &mut Self| {
             let next = this.e.ins().iadd_imm_s(cursor, step as i64);
-            this.e.store_runtime(next, cursor_at);
+            this.e.store(next, runtime, cursor_at);
             this.with_header(cursor, header)
         };
         let from_list = |this: &mut Self| {

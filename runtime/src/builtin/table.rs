@@ -257,6 +257,7 @@ builtins! {
     }
     errors {
         World Raise "error" raise(message);
+        World FailComparison "assert" fail_comparison(left, right);
         World Complain "error" complain(template, culprit);
         World Unanswered "call" unanswered(receiver, name, arity);
         World Caught "!/" caught();

@@ -2,7 +2,7 @@
 
 use super::deeper;
 use crate::data::Whole;
-use crate::{Cause, Fault, Outcome, Runtime, Str, Value, View};
+use crate::{Cause, Fault, Outcome, Runtime, Str, Tag, Value, View};
 use std::cell::Cell;
 use std::io::{Cursor, Write};
 use std::ops::Range;
@@ -17,9 +17,15 @@ const SMALL_TEXT: usize = 1 << 20;
 pub struct Sink {
     pub bytes: Vec<u8>,
     limit: usize,
+    /// Whether the strings inside a list or dict get quotes, as they do in messages.
+    quotes_items: bool,
 }
 
 impl Sink {
+    fn new(bytes: Vec<u8>, limit: usize) -> Sink {
+        Sink { bytes, limit, quotes_items: false }
+    }
+
     #[inline(always)]
     pub fn reserve(&mut self, size: usize) -> Outcome<()> {
         let is_roomy = size <= self.bytes.capacity() - self.bytes.len();
@@ -50,7 +56,7 @@ pub fn with_text<T>(
     write: impl Fn(&Runtime, &mut Sink) -> Outcome<()>,
     take: impl FnOnce(&mut Runtime, &[u8]) -> Outcome<T>,
 ) -> Outcome<T> {
-    let mut sink = Sink { bytes: std::mem::take(&mut rt.scratch), limit: text_limit(rt) };
+    let mut sink = Sink::new(std::mem::take(&mut rt.scratch), text_limit(rt));
     while let Err(fault) = write(rt, &mut sink) {
         sink = roomier_sink(rt, sink, fault)?;
     }
@@ -69,12 +75,12 @@ fn text_limit(rt: &Runtime) -> usize {
 
 /// A sink with a higher limit, if the lack of one was the cause of `fault` and there can be one.
 #[cold]
-fn roomier_sink(rt: &mut Runtime, Sink { bytes, limit }: Sink, fault: Fault) -> Outcome<Sink> {
+fn roomier_sink(rt: &mut Runtime, Sink { bytes, limit, .. }: Sink, fault: Fault) -> Outcome<Sink> {
     drop(bytes);
     if fault.cause() == Cause::OutOfMemory {
         rt.heap.free_all();
         if text_limit(rt) > limit {
-            return Ok(Sink { bytes: Vec::new(), limit: text_limit(rt) });
+            return Ok(Sink::new(Vec::new(), text_limit(rt)));
         }
     }
     Err(fault)
@@ -104,6 +110,9 @@ pub fn show(rt: &Runtime, out: &mut Sink, value: Value) -> Outcome<()> {
 
 fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<()> {
     match value.view() {
+        View::Str(text) if out.quotes_items => {
+            [b"\"", text.bytes(), b"\""].into_iter().try_for_each(|part| out.put(part))
+        }
         View::Str(_) | View::Int(_) => show(rt, out, value),
         View::Unset | View::Null => out.put(b"NULL"),
         View::Bool(flag) => out.put(if flag { b"true" } else { b"false" }),
@@ -172,7 +181,7 @@ pub fn whole_text(number: Whole) -> String {
 }
 
 pub fn float_text(number: f64) -> String {
-    let mut out = Sink { bytes: Vec::new(), limit: usize::MAX };
+    let mut out = Sink::new(Vec::new(), usize::MAX);
     let _ = show_float(&mut out, number);
     String::from_utf8_lossy(&out.bytes).into_owned()
 }
@@ -204,20 +213,23 @@ pub fn show_float(out: &mut Sink, number: f64) -> Outcome<()> {
     out.put(digits)
 }
 
-/// A short form of a value for a message, with a string in quotes.
+/// A short form of a value for a message, with strings in quotes.
 pub fn quote(rt: &Runtime, value: Value) -> String {
     const LONGEST: usize = 60;
+    excerpt(rt, value, LONGEST)
+}
+
+/// The same, with up to so many characters.
+pub fn excerpt(rt: &Runtime, value: Value, longest: usize) -> String {
     /// Showing stops after this many bytes, so that a huge value costs little.
     const MOST_SHOWN: usize = 64 << 10;
-    let mut out = Sink { bytes: Vec::new(), limit: MOST_SHOWN };
+    let mut out = Sink { quotes_items: true, ..Sink::new(Vec::new(), MOST_SHOWN) };
     let is_whole = show(rt, &mut out, value).is_ok();
     let text = String::from_utf8_lossy(&out.bytes);
-    let mut short: String = text.chars().take(LONGEST).collect();
+    let mut short: String = text.chars().take(longest).collect();
     if !is_whole || short.len() < text.len() {
         short.push_str("...");
     }
-    match value.view() {
-        View::Str(_) => format!("\"{}\"", short.replace('\n', "\\n")),
-        _ => short,
-    }
+    let short = short.replace('\n', "\\n");
+    if value.tag() == Tag::Str { format!("\"{short}\"") } else { short }
 }

@@ -1,12 +1,28 @@
 //! Raising and catching errors.
 
-use super::convert;
+use super::{convert, display};
 use crate::fault::fail;
 use crate::{Outcome, Runtime, Str, Value, View};
 use std::convert::Infallible;
 
 pub fn raise(rt: &mut Runtime, message: Value) -> Outcome<Infallible> {
     fail!("{}", convert::to_str(rt, message)?.text())
+}
+
+/// Fails an assertion that compares two values.
+pub fn fail_comparison(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Infallible> {
+    /// This is several lines, so that long values can still be told apart.
+    const LONGEST: usize = 500;
+    let [left_text, right_text] = [left, right].map(|side| display::excerpt(rt, side, LONGEST));
+    let describe = |text: &str, side| match left_text == right_text && left.tag() != right.tag() {
+        true => format!("the {} {text}", rt.type_name(side)),
+        false => text.to_owned(),
+    };
+    fail!(
+        "assertion failed: the left side is {}, and the right side is {}",
+        describe(&left_text, left),
+        describe(&right_text, right)
+    )
 }
 
 /// Fails with a message in which `{}` stands for the type of the culprit.

@@ -4,9 +4,12 @@ mod process;
 mod report;
 mod trial;
 
-use super::shell::{self, MISUSE, Outcome};
+use super::shell::{self, FAILURE, MISUSE, Outcome};
 use super::source::{SourceOptions, is_standard_input};
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use symjit_ir::{Builtin, Constant, Function, Op, Program};
 
 /// The engines in the order of the report. The first is the baseline of the speed-ups.
 const ENGINES: [&str; 3] = ["interp", "jit", "build"];
@@ -14,6 +17,7 @@ const ENGINES: [&str; 3] = ["interp", "jit", "build"];
 const EXAMPLES: &str = "\
 Examples:
   symjit bench prog.sym
+  seq 1000 | symjit bench prog.sym -- one two
   symjit bench prog.sym --input numbers.txt --runs 5 --json";
 
 /// Time a program on the interpreter, on the JIT and as an executable
@@ -21,8 +25,9 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Bench {
     /// The program
-    file: PathBuf,
-    /// What the program reads as standard input [default: nothing]
+    #[arg(required_unless_present = "arguments")]
+    file: Option<PathBuf>,
+    /// What the program reads as standard input [default: what is piped to this command]
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
     /// How often to run each engine; the fastest run counts
@@ -33,6 +38,25 @@ pub struct Bench {
     json: bool,
     #[command(flatten)]
     source: SourceOptions,
+    /// The program's arguments
+    #[arg(last = true, value_name = "ARGS")]
+    arguments: Vec<OsString>,
+}
+
+/// What every run is given.
+struct Subject<'a> {
+    file: &'a Path,
+    arguments: &'a [OsString],
+    input: Option<&'a Path>,
+    source: &'a SourceOptions,
+}
+
+/// The outcome of all the runs.
+struct Results {
+    /// The fastest run on each of [`ENGINES`].
+    fastest: Vec<Figures>,
+    /// The first engine whose output differed from that of the first run.
+    dissenter: Option<&'static str>,
 }
 
 /// The measurements of one run on one engine.
@@ -47,13 +71,37 @@ struct Figures {
 
 impl Bench {
     pub fn perform(self) -> Outcome {
-        if is_standard_input(&self.file) {
+        // A program whose name starts with a dash comes after the `--` itself.
+        let (file, arguments) = match &self.file {
+            Some(file) => (&**file, &self.arguments[..]),
+            None => (self.arguments[0].as_ref(), &self.arguments[1..]),
+        };
+        if is_standard_input(file) {
             return Err(shell::stop(MISUSE, "`bench` runs a program several times, so it needs a file"));
         }
-        self.source.compile(&self.file)?;
+        // A pipe that the program would never read may never end either, so it is not waited for.
+        let is_piped = reads_input(&self.source.compile(file)?, arguments) && !std::io::stdin().is_terminal();
+        let input = self.input.as_deref().or(is_piped.then_some("-".as_ref()));
+        let subject = Subject { file, arguments, input, source: &self.source };
         let folder = tempfile::Builder::new().prefix("symjit-").tempdir();
         let folder = folder.map_err(|error| shell::cannot("write in", &std::env::temp_dir(), &error))?;
-        let figures = trial::run(&self, folder.path())?;
-        shell::print(&if self.json { report::as_json(&self, &figures) } else { report::as_table(&self, &figures) })
+        let results = trial::run(&self, &subject, folder.path())?;
+        shell::print(if self.json {
+            report::as_json(&self, file, &results)
+        } else {
+            report::as_table(&self, &results)
+        })?;
+        let Some(engine) = results.dissenter else { return Ok(()) };
+        let hint = "a program that prints the time or unseeded random numbers cannot be compared";
+        Err(shell::stop(FAILURE, format_args!("the output on {engine} differs from the first run's; {hint}")))
     }
+}
+
+fn reads_input(program: &Program, arguments: &[OsString]) -> bool {
+    use Builtin::*;
+    const INPUT_PATH: &str = "/dev/stdin";
+    let mut ops = program.functions.values().flat_map(Function::ops);
+    ops.any(|op| matches!(op, Op::Builtin(Input | ReadLine | ReadAll | ReadBytes)))
+        || program.tables.constants.values().any(|it| matches!(it, Constant::Text(text) if text == INPUT_PATH))
+        || arguments.iter().any(|argument| argument == INPUT_PATH)
 }

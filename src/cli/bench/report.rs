@@ -1,10 +1,11 @@
 //! Presents the measurements, as a table or as JSON.
 
-use super::{Bench, ENGINES, Figures};
+use super::{Bench, ENGINES, Figures, Results};
+use std::path::Path;
 
 const MEBIBYTE: f64 = (1 << 20) as f64;
 
-pub(super) fn as_json(bench: &Bench, figures: &[Figures]) -> String {
+pub(super) fn as_json(bench: &Bench, file: &Path, Results { fastest: figures, dissenter }: &Results) -> String {
     let engine = |(name, it): (&&str, &Figures)| {
         serde_json::json!({
             "engine": name,
@@ -16,14 +17,14 @@ pub(super) fn as_json(bench: &Bench, figures: &[Figures]) -> String {
         })
     };
     let engines: Vec<_> = ENGINES.iter().zip(figures).map(engine).collect();
-    let file = bench.file.to_string_lossy();
+    let file = file.to_string_lossy();
     format!(
         "{:#}\n",
-        serde_json::json!({ "file": file, "runs": bench.runs, "outputs_agree": true, "engines": engines })
+        serde_json::json!({ "file": file, "runs": bench.runs, "outputs_agree": dissenter.is_none(), "engines": engines })
     )
 }
 
-pub(super) fn as_table(bench: &Bench, figures: &[Figures]) -> String {
+pub(super) fn as_table(bench: &Bench, Results { fastest: figures, dissenter }: &Results) -> String {
     let time =
         |seconds: f64| if seconds < 1.0 { format!("{:.1} ms", seconds * 1e3) } else { format!("{seconds:.2} s") };
     let mut text = format!("{:8}{:>11}{:>11}{:>14}{:>11}\n", "engine", "compile", "run", "peak memory", "speed-up");
@@ -35,5 +36,6 @@ pub(super) fn as_table(bench: &Bench, figures: &[Figures]) -> String {
         text += &format!("{name:8}{compile:>11}{run:>11}{mebibytes:>10.1} MiB{speedup:>10.1}x\n");
     }
     let runs = symjit_frontend::counted(bench.runs as usize, "run");
-    text + &format!("\nThe outputs agree. Fastest of {runs}; the speed-up counts compile time, except for build.\n")
+    let verdict = if dissenter.is_none() { "agree" } else { "differ" };
+    text + &format!("\nThe outputs {verdict}. Fastest of {runs}; the speed-up counts compile time, except for build.\n")
 }

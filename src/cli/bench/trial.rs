@@ -1,7 +1,7 @@
 //! Runs a program on each engine in turn, and checks that the outputs agree.
 
 use super::process::{self, Finished};
-use super::{Bench, ENGINES, Figures};
+use super::{Bench, ENGINES, Figures, Results, Subject};
 use crate::cli::shell::{self, FAILURE, Outcome, Stop};
 use crate::cli::source::is_standard_input;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -15,23 +15,24 @@ const SPINNER_TICK: Duration = Duration::from_millis(200);
 /// A benchmark in progress, with the temporary folder that it works in.
 struct Trial<'a> {
     bench: &'a Bench,
+    subject: &'a Subject<'a>,
     folder: &'a Path,
     progress: ProgressBar,
 }
 
-/// Returns the fastest run on each of [`ENGINES`]. `folder` holds the files that the runs need.
-pub(super) fn run(bench: &Bench, folder: &Path) -> Outcome<Vec<Figures>> {
+/// `folder` holds the files that the runs need.
+pub(super) fn run(bench: &Bench, subject: &Subject, folder: &Path) -> Outcome<Results> {
     // Building is one step, and each run of each engine is another.
     let steps = 1 + ENGINES.len() as u64 * u64::from(bench.runs);
     let style = ProgressStyle::with_template("{spinner} {msg:24} {bar:24} {elapsed}");
     let progress = ProgressBar::new(steps).with_finish(ProgressFinish::AndClear);
     progress.set_style(style.expect("the template is valid"));
     progress.enable_steady_tick(SPINNER_TICK);
-    Trial { bench, folder, progress }.run()
+    Trial { bench, subject, folder, progress }.run()
 }
 
 impl Trial<'_> {
-    fn run(self) -> Outcome<Vec<Figures>> {
+    fn run(self) -> Outcome<Results> {
         let [executable, note] = ["program", "compile-time"].map(|name| self.folder.join(name));
         self.copy_input()?;
         let built = self.measure("building", self.symjit(&["build".as_ref(), "-o".as_ref(), &executable])?)?;
@@ -39,15 +40,17 @@ impl Trial<'_> {
             return Err(self.relay(&built, "the build failed"));
         }
         let mut best = Vec::<Figures>::new();
-        let mut expected = None;
+        let (mut expected, mut dissenter) = (None, None);
         for round in 1..=self.bench.runs {
             for (index, engine) in ENGINES.into_iter().enumerate() {
                 let is_built = engine == "build";
                 let words = ["run", "--engine", engine, "--note-compile-time"].map(Path::new);
-                let command =
+                let mut command =
                     if is_built { Command::new(&executable) } else { self.symjit(&[&words[..], &[&note]].concat())? };
+                command.args(self.subject.arguments);
                 let run = self.measure(&format!("{engine}, run {round} of {}", self.bench.runs), command)?;
-                self.verify(engine, &run, &mut expected)?;
+                self.require_success(engine, &run)?;
+                dissenter = dissenter.or((*expected.get_or_insert(run.output) != run.output).then_some(engine));
                 let noted = || std::fs::read_to_string(&note).ok()?.parse().ok();
                 let within = if is_built { 0.0 } else { noted().unwrap_or(0.0) };
                 let figures = Figures {
@@ -63,16 +66,17 @@ impl Trial<'_> {
                 }
             }
         }
-        Ok(best)
+        Ok(Results { fastest: best, dissenter })
     }
 
     /// Copies the input to a file, since it may be a pipe that can be read only once.
     fn copy_input(&self) -> Outcome {
         let path = self.folder.join("input");
         let mut copy = std::fs::File::create(&path).map_err(|error| shell::cannot("write", &path, &error))?;
-        let Some(input) = &self.bench.input else { return Ok(()) };
+        let Some(input) = self.subject.input else { return Ok(()) };
+        self.progress.set_message("reading the input");
         let copied = match is_standard_input(input) {
-            true => std::io::copy(&mut std::io::stdin(), &mut copy),
+            true => std::io::copy(&mut shell::input(), &mut copy),
             false => std::fs::File::open(input).and_then(|mut file| std::io::copy(&mut file, &mut copy)),
         };
         copied.and_then(|_| copy.flush()).map_err(|error| shell::cannot("read", input, &error))
@@ -81,7 +85,7 @@ impl Trial<'_> {
     fn symjit(&self, words: &[&Path]) -> Outcome<Command> {
         let own_path = std::env::current_exe().map_err(|error| shell::cannot("find", "symjit".as_ref(), &error))?;
         let mut command = Command::new(own_path);
-        command.args(words).args(self.bench.source.words()).arg("--").arg(&self.bench.file);
+        command.args(words).args(self.subject.source.words()).arg("--").arg(self.subject.file);
         Ok(command)
     }
 
@@ -95,20 +99,13 @@ impl Trial<'_> {
         finished.map_err(|error| self.progress.suspend(|| shell::cannot("run", command.get_program().as_ref(), &error)))
     }
 
-    fn verify(&self, engine: &str, run: &Finished, expected: &mut Option<u64>) -> Outcome {
-        if !run.status.success() {
-            let hint = if self.bench.input.is_none() { "; if it reads input, pass --input FILE" } else { "" };
-            return Err(self.relay(run, &format!("the program failed on {engine} ({}){hint}", run.status)));
+    fn require_success(&self, engine: &str, run: &Finished) -> Outcome {
+        if run.status.success() {
+            return Ok(());
         }
-        if *expected.get_or_insert(run.output) != run.output {
-            self.progress.finish_and_clear();
-            let hint = "a program that prints the time or unseeded random numbers cannot be compared";
-            return Err(shell::stop(
-                FAILURE,
-                format_args!("the output on {engine} differs from the first run's; {hint}"),
-            ));
-        }
-        Ok(())
+        let has_input = self.folder.join("input").metadata().is_ok_and(|input| input.len() > 0);
+        let hint = if has_input { "" } else { "; if it reads input, pipe that in or pass --input FILE" };
+        Err(self.relay(run, &format!("the program failed on {engine} ({}){hint}", run.status)))
     }
 
     /// Passes on what a process said as it failed.

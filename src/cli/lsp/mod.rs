@@ -1,5 +1,6 @@
 //! `symjit lsp`: the life of the server.
 
+mod client;
 mod diagnostics;
 mod documents;
 mod names;
@@ -21,6 +22,9 @@ Example, in Neovim:
 
 /// If checking takes longer than this, the next check waits until typing pauses for as long.
 const PAUSE: Duration = Duration::from_millis(200);
+/// An idle server looks at included files this often. Not every editor watches files, and none
+/// watches them all.
+const POLLING_PERIOD: Duration = Duration::from_millis(500);
 
 /// Serve an editor by the Language Server Protocol
 #[derive(clap::Args)]
@@ -38,11 +42,12 @@ impl Lsp {
         let mut is_slow = false;
         loop {
             let received = match (server.has_unchecked(), is_slow) {
-                (false, _) => inbox.recv().map_err(RecvTimeoutError::from),
+                (false, _) => inbox.recv_timeout(POLLING_PERIOD),
                 (true, true) => inbox.recv_timeout(PAUSE),
                 (true, false) => Err(RecvTimeoutError::Timeout),
             };
             match received {
+                Err(RecvTimeoutError::Timeout) if !server.has_unchecked() => server.look_at_disk(),
                 Err(RecvTimeoutError::Timeout) => {
                     let started = Instant::now();
                     server.check().into_iter().try_for_each(send)?;

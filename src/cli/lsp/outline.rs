@@ -1,20 +1,43 @@
 //! A document's classes, functions and top-level variables, as a tree.
 
+use super::client::Client;
 use super::documents::Documents;
 use super::places;
-use lsp_types::{DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse};
+use lsp_types::{
+    BaseSymbolInformation, DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse, Location, SymbolInformation,
+    Uri,
+};
 use std::iter::Peekable;
 use symjit_frontend::tools::survey::{Definition, Survey, Symbol, SymbolKind};
 use symjit_ir::SourceFile;
 
-pub fn symbols(documents: &Documents, params: DocumentSymbolParams) -> Option<DocumentSymbolResponse> {
+pub fn symbols(documents: &Documents, client: Client, params: DocumentSymbolParams) -> Option<DocumentSymbolResponse> {
     let document = documents.sym(&params.text_document.uri)?;
     let survey = Survey::of(&documents.input(document));
     let is_local = |it: &Symbol| it.scope.is_some() && matches!(it.kind, SymbolKind::Variable | SymbolKind::Constant);
     let listed = survey.symbols.values().filter(|symbol| !is_local(symbol));
     let mut listed: Vec<_> = listed.filter_map(|symbol| Some((symbol.definition?, symbol))).collect();
     listed.sort_by_key(|(definition, _)| definition.whole.start);
-    Some(nest(&document.file, &mut listed.into_iter().peekable(), document.file.text.len() as u32).into())
+    let tree = nest(&document.file, &mut listed.into_iter().peekable(), document.file.text.len() as u32);
+    Some(if client.nests_symbols { tree.into() } else { flatten(tree, &document.uri, None).into() })
+}
+
+/// The older form of an outline: a list, in which each symbol names the one around it.
+fn flatten(tree: Vec<DocumentSymbol>, uri: &Uri, container: Option<&str>) -> Vec<SymbolInformation> {
+    let mut list = Vec::new();
+    for DocumentSymbol { name, kind, range, children, .. } in tree {
+        let inner = flatten(children.unwrap_or_default(), uri, Some(&name));
+        let base_symbol_information =
+            BaseSymbolInformation { name, kind, tags: None, container_name: container.map(Into::into) };
+        #[expect(deprecated, reason = "the struct has no default, so its old field must be named")]
+        list.push(SymbolInformation {
+            deprecated: None,
+            location: Location::new(uri.clone(), range),
+            base_symbol_information,
+        });
+        list.extend(inner);
+    }
+    list
 }
 
 /// Takes the symbols that start before `end`.
@@ -43,11 +66,11 @@ fn nest<'s>(
 fn protocol_kind(kind: SymbolKind) -> lsp_types::SymbolKind {
     use lsp_types::SymbolKind as Protocol;
     match kind {
-        SymbolKind::Variable => Protocol::VARIABLE,
-        SymbolKind::Constant => Protocol::CONSTANT,
-        SymbolKind::Function => Protocol::FUNCTION,
-        SymbolKind::Class => Protocol::CLASS,
-        SymbolKind::Field => Protocol::FIELD,
-        SymbolKind::Method => Protocol::METHOD,
+        SymbolKind::Variable => Protocol::Variable,
+        SymbolKind::Constant => Protocol::Constant,
+        SymbolKind::Function => Protocol::Function,
+        SymbolKind::Class => Protocol::Class,
+        SymbolKind::Field => Protocol::Field,
+        SymbolKind::Method => Protocol::Method,
     }
 }

@@ -30,13 +30,17 @@ pub fn offset(file: &SourceFile, position: Position) -> u32 {
 }
 
 /// Converts a URI to a path. If the URI is not a file's, the path only serves as a name.
-pub fn path_of(uri: &Uri) -> PathBuf {
-    OsString::from_vec(percent_decode_str(uri.path().as_str()).collect()).into()
+///
+/// Editors differ in what they escape, so whatever is left raw, even `#` or `?`, is part of the path.
+pub fn path_of(Uri(uri): &Uri) -> PathBuf {
+    let rest = uri.split_once(':').map_or(&**uri, |(_scheme, rest)| rest);
+    let path = rest.strip_prefix("//").map_or(rest, |rest| rest.trim_start_matches(|letter| letter != '/'));
+    OsString::from_vec(percent_decode_str(path).collect()).into()
 }
 
-pub fn uri_of(path: &Path) -> Option<Uri> {
+pub fn uri_of(path: &Path) -> Uri {
     const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-    format!("file://{}", percent_encode(path.as_os_str().as_bytes(), ESCAPED)).parse().ok()
+    format!("file://{}", percent_encode(path.as_os_str().as_bytes(), ESCAPED)).into()
 }
 
 /// Returns the canonical path of a file, or the path as it is if there is no such file.

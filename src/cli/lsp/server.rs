@@ -1,10 +1,9 @@
 //! Dispatches the protocol's requests and notifications to their handlers.
 
+use super::client::Client;
 use super::documents::Documents;
 use super::{diagnostics, names, outline};
-use lsp_server::{ErrorCode, Notification, Request, Response};
-use lsp_types::notification::{self as notices, Notification as _};
-use lsp_types::request as requests;
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::*;
 use serde_json::{Value, json};
 use symjit_frontend::tools;
@@ -22,6 +21,7 @@ enum Stage {
 #[derive(Default)]
 pub struct Server {
     stage: Stage,
+    client: Client,
     documents: Documents,
 }
 
@@ -44,7 +44,11 @@ impl Server {
 
     pub fn check(&mut self) -> Vec<Notification> {
         let unchecked: Vec<Uri> = self.documents.all().filter(|it| !it.is_checked).map(|it| it.uri.clone()).collect();
-        unchecked.iter().filter_map(|uri| diagnostics::check(&mut self.documents, uri)).map(publish).collect()
+        unchecked
+            .iter()
+            .filter_map(|uri| diagnostics::check(&mut self.documents, self.client, uri))
+            .map(publish)
+            .collect()
     }
 
     pub fn answer(&mut self, Request { id, method, params }: Request) -> Response {
@@ -55,67 +59,85 @@ impl Server {
     }
 
     fn dispatch(&mut self, method: &str, params: Value) -> Answer {
-        use requests::*;
-        match (self.stage, method) {
-            (Stage::Starting, Initialize::METHOD) => {
-                self.stage = Stage::Running;
+        use LspRequestMethod::*;
+        let (documents, client) = (&self.documents, self.client);
+        match (self.stage, method.into()) {
+            (Stage::Starting, Initialize) => {
+                (self.stage, self.client) = (Stage::Running, Client::of(&params));
                 let about = json!({ "name": "symjit", "version": env!("CARGO_PKG_VERSION") });
                 Ok(json!({ "capabilities": capabilities(), "serverInfo": about }))
             }
             (Stage::Starting, _) => {
                 Err(Refusal { code: ErrorCode::ServerNotInitialized, message: "`initialize` must come first".into() })
             }
-            (Stage::ShutDown, _) | (_, Initialize::METHOD) => {
+            (Stage::ShutDown, _) | (_, Initialize) => {
                 Err(Refusal { code: ErrorCode::InvalidRequest, message: format!("it is too late for `{method}`") })
             }
-            (_, Shutdown::METHOD) => {
+            (_, Shutdown) => {
                 self.stage = Stage::ShutDown;
                 Ok(Value::Null)
             }
-            (_, HoverRequest::METHOD) => self.serve::<HoverRequest>(params, names::hover),
-            (_, GotoDefinition::METHOD) => self.serve::<GotoDefinition>(params, names::definition),
-            (_, References::METHOD) => self.serve::<References>(params, names::references),
-            (_, Completion::METHOD) => self.serve::<Completion>(params, names::completion),
-            (_, DocumentSymbolRequest::METHOD) => self.serve::<DocumentSymbolRequest>(params, outline::symbols),
-            (_, Formatting::METHOD) => self.serve::<Formatting>(params, format),
+            (_, TextDocumentHover) => serve::<HoverRequest>(params, |it| names::hover(documents, client, it)),
+            (_, TextDocumentDefinition) => serve::<DefinitionRequest>(params, |it| names::definition(documents, it)),
+            (_, TextDocumentReferences) => serve::<ReferencesRequest>(params, |it| names::references(documents, it)),
+            (_, TextDocumentCompletion) => {
+                serve::<CompletionRequest>(params, |it| names::completion(documents, client, it))
+            }
+            (_, TextDocumentDocumentSymbol) => {
+                serve::<DocumentSymbolRequest>(params, |it| outline::symbols(documents, client, it))
+            }
+            (_, TextDocumentFormatting) => serve::<DocumentFormattingRequest>(params, |it| format(documents, it)),
             _ => Err(Refusal { code: ErrorCode::MethodNotFound, message: format!("there is no method `{method}`") }),
         }
     }
 
-    fn serve<R: requests::Request>(&self, params: Value, handler: fn(&Documents, R::Params) -> R::Result) -> Answer {
-        let params = serde_json::from_value(params)
-            .map_err(|error| Refusal { code: ErrorCode::InvalidParams, message: error.to_string() })?;
-        Ok(json!(handler(&self.documents, params)))
-    }
-
     /// Handles a notification. One that makes no sense is dropped, as the protocol has no way to answer it.
-    pub fn note(&mut self, Notification { method, params }: Notification) -> Option<Notification> {
-        use notices::*;
+    pub fn note(&mut self, Notification { method, params }: Notification) -> Option<Message> {
+        use LspNotificationMethod::*;
         use serde_json::from_value;
-        match &*method {
+        match method.as_str().into() {
             _ if self.stage != Stage::Running => {}
-            DidOpenTextDocument::METHOD => self.documents.open(from_value(params).ok()?),
-            DidChangeTextDocument::METHOD => self.documents.change(from_value(params).ok()?),
-            DidSaveTextDocument::METHOD => self.documents.save(),
-            DidCloseTextDocument::METHOD => {
+            Initialized if self.client.watches_files => return Some(watch_request().into()),
+            TextDocumentDidOpen => self.documents.open(from_value(params).ok()?),
+            TextDocumentDidChange => self.documents.change(from_value(params).ok()?),
+            TextDocumentDidSave | WorkspaceDidChangeWatchedFiles => self.look_at_disk(),
+            TextDocumentDidClose => {
                 let uri = from_value::<DidCloseTextDocumentParams>(params).ok()?.text_document.uri;
                 self.documents.close(&uri);
-                return Some(publish(PublishDiagnosticsParams::new(uri, Vec::new(), None)));
+                return Some(publish(PublishDiagnosticsParams { uri, diagnostics: Vec::new(), version: None }).into());
             }
             _ => {}
         }
         None
     }
+
+    pub fn look_at_disk(&mut self) {
+        self.documents.look_at_disk();
+    }
+}
+
+fn serve<R: lsp_types::Request>(params: Value, handler: impl FnOnce(R::Params) -> R::Result) -> Answer {
+    let params = serde_json::from_value(params)
+        .map_err(|error| Refusal { code: ErrorCode::InvalidParams, message: error.to_string() })?;
+    Ok(json!(handler(params)))
+}
+
+/// Asks the editor to report changes to the files that programs usually read, which is quicker than polling.
+fn watch_request() -> Request {
+    let method = LspNotificationMethod::WorkspaceDidChangeWatchedFiles.as_str();
+    let options = json!({ "watchers": [{ "globPattern": "**/*.sym" }, { "globPattern": "**/actions.cfg" }] });
+    let params = json!({ "registrations": [{ "id": method, "method": method, "registerOptions": options }] });
+    Request::new(0.into(), LspRequestMethod::ClientRegisterCapability.to_string(), params)
 }
 
 fn publish(found: PublishDiagnosticsParams) -> Notification {
-    Notification::new(notices::PublishDiagnostics::METHOD.into(), found)
+    Notification::new(LspNotificationMethod::TextDocumentPublishDiagnostics.to_string(), found)
 }
 
 fn capabilities() -> ServerCapabilities {
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
-        change: Some(TextDocumentSyncKind::INCREMENTAL),
+        change: Some(TextDocumentSyncKind::Incremental),
         save: Some(true.into()),
         ..Default::default()
     };
@@ -123,14 +145,14 @@ fn capabilities() -> ServerCapabilities {
         position_encoding: Some(PositionEncodingKind::UTF16),
         text_document_sync: Some(sync.into()),
         hover_provider: Some(true.into()),
-        definition_provider: Some(OneOf::Left(true)),
-        references_provider: Some(OneOf::Left(true)),
+        definition_provider: Some(true.into()),
+        references_provider: Some(true.into()),
         completion_provider: Some(CompletionOptions {
             trigger_characters: Some(vec![".".into()]),
             ..Default::default()
         }),
-        document_symbol_provider: Some(OneOf::Left(true)),
-        document_formatting_provider: Some(OneOf::Left(true)),
+        document_symbol_provider: Some(true.into()),
+        document_formatting_provider: Some(true.into()),
         ..Default::default()
     }
 }

@@ -42,8 +42,9 @@ impl Editor {
         Some(Editor { lines, prompt: format!("{}> ", language.name), history })
     }
 
-    pub fn line(&mut self, is_first: bool, names: BTreeSet<String>) -> io::Result<Line> {
-        if let Some(helper) = self.lines.helper_mut() {
+    /// `names` replaces the names to complete, if it is given.
+    pub fn line(&mut self, is_first: bool, names: Option<BTreeSet<String>>) -> io::Result<Line> {
+        if let Some((helper, names)) = self.lines.helper_mut().zip(names) {
             helper.names = names;
         }
         let prompt = if is_first { self.prompt.clone() } else { format!("{:>1$}", "... ", self.prompt.len()) };

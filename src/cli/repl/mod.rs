@@ -59,7 +59,7 @@ impl Repl {
             }
             let Ok(program) = shell::report(dialogue.compile(&entry)) else { continue };
             // SAFETY: each program comes straight from the dialogue, whose tables only grow.
-            let outcome = interrupt::catching(|flag| while_running(|| unsafe { interpreter.run(&program, flag) }));
+            let outcome = interrupt::catching(|flag| while_running(|| unsafe { interpreter.run(program, flag) }));
             // The next prompt would erase an unfinished line, and the terminal's `^C` is one.
             let was_interrupted = outcome.as_ref().is_err_and(|failure| failure.cause == Cause::Interrupted);
             if (is_mid_line.take() || was_interrupted) && StandardStreams.is_terminal(Stream::Output) {

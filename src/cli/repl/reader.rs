@@ -3,7 +3,7 @@
 use super::editor::Editor;
 use crate::cli::shell::{self, Outcome};
 use std::io::{self, BufRead, IsTerminal, Read};
-use symjit_frontend::tools::prompt::{Dialogue, Progress};
+use symjit_frontend::tools::prompt::{Dialogue, Entry, Progress};
 use symjit_frontend::{Language, MAX_SOURCE_BYTES, continues_name, decode};
 
 /// The result of asking for one line.
@@ -30,24 +30,22 @@ impl Reader {
 
     /// Reads lines until they make a whole entry. Returns `None` at the end of the input.
     pub fn entry(&mut self, dialogue: &Dialogue) -> Outcome<Option<String>> {
-        let mut entry = String::new();
+        let mut entry = Entry::default();
         let mut progress = Progress::Unfinished;
         while progress != Progress::Whole {
             match (self.line(dialogue, entry.is_empty())?, progress) {
-                (Line::Cancelled, _) => (entry, progress) = (String::new(), Progress::Unfinished),
+                (Line::Cancelled, _) => (entry, progress) = (Entry::default(), Progress::Unfinished),
                 (Line::End, _) if entry.is_empty() => return Ok(None),
                 (Line::Text(text), _) if entry.is_empty() && text.trim().is_empty() => {}
                 (Line::Text(text), Progress::Unless(word)) if first_word(&text) != word => {
                     self.held = Some(text);
                     progress = Progress::Whole;
                 }
-                (Line::Text(text), _) => {
-                    entry += &text;
-                    progress = dialogue.progress(&entry);
-                }
+                (Line::Text(text), _) => progress = entry.add(&text, dialogue),
                 (Line::End, _) => progress = Progress::Whole,
             }
         }
+        let entry = entry.into_text();
         self.editor.iter_mut().for_each(|editor| editor.remember(entry.trim_end()));
         Ok(Some(entry))
     }
@@ -55,7 +53,7 @@ impl Reader {
     fn line(&mut self, dialogue: &Dialogue, is_first: bool) -> Outcome<Line> {
         let line = match (self.held.take(), &mut self.editor) {
             (Some(text), _) => Ok(Line::Text(text)),
-            (None, Some(editor)) => editor.line(is_first, dialogue.names()),
+            (None, Some(editor)) => editor.line(is_first, is_first.then(|| dialogue.names())),
             (None, None) => piped_line(),
         };
         line.map_err(|error| shell::cannot("read", "<stdin>".as_ref(), &error))

@@ -26,6 +26,8 @@ struct Lowerer<'t> {
     pictures: &'t Pictures,
     /// The IR function of each routine, keyed by the offset of its name.
     routines: FxHashMap<u32, FuncId>,
+    /// The functions that are declared, but whose bodies are still to be lowered.
+    pending: Vec<&'t Routine>,
     shapes: Shapes,
     scope: Scope<'t>,
     /// Where `break` leads outside any loop.
@@ -43,14 +45,23 @@ pub fn lower(
     emitter.program.tables.wording.null = "nil".into();
     let Definitions { functions, props, events, .. } = definitions;
     let parts = events.values().flat_map(|event| [&event.init, &event.run]);
-    let routines = functions.values().chain(props.values().map(|prop| &prop.init)).chain(parts);
+    let routines = props.values().map(|prop| &prop.init).chain(parts);
     let routines =
         routines.map(|it| (it.name.span.start, emitter.declare(&it.name.text, Role::User, it.name.span))).collect();
     let shapes = Shapes::declare(&mut emitter, definitions, entry.is_some());
-    let mut lowerer =
-        Lowerer { emitter, definitions, pictures, routines, shapes, scope: Scope::TopLevel, escape: Block::ENTRY };
-    for function in functions.values() {
-        lowerer.routine(function, Scope::Function(FxHashMap::default()), |_, last| last);
+    let mut lowerer = Lowerer {
+        emitter,
+        definitions,
+        pictures,
+        routines,
+        pending: Vec::new(),
+        shapes,
+        scope: Scope::TopLevel,
+        escape: Block::ENTRY,
+    };
+    // A prompt's functions pile up, so there only those that the entry can call are lowered.
+    if entry.is_none() {
+        functions.values().for_each(|function| _ = lowerer.declare(function));
     }
     for (prop, shape) in props.values().zip(lowerer.shapes.of_props.clone()) {
         lowerer.routine(&prop.init, Scope::Function(FxHashMap::default()), |it, _| it.instance(prop, shape));
@@ -72,6 +83,9 @@ pub fn lower(
     if entry.is_some() {
         answer(&mut lowerer.emitter, last);
     }
+    while let Some(function) = lowerer.pending.pop() {
+        lowerer.routine(function, Scope::Function(FxHashMap::default()), |_, last| last);
+    }
     lowerer.emitter.finish()
 }
 
@@ -90,6 +104,14 @@ impl Lower for Lowerer<'_> {
 }
 
 impl<'t> Lowerer<'t> {
+    /// The IR function of a routine. One that is new is a plain function, and is queued to be lowered.
+    fn declare(&mut self, routine: &'t Routine) -> FuncId {
+        *self.routines.entry(routine.name.span.start).or_insert_with(|| {
+            self.pending.push(routine);
+            self.emitter.declare(&routine.name.text, Role::User, routine.name.span)
+        })
+    }
+
     /// Lowers a routine. `result` turns the value of its last statement into the value to return.
     fn routine(&mut self, routine: &Routine, scope: Scope<'t>, result: impl FnOnce(&mut Self, Val) -> Val) {
         let outer = self.emitter.begin_function(self.routines[&routine.name.span.start]);
@@ -131,7 +153,7 @@ impl<'t> Lowerer<'t> {
     }
 
     /// A missing definition or a wrong count of arguments is an error only if the call is reached.
-    fn call(&mut self, name: &Name, noun: &str, routine: Option<&Routine>, args: &[Expr]) -> Val {
+    fn call(&mut self, name: &Name, noun: &str, routine: Option<&'t Routine>, args: &[Expr]) -> Val {
         let args: Vec<Val> = args.iter().map(|arg| self.value(arg)).collect();
         let e = self.emitter.at(name.span);
         match routine {
@@ -139,7 +161,10 @@ impl<'t> Lowerer<'t> {
             Some(Routine { params, .. }) if params.len() != args.len() => {
                 e.fail(&format!("`{name}` takes {}, not {}", counted(params.len(), "argument"), args.len()))
             }
-            Some(routine) => e.call(self.routines[&routine.name.span.start], &args),
+            Some(routine) => {
+                let callee = self.declare(routine);
+                self.emitter.call(callee, &args)
+            }
         }
     }
 

@@ -1,12 +1,13 @@
 //! Calls by name, of values, and of methods.
 
 use super::Lowerer;
+use crate::common::conditions::LowerCondition;
 use crate::common::diagnostic::counted;
 use crate::common::emit::CALL;
-use crate::sym::ast::{Expr, ExprKind, Name};
+use crate::sym::ast::{Expr, ExprKind, Link, Name};
 use crate::sym::library::{self, Entry};
 use crate::sym::resolve::{Binding, RoutineId};
-use symjit_ir::{Builtin, Kinds, Test, Val};
+use symjit_ir::{Builtin, Kinds, Span, Test, Val};
 
 /// What a call needs of its callee, which is evaluated before the arguments.
 enum Callee {
@@ -24,9 +25,25 @@ impl Lowerer<'_, '_> {
             ExprKind::Name(name) => self.callee(name),
             _ => Callee::Value(self.expression(callee)),
         };
+        if let (Callee::Builtin(Entry { name: "assert", .. }), [Expr { kind: ExprKind::Chain(first, links), .. }]) =
+            (&target, args)
+            && let Some((last, before)) = links.split_last()
+            && last.operator.is_comparison()
+        {
+            return self.assert_comparison(first, before, last, callee.span);
+        }
         let args = self.expressions(args);
         self.emitter.at(callee.span);
         self.apply(target, &args)
+    }
+
+    /// Lowers `assert(a == b)` and the like, so that a failure shows both sides.
+    fn assert_comparison(&mut self, first: &Expr, before: &[Link], last: &Link, span: Span) -> Val {
+        let sides = [self.chain(first, before), self.expression(&last.operand)];
+        let holds = self.emitter.at(last.span).operate(last.operator, sides);
+        let has_failed = self.emitter.at(span).builtin(Builtin::Not, &[holds]);
+        self.emitter.when(has_failed, |e| _ = e.diverge(Builtin::FailComparison, &sides));
+        self.emitter.null()
     }
 
     fn callee(&mut self, name: &Name) -> Callee {

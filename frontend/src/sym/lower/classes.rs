@@ -78,12 +78,13 @@ impl Lowerer<'_, '_> {
     pub fn check_field(&mut self, object: Val, name: &Name) -> Option<CheckedField> {
         self.emitter.at(name.span);
         let is_object = Test::from(Kinds::OBJECT);
-        let function = library::counterpart(&name.text).or(library::find(&name.text).map(|entry| entry.name));
+        let function = library::find(library::counterpart(&name.text).unwrap_or(&name.text)).map(|entry| entry.name);
         let advice =
             function.map_or(format!("a dict's entry is `d[\"{name}\"]`"), |it| format!("did you mean `.{it}()`?"));
         let object = self.emitter.require(object, is_object, &format!("{{}} has no field `{name}`; {advice}"));
         let private = format!("cannot use `.{name}` here: the fields of {{}} are private to its methods");
         let Some(class) = self.class() else { return self.complain(&private, object) };
+        self.refuse_namesakes(object, class, |other| format!("cannot use `.{name}` here: this is {other}"));
         let test = Test::of_shape(Kinds::OBJECT, self.class_shape(class));
         let object = self.emitter.require(object, test, &private);
         match self.resolution.classes[class].syntax.fields.iter().position(|it| it.name.text == name.text) {
@@ -91,6 +92,21 @@ impl Lowerer<'_, '_> {
             None => {
                 self.complain(&format!("{{}} has no field `{name}`; a class lists its fields, one to a line"), object)
             }
+        }
+    }
+
+    /// Fails if `value` is of another class with the name of this one, as it can be at a prompt. The
+    /// usual message could not tell the two apart. `complaint` is given a description of the value.
+    pub fn refuse_namesakes(&mut self, value: Val, class: ClassId, complaint: impl Fn(&str) -> String) {
+        let resolution = self.resolution;
+        let name = &resolution.classes[class].syntax.name;
+        let namesakes = resolution.namesakes.get(&*name.text).into_iter().flatten();
+        for &other in namesakes.filter(|&&other| other != class) {
+            let test = Test::of_shape(Kinds::OBJECT, self.class_shape(other));
+            let is_other = self.emitter.is(value, test);
+            let age = if resolution.classes[other].syntax.span < name.span { "an earlier" } else { "a later" };
+            self.emitter
+                .when(is_other, |e| _ = e.fail(&complaint(&format!("an object of {age} definition of {name}"))));
         }
     }
 

@@ -45,6 +45,14 @@ struct CaptureKey {
 #[derive(Clone, Default)]
 pub struct ShapeCache {
     shapes: FxHashMap<ShapeKey, ShapeId>,
+    new_offsets: Vec<u32>,
+}
+
+impl ShapeCache {
+    /// Where the classes and functions are defined that have got shapes since the last call.
+    pub fn take_new_offsets(&mut self) -> Vec<u32> {
+        std::mem::take(&mut self.new_offsets)
+    }
 }
 
 /// The state of the function being lowered.
@@ -140,7 +148,12 @@ impl<'r, 't> Lowerer<'r, 't> {
     }
 
     fn shape(&mut self, key: ShapeKey, make: impl FnOnce() -> Shape) -> ShapeId {
-        *self.shape_cache.shapes.entry(key).or_insert_with(|| self.emitter.program.tables.shapes.push(make()))
+        *self.shape_cache.shapes.entry(key).or_insert_with_key(|key| {
+            if let ShapeKey::Class { offset } | ShapeKey::Function { offset, .. } = *key {
+                self.shape_cache.new_offsets.push(offset);
+            }
+            self.emitter.program.tables.shapes.push(make())
+        })
     }
 
     fn class(&self) -> Option<ClassId> {

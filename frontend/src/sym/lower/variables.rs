@@ -142,8 +142,10 @@ impl Lowerer<'_, '_> {
             Declared::Kinds(Kinds::FLOAT) => (Kinds::NUMBER.into(), "Float".into(), Some(Builtin::ToFloat)),
             Declared::Kinds(kinds) => (kinds.into(), kinds.to_string(), None),
             Declared::Class(class) => {
+                let name = &self.resolution.classes[class].syntax.name;
+                self.refuse_namesakes(value, class, |other| format!("{} must be {name}, not {other}", subject()));
                 let test = Test::of_shape(Kinds::OBJECT | Kinds::NULL, self.class_shape(class));
-                (test, self.resolution.classes[class].syntax.name.to_string(), None)
+                (test, name.to_string(), None)
             }
         };
         let value = self.emitter.require(value, test, &format!("{} must be {wanted}, not {{}}", subject()));

@@ -55,7 +55,7 @@ impl<'a> Parser<'a, '_> {
         if self.eat_mark(marks[0]).is_some() {
             self.line(|_| Ok(()));
         } else {
-            self.tokens.note_if_incomplete();
+            self.tokens.note_if_incomplete(marks[0]);
             let message = format!("this `{}` block is never closed", opener.text);
             self.tokens.error(opener.span, message).hint(format!("close it with `{}`", marks[0]));
         }

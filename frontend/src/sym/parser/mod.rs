@@ -22,10 +22,17 @@ pub struct Tree {
     /// Whether some text was never parsed, so that any name may have lost its definition.
     pub is_cut_short: bool,
     pub layout: Layout,
-    /// The span of each included file.
-    pub included: Vec<Span>,
+    /// They are in the order of their text.
+    pub included: Vec<IncludedFile>,
     /// The offsets of the top-level names that a later entry at a prompt has defined again.
     pub replaced: FxHashSet<u32>,
+}
+
+/// A file that is part of a program because another includes it.
+pub struct IncludedFile {
+    pub span: Span,
+    /// Each statement that includes it, though only the first has any effect.
+    pub asked_at: Vec<Span>,
 }
 
 /// The roles of tokens that a formatter cannot tell from the tokens alone. Each set holds offsets.
@@ -94,7 +101,7 @@ impl Parser<'_, '_> {
         self.tokens.skip_until(|token| token.kind == Kind::LineEnd);
         let (before, line) = self.tokens.since(0).split_at(start);
         let names = line.iter().filter(|token| token.kind == Kind::Name);
-        self.tree.lost_names.extend(names.map(|token| token.text.into()));
+        self.tree.lost_names.extend(names.map(|token| token.to_name().text));
         let mark = before.last().filter(|token| token.kind == Kind::Mark).map_or("", |token| token.text);
         let opens_function = habits::has_nameless_function(line);
         if let (Some(&first), Some(hint)) = (line.first(), habits::hint(mark, line, stop)) {

@@ -26,7 +26,8 @@ impl<'t> Resolver<'t, '_> {
     fn declare_locals(&mut self, uses: &[Use<'t>]) {
         let mut already_read = FxHashSet::default();
         let mut shared = FxHashSet::default();
-        let tested: FxHashSet<&str> = uses.iter().filter(|u| u.is_loop_test).map(|u| &*u.name.text).collect();
+        let tested: FxHashSet<&str> =
+            uses.iter().filter(|u| u.setting == Setting::LoopTest).map(|u| &*u.name.text).collect();
         for &used in uses.iter().filter(|used| used.access != Access::Method) {
             let text = &*used.name.text;
             let nearest = self.candidates(used).next();
@@ -91,7 +92,9 @@ impl<'t> Resolver<'t, '_> {
 
     fn bind(&mut self, used: Use<'t>) {
         let Use { name, access, .. } = used;
-        let Some(binding) = self.look_up(used) else {
+        let binding = self.look_up(used);
+        self.references.push(Reference { used, routine: self.routine, binding });
+        let Some(binding) = binding else {
             match access {
                 Access::Method => self.suspects.methods.push(name),
                 _ => _ = self.fault(self.unknown(used), self.may_be_lost(name)),
@@ -196,6 +199,7 @@ impl<'t> Resolver<'t, '_> {
             "print" | "println" | "puts" | "console" => "print with `<< value`",
             "input" => "read a line with `>> x`, or with `read_line()`",
             "enumerate" | "pairs" | "ipairs" => "visit each index or key with its value by `../ k, v : collection`",
+            "pow" | "power" => "raise to a power with `**`, as in `2 ** 10`",
             "this" => "a method's object is `self`",
             _ if self.resolution.variables.values().any(|other| other.name == &*name.text) => {
                 "there is a variable of that name, but only inside its own function or loop"

@@ -6,7 +6,6 @@
 
 use super::*;
 use rustc_hash::FxHashSet;
-use symjit_ir::SecondaryMap;
 
 /// The walk counts time from one, so zero can stand for no time at all.
 const NEVER: Time = 0;

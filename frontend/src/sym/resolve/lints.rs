@@ -1,5 +1,6 @@
 //! Checks that need the whole program: constants, unknown methods, and the mistakes that the scope rules invite.
 
+use super::libraries::IdleCode;
 use super::*;
 use crate::common::spelling::{closest, did_you_mean};
 use crate::sym::ast::{Expr, ExprKind};
@@ -47,6 +48,7 @@ impl<'t> Resolver<'t, '_> {
                 };
                 let error = self.diagnostics.error(span, format!("the constant `{}` {fault}", variable.name));
                 error.hint("a name that starts with a capital is a constant");
+                error.note_other((index > 0).then_some(variable.writes[0].span));
             }
         }
     }
@@ -54,7 +56,7 @@ impl<'t> Resolver<'t, '_> {
     pub(super) fn suspect_sharing(&mut self, name: &'t Name, variable: VarId, is_tested: bool) {
         if self.resolution.variables[variable].storage == Storage::Global && variable != DEPTH_LIMIT {
             self.suspects.overshared.push(SharedAssignment { name, routine: self.routine, is_tested });
-            let is_included = |span: Span| self.tree.included.iter().any(|file| file.touches(span.start));
+            let is_included = |span| self.file_of(span).is_some();
             if is_included(name.span) && !is_included(self.resolution.variables[variable].span) {
                 let message = format!("this assigns the top-level `{name}` of the file that includes this one");
                 self.advise(name, message, Some(how_to_make_local(name)));
@@ -78,7 +80,27 @@ impl<'t> Resolver<'t, '_> {
         }
     }
 
-    pub(super) fn check_methods(&mut self) {
+    /// Gives the warnings that need the whole program. An included function that nothing calls gets
+    /// none, since it is not this program's to mend.
+    pub(super) fn warn(&mut self) {
+        let idle = self.idle_code();
+        let warnings = self.scoping_slips();
+        for name in scratch::scratch_assignments(&self.resolution, &self.references) {
+            let message = format!("this uses the top-level `{name}` as scratch, and overwrites its value");
+            self.advise(name, message, Some(how_to_make_local(name)));
+        }
+        self.check_methods(&idle);
+        self.check_included_files(&idle);
+        let advice = std::mem::take(&mut self.resolution.advice);
+        let [warnings, advice] = [warnings, advice].map(|mut found| {
+            found.retain(|it| self.file_of(it.span).is_none() || !idle.contains(it.span));
+            found
+        });
+        warnings.into_iter().for_each(|warning| _ = self.diagnostics.add(warning));
+        self.resolution.advice = advice;
+    }
+
+    fn check_methods(&mut self, idle: &IdleCode) {
         let methods = self.resolution.classes.values().flat_map(|class| &class.syntax.methods);
         let defined: FxHashSet<&'t str> = methods.map(|method| &*method.head.name.text).collect();
         let called = std::mem::take(&mut self.suspects.methods);
@@ -86,18 +108,20 @@ impl<'t> Resolver<'t, '_> {
             let known = defined.iter().copied().chain(LIBRARY.iter().map(|entry| entry.name));
             let guess = library::counterpart(&name.text).or_else(|| closest(&name.text, known));
             self.resolution.guesses.extend(guess.map(|guess| (name.span.start, guess)));
-            if !self.may_be_lost(name) {
+            // A function that nothing calls may be a library's, for objects that its users define.
+            if !self.may_be_lost(name) && (guess.is_some() || !idle.contains(name.span)) {
                 self.advise(name, format!("there is no method or function `{name}`"), guess.map(did_you_mean));
             }
         }
     }
 
-    pub(super) fn warn_about_scoping(&mut self) {
+    fn scoping_slips(&self) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
         let unshared = self.suspects.unshared.iter().map(|&local| &self.resolution.variables[local]);
         for Variable { name, span, .. } in unshared.filter(|local| !local.is_read) {
             let message = format!("this `{name}` is a local that is never read, not the outer `{name}`");
             let hint = format!("to share it, assign the outer `{name}` above this function");
-            self.diagnostics.warning(*span, message).hint(hint);
+            warnings.push_mut(Diagnostic::warning(*span, message)).hint(hint);
         }
         let callees = |routine: RoutineId| &self.resolution.routines[routine].callees[..];
         let cycles = components(self.suspects.overshared.iter().map(|suspect| suspect.routine), callees);
@@ -106,8 +130,9 @@ impl<'t> Resolver<'t, '_> {
         for &SharedAssignment { name, routine, is_tested } in &self.suspects.overshared {
             if is_tested || recursive.contains(&routine) {
                 let message = format!("this assigns the top-level `{name}`, which every call shares");
-                self.diagnostics.warning(name.span, message).hint(how_to_make_local(name));
+                warnings.push_mut(Diagnostic::warning(name.span, message)).hint(how_to_make_local(name));
             }
         }
+        warnings
     }
 }

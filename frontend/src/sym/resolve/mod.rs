@@ -6,8 +6,10 @@
 
 mod bind;
 mod captures;
+mod libraries;
 mod lints;
 mod resolution;
+mod scratch;
 mod walk;
 
 pub use lints::is_constant;
@@ -17,7 +19,7 @@ use super::ast::{self, Name, Stmt};
 use super::parser::Tree;
 use crate::common::diagnostic::{Diagnostic, Diagnostics, MAX_ERRORS};
 use rustc_hash::FxHashMap;
-use symjit_ir::{Kinds, Span};
+use symjit_ir::{Kinds, SecondaryMap, Span};
 
 /// How a name is used.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,7 +41,26 @@ struct Use<'t> {
     access: Access,
     scope: ScopeId,
     time: Time,
-    is_loop_test: bool,
+    setting: Setting,
+}
+
+/// What a use of a name is part of, as far as that hints at what the author meant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Setting {
+    Plain,
+    LoopTest,
+    Printed,
+    Returned,
+    /// It is assigned a value that only holds its place, such as `NULL` or `[]`.
+    Placeholder,
+}
+
+/// A use of a name in a function, and what it has turned out to mean.
+#[derive(Clone, Copy)]
+struct Reference<'t> {
+    used: Use<'t>,
+    routine: RoutineId,
+    binding: Option<Binding>,
 }
 
 /// A function's use of a variable. A call by name needs the value only if the callee captures.
@@ -57,8 +78,9 @@ struct Resolver<'t, 'd> {
     /// The function that is being walked.
     routine: RoutineId,
     scope: ScopeId,
-    is_in_loop_test: bool,
+    setting: Setting,
     uses: Vec<Use<'t>>,
+    references: Vec<Reference<'t>>,
     dependencies: Vec<Dependency>,
     suspects: lints::Suspects<'t>,
 }
@@ -83,8 +105,9 @@ pub fn resolve_leniently<'t>(tree: &'t Tree, diagnostics: &mut Diagnostics) -> R
         now: 1,
         routine: TOP_LEVEL,
         scope: GLOBAL_SCOPE,
-        is_in_loop_test: false,
+        setting: Setting::Plain,
         uses: Vec::new(),
+        references: Vec::new(),
         dependencies: Vec::new(),
         suspects: lints::Suspects::default(),
     };
@@ -95,8 +118,7 @@ pub fn resolve_leniently<'t>(tree: &'t Tree, diagnostics: &mut Diagnostics) -> R
         resolver.function();
     }
     resolver.check_constants();
-    resolver.warn_about_scoping();
-    resolver.check_methods();
+    resolver.warn();
     captures::analyse(&mut resolver.resolution, resolver.dependencies);
     resolver.resolution
 }
@@ -165,14 +187,14 @@ impl<'t> Resolver<'t, '_> {
         if scope == GLOBAL_SCOPE && self.is_replaced(name) {
             return;
         }
-        let names = &mut self.resolution.scopes[scope].names;
-        if let Some(&known) = names.get(&*name.text) {
+        if let Some(&known) = self.resolution.scopes[scope].names.get(&*name.text) {
             let error = self.diagnostics.error(name.span, format!("`{name}` is defined twice"));
+            error.note_other(self.resolution.definition(known));
             if let (Binding::Field(..), Binding::Method(_)) = (known, binding) {
                 error.hint(format!("a field has that name; call the method something like `get_{name}`"));
             }
         }
-        names.entry(&name.text).or_insert(binding);
+        self.resolution.scopes[scope].names.entry(&name.text).or_insert(binding);
     }
 
     fn define_variable(&mut self, scope: ScopeId, name: &'t Name) -> VarId {

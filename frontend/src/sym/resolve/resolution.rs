@@ -184,6 +184,8 @@ pub struct Resolution<'t> {
     pub variables: PrimaryMap<VarId, Variable<'t>>,
     pub routines: PrimaryMap<RoutineId, Routine<'t>>,
     pub classes: PrimaryMap<ClassId, Class<'t>>,
+    /// The classes of each name. Only a prompt can give a name more than one.
+    pub namesakes: FxHashMap<&'t str, Vec<ClassId>>,
     pub scopes: PrimaryMap<ScopeId, Scope<'t>>,
     /// What each name in the text refers to, keyed by its offset.
     pub bindings: FxHashMap<u32, Binding>,

@@ -3,6 +3,18 @@
 use super::*;
 use crate::sym::ast::{Expr, ExprKind, StmtKind, Typed};
 
+/// The setting of the names that are assigned these values.
+fn setting_of_write(values: &[Expr]) -> Setting {
+    let is_placeholder = |value: &Expr| match &value.kind {
+        ExprKind::Null | ExprKind::Bool(false) | ExprKind::Int(0) | ExprKind::Float(0.0) => true,
+        ExprKind::Text(text) => text.is_empty(),
+        ExprKind::List(items) => items.is_empty(),
+        ExprKind::Dict(entries) => entries.is_empty(),
+        _ => false,
+    };
+    if !values.is_empty() && values.iter().all(is_placeholder) { Setting::Placeholder } else { Setting::Plain }
+}
+
 impl<'t> Resolver<'t, '_> {
     /// Declares the classes before anything is walked, since a class is a type in the whole file.
     pub(super) fn declare_classes(&mut self, body: &'t [Stmt]) {
@@ -15,6 +27,7 @@ impl<'t> Resolver<'t, '_> {
 
     fn declare_class(&mut self, syntax: &'t ast::Class) -> ClassId {
         let class = self.resolution.classes.push(Class { syntax, fields: Vec::new(), methods: Vec::new(), init: None });
+        self.resolution.namesakes.entry(&syntax.name.text).or_default().push(class);
         self.define(GLOBAL_SCOPE, &syntax.name, Binding::Class(class));
         class
     }
@@ -37,9 +50,7 @@ impl<'t> Resolver<'t, '_> {
         names.iter().for_each(|name| _ = self.define_initialised(name));
         // The test is outside the scope: the functions of a pass do not exist yet.
         let inner = std::mem::replace(&mut self.scope, outer);
-        self.is_in_loop_test = true;
-        self.expressions(test);
-        self.is_in_loop_test = false;
+        self.within(Setting::LoopTest, |this| this.expressions(test));
         self.scope = inner;
         self.scope_body(body);
         self.scope = outer;
@@ -48,7 +59,7 @@ impl<'t> Resolver<'t, '_> {
     fn statement(&mut self, statement: &'t Stmt) {
         let span = statement.span;
         match &statement.kind {
-            StmtKind::Print { values, .. } => self.expressions(values),
+            StmtKind::Print { values, .. } => self.within(Setting::Printed, |this| this.expressions(values)),
             StmtKind::Input(target) => self.assignment(std::slice::from_ref(target), &[]),
             StmtKind::Assign { targets, values } => self.assignment(targets, values),
             StmtKind::Update { target, value, .. } => {
@@ -57,7 +68,7 @@ impl<'t> Resolver<'t, '_> {
             }
             StmtKind::Declare { variable, value } => {
                 self.expression(value);
-                self.declaration(variable);
+                self.within(setting_of_write(std::slice::from_ref(value)), |this| this.declaration(variable));
             }
             StmtKind::Call(expr) | StmtKind::Echo(expr) => self.expression(expr),
             StmtKind::If { arms, otherwise } => {
@@ -92,7 +103,7 @@ impl<'t> Resolver<'t, '_> {
                     let error = self.diagnostics.error(span, "`return` is outside any function");
                     error.hint("end the program with `exit(0)`");
                 }
-                self.expressions(value);
+                self.within(Setting::Returned, |this| this.expressions(value));
             }
             StmtKind::Function(syntax) => self.nested_function(syntax),
             StmtKind::Class(syntax) => self.class(syntax),
@@ -116,7 +127,7 @@ impl<'t> Resolver<'t, '_> {
         self.expressions(targets.iter().filter(|target| !matches!(target.kind, ExprKind::Name(_))));
         self.check_assignment(targets, values);
         self.expressions(values);
-        targets.iter().for_each(|target| self.write(target));
+        self.within(setting_of_write(values), |this| targets.iter().for_each(|target| this.write(target)));
     }
 
     fn write(&mut self, target: &'t Expr) {
@@ -132,7 +143,9 @@ impl<'t> Resolver<'t, '_> {
             Some(&Binding::Variable(known)) if self.resolution.variables[known].function.is_none() => {
                 if self.resolution.variables[known].declared != declared {
                     let message = format!("`{name}` is already declared with another type");
-                    self.diagnostics.error(name.span, message);
+                    self.diagnostics
+                        .error(name.span, message)
+                        .note_other(self.resolution.definition(Binding::Variable(known)));
                 }
             }
             _ => {
@@ -207,8 +220,13 @@ impl<'t> Resolver<'t, '_> {
     fn record_use(&mut self, name: &'t Name, access: Access) {
         let scope = self.scope;
         let time = self.tick();
-        let is_loop_test = self.is_in_loop_test;
-        self.uses.push(Use { name, access, scope, time, is_loop_test });
+        self.uses.push(Use { name, access, scope, time, setting: self.setting });
+    }
+
+    fn within(&mut self, setting: Setting, walk: impl FnOnce(&mut Self)) {
+        self.setting = setting;
+        walk(self);
+        self.setting = Setting::Plain;
     }
 
     fn expressions(&mut self, all: impl IntoIterator<Item = &'t Expr>) {

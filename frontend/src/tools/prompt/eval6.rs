@@ -27,16 +27,15 @@ impl Eval6Session {
 
 impl Session for Eval6Session {
     fn parse(&self, unit: &mut Unit, file: &SourceFile) {
-        eval6::parse(unit, file, &mut self.variables.clone());
+        eval6::parse(unit, file, &self.variables);
     }
 
     fn compile(&mut self, unit: &mut Unit, file: &SourceFile) -> Option<Program> {
-        let mut variables = self.variables.clone();
-        let proglets = eval6::parse(unit, file, &mut variables);
+        let (proglets, variables) = eval6::parse(unit, file, &self.variables);
         let e = unit.start_program()?;
         let passes = proglets.iter().map(|it| (if it.body.is_empty() { &self.current } else { it }, &it.runs[..]));
         let program = eval6::lower(e, &variables, passes);
-        self.variables = variables;
+        self.variables.extend(variables);
         proglets.into_iter().for_each(|proglet| self.remember(proglet));
         Some(program)
     }

@@ -1,13 +1,17 @@
 //! Compiles the entries typed at a prompt.
 //!
-//! Each entry becomes a program of its own, together with all the definitions so far, so old code
+//! Each entry becomes a program of its own, together with the definitions that it needs, so old code
 //! calls new definitions. Its tables extend the last one's, so it can run on the same heap.
 
+mod entry;
 mod eval6;
 mod gameparser;
+mod kept;
 mod sym;
 
-use crate::common::tokens::Token;
+pub use entry::Entry;
+
+use crate::common::tokens::{Kind, Token};
 use crate::common::unit::{Mode, Unit};
 use crate::{Checked, EVAL6, GAMEPARSER, Language, SYM};
 use std::collections::BTreeSet;
@@ -43,7 +47,8 @@ pub enum Progress {
 pub struct Dialogue {
     session: Box<dyn Session>,
     language: &'static Language,
-    tables: Tables,
+    /// The last entry that compiled, whose tables the next one takes over.
+    latest: Program,
     entries: usize,
 }
 
@@ -59,42 +64,46 @@ impl Dialogue {
             _ if *language == EVAL6 => Box::<eval6::Eval6Session>::default(),
             _ => return None,
         };
-        Some(Dialogue { session, language, tables: Tables::default(), entries: 0 })
+        Some(Dialogue { session, language, latest: Program::default(), entries: 0 })
     }
 
-    /// Says whether `lines` are a whole entry. Each of them must have its line end.
-    pub fn progress(&self, lines: &str) -> Progress {
-        let mut unit = Unit { mode: Mode::Prompt(Box::default()), ..Unit::default() };
+    /// Says whether `lines` are a whole entry, and describes the state in which they leave the parser.
+    fn progress(&self, lines: &str) -> (Progress, String) {
+        let mut unit = Unit { mode: Mode::Prompt, ..Unit::default() };
         let file = unit.add("".as_ref(), lines.as_bytes());
         self.session.parse(&mut unit, &file);
-        if unit.diagnostics.is_incomplete {
-            return Progress::Unfinished;
-        }
-        // An entry of one line is answered at once.
-        let sequel = (file.lines().len() > 1).then(|| self.session.sequel(&self.language.tokens(&file)));
-        sequel.flatten().map_or(Progress::Whole, Progress::Unless)
+        let tokens = self.language.tokens(&file);
+        let progress = match self.session.sequel(&tokens) {
+            _ if !unit.diagnostics.unfinished.is_empty() => Progress::Unfinished,
+            // An entry of one line is answered at once.
+            Some(word) if file.lines().len() > 1 => Progress::Unless(word),
+            _ => Progress::Whole,
+        };
+        let last = tokens.iter().rfind(|token| !matches!(token.kind, Kind::Comment | Kind::End));
+        let last = last.map(|token| (token.kind, token.fixed()));
+        (progress, format!("{:?}", (unit.diagnostics.unfinished, self.session.sequel(&tokens), last)))
     }
 
     /// Compiles an entry for the interpreter. The program prints the entry's value if it has one.
-    pub fn compile(&mut self, lines: &str) -> Checked<Program> {
+    pub fn compile(&mut self, lines: &str) -> Checked<&Program> {
         self.entries += 1;
-        let sources = std::mem::take(&mut self.tables.sources);
-        let mut unit = Unit { sources, mode: Mode::Prompt(Box::new(self.tables.clone())), ..Unit::default() };
+        // The tables are moved along and never copied, since they grow with every entry.
+        let mut earlier = std::mem::take(&mut self.latest.tables);
+        let mut unit =
+            Unit { sources: std::mem::take(&mut earlier.sources), earlier, mode: Mode::Prompt, ..Unit::default() };
         let file = unit.add(format!("<entry {}>", self.entries).as_ref(), lines.as_bytes());
-        let mut program = self.session.compile(&mut unit, &file);
-        match &mut program {
-            Some(program) => {
-                pipeline::entry_to_ssa(program);
-                self.tables = program.tables.clone();
-            }
-            None => self.tables.sources = unit.sources.clone(),
-        }
-        unit.finish(program)
+        let Some(program) = self.session.compile(&mut unit, &file) else {
+            self.latest.tables = Tables { sources: unit.sources.clone(), ..std::mem::take(&mut unit.earlier) };
+            return unit.finish(None);
+        };
+        self.latest = program;
+        pipeline::entry_to_ssa(&mut self.latest);
+        unit.finish(Some(&self.latest))
     }
 
     /// The names and keywords that the line editor can complete.
     pub fn names(&self) -> BTreeSet<String> {
-        let globals = self.tables.globals.values().map(|global| &*global.name);
+        let globals = self.latest.tables.globals.values().map(|global| &*global.name);
         // The compiler's own globals have names that cannot be typed.
         let names = self.session.names().into_iter().chain(globals.filter(|name| !name.contains(['.', ' '])));
         names.map(str::to_owned).collect()

@@ -1,20 +1,23 @@
-//! Sym at a prompt. The statements that define something are kept, and resolved again with each
-//! entry as if all stood in one file, less the definitions that later ones replace.
+//! Sym at a prompt. The statements that define something are kept. Those that an entry needs are
+//! resolved again with it, as if all stood in one file, less the definitions that later ones replace.
 
 use super::Session;
+use super::kept::{Index, Kept};
 use crate::common::diagnostic::{Diagnostic, Diagnostics};
 use crate::common::unit::Unit;
 use crate::sym::ast::{Stmt, StmtKind};
 use crate::sym::library::{CONSTANTS, LIBRARY};
 use crate::sym::{self, Binding, Resolution, ShapeCache, TYPE_NAMES, Tree, is_constant, resolve_leniently};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use symjit_ir::report::Level;
-use symjit_ir::{Program, SourceFile, Span};
+use symjit_ir::{Program, SourceFile, Sources, Span};
 
 /// The definitions that a Sym prompt has been given so far.
 #[derive(Default)]
 pub struct SymSession {
+    kept: Kept,
+    /// Its body is empty between entries.
     tree: Tree,
     definitions: FxHashMap<Box<str>, Definition>,
     shape_cache: ShapeCache,
@@ -69,9 +72,21 @@ impl SymSession {
         definitions(&resolve_leniently(entry, &mut Diagnostics::default())).into_iter().filter_map(replaced).collect()
     }
 
-    /// Lowers the statements from index `first` on, whose text begins at offset `start`. Also
-    /// returns the offsets of all definitions.
-    fn lower(&mut self, unit: &mut Unit, start: u32, first: usize) -> Option<(Program, BTreeSet<u32>)> {
+    /// Empties the tree, which starts with the `lent` statements, and gives the entry's own.
+    fn take_entry(&mut self, lent: &BTreeSet<Index>) -> Vec<Stmt> {
+        let entered = self.tree.body.split_off(lent.len());
+        self.kept.take_back(lent, std::mem::take(&mut self.tree.body));
+        entered
+    }
+
+    /// Whether a name in the entry at `start` is unknown. The hint for it needs all the definitions.
+    fn has_unknown_names(&self, start: u32) -> bool {
+        let resolution = resolve_leniently(&self.tree, &mut Diagnostics::default());
+        resolution.faults.range(start..).next().is_some()
+    }
+
+    /// Lowers the statements from index `first` on, whose text begins at offset `start`.
+    fn lower(&mut self, unit: &mut Unit, start: u32, first: usize) -> Option<Lowered> {
         let mut resolution = resolve_leniently(&self.tree, &mut unit.diagnostics);
         resolution.advice.drain(..).for_each(|advice| _ = unit.diagnostics.add(advice));
         unit.diagnostics.forget_before(start);
@@ -79,10 +94,37 @@ impl SymSession {
         let e = unit.start_program()?;
         resolution.tracks_depth |= self.tracks_depth;
         self.tracks_depth = resolution.tracks_depth;
-        self.definitions = definitions(&resolution);
-        let defined = self.definitions.values().map(|it| it.offset).chain(bodies(&resolution).map(|body| body.start));
-        Some((sym::lower_entry(&resolution, &self.tree.body[first..], e, &mut self.shape_cache), defined.collect()))
+        Some(Lowered {
+            program: sym::lower_entry(&resolution, &self.tree.body[first..], e, &mut self.shape_cache),
+            definitions: definitions(&resolution).into_iter().filter(|(_, it)| it.offset >= start).collect(),
+            bodies: bodies(&resolution).map(|body| (body.start, body)).collect(),
+        })
     }
+
+    /// Keeps those of an entry's statements that define something.
+    fn remember(&mut self, entered: Vec<Stmt>, Lowered { definitions, bodies, .. }: &Lowered, sources: &Sources) {
+        let defined: BTreeSet<u32> =
+            definitions.iter().map(|(_, it)| it.offset).chain(bodies.keys().copied()).collect();
+        for statement in entered {
+            let text = statement.span.start..statement.span.end;
+            if defined.range(text.clone()).next().is_some() {
+                self.kept.keep(statement, bodies.range(text).map(|(_, &body)| body), sources);
+            }
+        }
+        for (name, definition) in definitions {
+            self.kept.define(name, definition.offset, definition.is_variable);
+            self.definitions.insert(name.clone(), *definition);
+        }
+        self.shape_cache.take_new_offsets().into_iter().for_each(|offset| self.kept.pin(offset));
+    }
+}
+
+/// An entry's program, and what the entry defines.
+struct Lowered {
+    program: Program,
+    definitions: Vec<(Box<str>, Definition)>,
+    /// The spans of functions and classes, by their starts.
+    bodies: BTreeMap<u32, Span>,
 }
 
 impl Session for SymSession {
@@ -92,24 +134,30 @@ impl Session for SymSession {
 
     fn compile(&mut self, unit: &mut Unit, file: &SourceFile) -> Option<Program> {
         let entry = Some(sym::parse(unit, file)).filter(|_| !unit.diagnostics.has_errors())?;
-        let kept = self.tree.body.len();
         let replaced = self.replaced_by(&entry);
         self.tree.replaced.extend(&replaced);
-        self.tree.body.extend(entry.body);
         self.tree.included.extend(entry.included);
-        let lowered = self.lower(unit, file.base, kept);
-        let entered = self.tree.body.split_off(kept);
-        let Some((program, defined)) = lowered else {
+        let mut needed = self.kept.needed_by(&entry.body, &unit.sources);
+        self.tree.body = self.kept.lend(&needed);
+        self.tree.body.extend(entry.body);
+        if self.has_unknown_names(file.base) {
+            let entered = self.take_entry(&needed);
+            needed = self.kept.all();
+            self.tree.body = self.kept.lend(&needed);
+            self.tree.body.extend(entered);
+        }
+        let lowered = self.lower(unit, file.base, needed.len());
+        let entered = self.take_entry(&needed);
+        let Some(lowered) = lowered else {
             replaced.iter().for_each(|offset| _ = self.tree.replaced.remove(offset));
             return None;
         };
-        let defines = |statement: &Stmt| defined.range(statement.span.start..statement.span.end).next().is_some();
-        self.tree.body.extend(entered.into_iter().filter(defines));
-        Some(program)
+        self.remember(entered, &lowered, &unit.sources);
+        Some(lowered.program)
     }
 
     fn names(&self) -> Vec<&str> {
-        let methods = self.tree.body.iter().flat_map(|statement| match &statement.kind {
+        let methods = self.kept.statements().flat_map(|statement| match &statement.kind {
             StmtKind::Class(class) => &class.methods[..],
             _ => &[],
         });

@@ -95,7 +95,7 @@ impl Survey {
             Context::Plain => binding.is_none() || symbol.definition.is_none(),
             _ => (symbol.kind == SymbolKind::Field) != (next.fixed() == "("),
         };
-        let candidates = self.named.get(name.text).into_iter().flatten().copied();
+        let candidates = self.named.get(&name.to_name().text).into_iter().flatten().copied();
         self.unhidden(candidates.filter(|&id| suits(&self.symbols[id])), &context, offset)
     }
 

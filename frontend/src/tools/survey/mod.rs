@@ -100,7 +100,7 @@ impl Survey {
         let resolution = sym::resolve_leniently(&tree, &mut other_errors);
         // The parser drops what it cannot read, and faults are lowered; no other error is.
         let can_lower = !other_errors.has_errors() && !tree.is_cut_short;
-        let types = if can_lower { types::infer(&unit, &tree, &resolution) } else { Default::default() };
+        let types = if can_lower { types::infer(&mut unit, &tree, &resolution) } else { Default::default() };
         let mut survey = Survey { sources: unit.sources.clone(), ..Survey::default() };
         survey.add_symbols(&resolution, &types);
         survey.add_mentions(&resolution, &types);

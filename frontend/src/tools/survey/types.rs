@@ -28,7 +28,7 @@ impl Types {
 }
 
 /// Infers the types of a program. Tests count as called, or else a file of functions and tests would have no types.
-pub fn infer(unit: &Unit, tree: &Tree, resolution: &Resolution) -> Types {
+pub fn infer(unit: &mut Unit, tree: &Tree, resolution: &Resolution) -> Types {
     let mut tests = testing::find_tests(resolution);
     tests.retain(|test| test.syntax.params.is_empty());
     let program = testing::lower_with_tests(resolution, tree, &tests, unit.start_despite_errors());

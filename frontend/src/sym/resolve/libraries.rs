@@ -1,0 +1,147 @@
+//! Checks on included files, which share one namespace with the file that includes them.
+
+use super::*;
+use crate::sym::library;
+use rustc_hash::FxHashSet;
+use symjit_ir::analysis::components;
+
+/// The included file that a span is in, by its index, or `None` for the main file.
+type FileId = Option<usize>;
+
+/// The text of the functions that nothing can call, as far as names tell.
+pub(super) struct IdleCode(Vec<Span>);
+
+impl IdleCode {
+    pub fn contains(&self, span: Span) -> bool {
+        let next = self.0.partition_point(|idle| idle.start <= span.start);
+        next > 0 && self.0[next - 1].touches(span.start)
+    }
+}
+
+impl<'t> Resolver<'t, '_> {
+    pub(super) fn file_of(&self, span: Span) -> FileId {
+        let index = self.tree.included.partition_point(|file| file.span.start <= span.start).checked_sub(1)?;
+        self.tree.included[index].span.touches(span.start).then_some(index)
+    }
+
+    /// Whether a file includes another, directly or not.
+    fn includes(&self, outer: FileId, inner: FileId) -> bool {
+        let (mut seen, mut pending) = (FxHashSet::default(), Vec::from_iter(inner));
+        while let Some(file) = pending.pop() {
+            for includer in self.tree.included[file].asked_at.iter().map(|&span| self.file_of(span)) {
+                if includer == outer {
+                    return true;
+                }
+                pending.extend(includer.filter(|&includer| seen.insert(includer)));
+            }
+        }
+        false
+    }
+
+    pub(super) fn idle_code(&self) -> IdleCode {
+        let routines = &self.resolution.routines;
+        let name_of = |id: RoutineId| routines[id].syntax.map_or("", |syntax| &syntax.head.name.text);
+        let mut methods = FxHashMap::<&str, Vec<RoutineId>>::default();
+        routines
+            .keys()
+            .filter(|&id| routines[id].is_method)
+            .for_each(|id| methods.entry(name_of(id)).or_default().push(id));
+        let (mut named, mut seen) = (SecondaryMap::<RoutineId, Vec<RoutineId>>::new(), FxHashSet::default());
+        for &Reference { used, routine, binding } in &self.references {
+            match binding {
+                Some(Binding::Function(id) | Binding::Method(id)) => named[routine].push(id),
+                Some(Binding::Variable(id)) => named[routine].extend(self.resolution.variables[id].function),
+                _ => {}
+            }
+            if used.access == Access::Method && seen.insert((routine, &*used.name.text)) {
+                match (&*used.name.text, methods.get(&*used.name.text)) {
+                    ("init", _) | (_, None) => {}
+                    (_, Some(candidates)) => named[routine].extend(candidates),
+                }
+            }
+            if let Some(Binding::Class(class)) = binding {
+                let is_implicit = |id: &&RoutineId| matches!(name_of(**id), "init" | "__print__");
+                named[routine].extend(self.resolution.classes[class].methods.iter().filter(is_implicit));
+            }
+        }
+        let roots = routines.keys().filter(|&id| id == TOP_LEVEL || name_of(id).starts_with("test_"));
+        let called: FxHashSet<RoutineId> = components(roots, |id| &named[id][..]).into_iter().flatten().collect();
+        let is_outermost_idle = |&id: &RoutineId| !called.contains(&id) && called.contains(&self.resolution.parent(id));
+        let mut spans: Vec<Span> =
+            routines.keys().filter(is_outermost_idle).filter_map(|id| Some(routines[id].syntax?.span)).collect();
+        spans.sort_unstable();
+        IdleCode(spans)
+    }
+
+    /// Warns where one file's definition reaches into a file that knows nothing of it.
+    pub(super) fn check_included_files(&mut self, idle: &IdleCode) {
+        if self.tree.included.is_empty() {
+            return;
+        }
+        let mut clashes = self.hidden_builtins(idle);
+        clashes.extend(self.changed_variables(idle));
+        self.resolution.advice.extend(clashes);
+    }
+
+    fn hidden_builtins(&self, idle: &IdleCode) -> Vec<Diagnostic> {
+        let mut checked = FxHashSet::default();
+        let clash = |&Reference { used: Use { name, access, .. }, binding, .. }: &Reference| {
+            let user = Some(self.file_of(name.span)?);
+            let is_call = matches!(access, Access::Call(_) | Access::Method);
+            let definition = match binding? {
+                // A call looks past a variable that holds no function.
+                Binding::Variable(id) if !is_call && self.resolution.variables[id].storage == Storage::Global => {
+                    binding
+                }
+                Binding::Function(_) => binding,
+                _ => None,
+            };
+            let definition = self.resolution.definition(definition?)?;
+            let definer = self.file_of(definition);
+            let is_builtin = library::find(&name.text).is_some() || library::constant(&name.text).is_some();
+            let is_suspect = is_builtin && access != Access::Write && definer != user && !idle.contains(name.span);
+            (is_suspect && checked.insert((definition, user)) && !self.includes(user, definer)).then(|| {
+                let mut warning = Diagnostic::warning(
+                    definition,
+                    format!("this hides the builtin `{name}`, which an included file uses"),
+                );
+                warning
+                    .hint("included files share one namespace; choose another name")
+                    .note(name.span, "it is used here");
+                warning
+            })
+        };
+        self.references.iter().filter_map(clash).collect()
+    }
+
+    /// A file that assigns another's variable without reading it first may think it its own.
+    fn changed_variables(&self, idle: &IdleCode) -> Vec<Diagnostic> {
+        let mut first_uses = FxHashMap::<VarId, Vec<(FileId, Use)>>::default();
+        let mut readers = FxHashSet::default();
+        for &Reference { used, routine, binding } in &self.references {
+            let Some(Binding::Variable(id)) = binding else { continue };
+            let file = self.file_of(used.name.span);
+            if used.access != Access::Write && !idle.contains(used.name.span) {
+                readers.insert((id, file));
+            }
+            if routine == TOP_LEVEL && self.resolution.variables[id].storage == Storage::Global {
+                let firsts = first_uses.entry(id).or_default();
+                firsts.extend(firsts.iter().all(|first| first.0 != file).then_some((file, used)));
+            }
+        }
+        let mut warnings = Vec::new();
+        for (&id, firsts) in &first_uses {
+            let definitions: Vec<_> = firsts.iter().filter(|first| first.1.access == Access::Write).collect();
+            let is_owner = |first: &&&(FileId, Use)| first.0.is_some() && readers.contains(&(id, first.0));
+            let Some(&&(owner, original)) = definitions.iter().find(is_owner) else { continue };
+            for (_, Use { name, .. }) in definitions.into_iter().filter(|first| first.0 != owner) {
+                let mut warning =
+                    Diagnostic::warning(name.span, format!("this changes the `{name}` that an included file uses"));
+                warning.hint("included files share one namespace; unless that is meant, choose another name");
+                warning.note(original.name.span, "that file assigns it here");
+                warnings.push(warning);
+            }
+        }
+        warnings
+    }
+}
