@@ -3,7 +3,9 @@
 mod support;
 
 use std::fs;
+use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
+use std::process::Stdio;
 use support::{Engine, SYMJIT, Sandbox};
 
 const HELLO: &str = "<< \"hello\"\n";
@@ -177,7 +179,39 @@ fn bench_compares_the_engines() {
         }
     }
     sandbox.symjit(&["bench", "a.sym"]).fails(1, "pass --input FILE");
-    Sandbox::with("a.sym", "<< random()").symjit(&["bench", "a.sym"]).fails(1, "differs");
+}
+
+#[test]
+fn bench_gives_each_run_the_piped_input_and_the_arguments() {
+    let source = r#"write_file("seen", read_file("seen") + read_line() + str(args()))"#;
+    let sandbox = Sandbox::with("a.sym", source).given("42\n");
+    sandbox.write("seen", "");
+    sandbox.symjit(&["bench", "a.sym", "--runs", "1", "--", "one", "--two"]).output();
+    assert_eq!(sandbox.read("seen"), "42[one, --two]".repeat(3));
+    sandbox.symjit(&["bench", "--runs", "1", "--", "a.sym"]).output();
+}
+
+#[test]
+fn bench_waits_for_only_the_input_that_the_program_reads() {
+    let sandbox = Sandbox::with("a.sym", r#"write_file("started", ""); assert(read_line() + read_line() == "12")"#);
+    let (input, mut feed) = std::io::pipe().unwrap();
+    feed.write_all(b"1\n").unwrap();
+    let mut command = sandbox.command(SYMJIT);
+    let mut child =
+        command.args(["bench", "a.sym", "--runs", "1", "--json"]).stdin(input).stdout(Stdio::null()).spawn().unwrap();
+    support::wait_until(|| sandbox.path("started").exists());
+    feed.write_all(b"2\n").unwrap();
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn bench_gives_times_even_if_the_outputs_differ() {
+    let sandbox = Sandbox::with("a.sym", "<< random()");
+    let [table, json] = [&[][..], &["--json"]].map(|flags| sandbox.symjit(&[&["bench", "a.sym"], flags].concat()));
+    table.fails(1, "differs");
+    assert!(table.stdout.contains("\njit ") && table.stdout.contains("The outputs differ"), "{}", table.stdout);
+    let json: serde_json::Value = serde_json::from_str(&json.stdout).unwrap();
+    assert_eq!((&json["outputs_agree"], json["engines"].as_array().unwrap().len()), (&false.into(), 3));
 }
 
 #[test]
@@ -226,7 +260,7 @@ fn completions_work_in_bash() {
 
 #[test]
 fn check_searches_folders_and_warns_of_a_library_that_takes_a_variable() {
-    let sandbox = Sandbox::with("app/main.sym", "total = 1\n+/ \"sum.sym\"\n<< total");
+    let sandbox = Sandbox::with("app/main.sym", "total = 1\n+/ \"sum.sym\"\n<< add(), total");
     sandbox.write("app/sum.sym", "$/add()\n total = 0\n return total\n\\$");
     sandbox
         .symjit(&["check", "."])

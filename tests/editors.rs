@@ -30,6 +30,7 @@ fn both_editors_know_every_language() {
         let extensions: Vec<String> = language.extensions.iter().map(|it| format!(".{it}")).collect();
         let listed = &contributed["languages"][index];
         assert_eq!((&listed["id"], &listed["extensions"]), (&json!(language.name), &json!(extensions)));
+        assert_eq!(parse("package.json")["activationEvents"][index], format!("onLanguage:{}", language.name));
         let detection = format!("*{} setlocal filetype={}\n", extensions.join(",*"), language.name);
         assert!(read("vim/ftdetect/symjit.vim").contains(&detection));
     }

@@ -1,6 +1,7 @@
 //! The Rust API, as a host uses it.
 
 use std::io::{self, Read, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use symjit::{ErrorKind, Language, Program};
 
 fn output(program: &Program, input: &str) -> String {
@@ -106,4 +107,38 @@ fn a_panic_in_a_stream_reaches_the_host() {
         let payload = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| runner.run())).unwrap_err();
         assert_eq!(payload.downcast_ref(), Some(&17));
     }
+}
+
+#[test]
+fn a_host_s_signal_handler_does_not_end_a_sleep() {
+    extern "C" fn ignore(_: libc::c_int) {}
+    let program = Program::compile("sleep(0.3); << clock() >= 0.3").unwrap();
+    // SAFETY: the handler does nothing, and `pthread_self` has no preconditions.
+    let sleeper = unsafe {
+        libc::signal(libc::SIGUSR1, ignore as *const () as usize);
+        libc::pthread_self()
+    };
+    let is_done = AtomicBool::new(false);
+    let printed = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while !is_done.load(Relaxed) {
+                // SAFETY: the sleeper outlives this scope.
+                unsafe { libc::pthread_kill(sleeper, libc::SIGUSR1) };
+                std::thread::sleep(std::time::Duration::from_millis(10));
+            }
+        });
+        let mut printed = Vec::new();
+        let outcome = program.runner().output(&mut printed).run();
+        is_done.store(true, Relaxed);
+        outcome.map(|_| printed)
+    });
+    assert_eq!(printed.unwrap(), b"true\n");
+}
+
+#[test]
+fn the_names_of_the_standard_streams_lead_to_the_run_s_own() {
+    let program = Program::compile(r#"<< 1; write_file("/dev/stdout", "2"); write_file("/dev/stderr", "3")"#).unwrap();
+    let (mut output, mut errors) = (Vec::new(), Vec::new());
+    program.runner().output(&mut output).errors(&mut errors).run().unwrap();
+    assert_eq!((&*output, &*errors), (&b"1\n2"[..], &b"3"[..]));
 }

@@ -4,7 +4,7 @@ mod support;
 
 use std::io::Read;
 use std::process::Stdio;
-use support::{ENGINES, Engine, Ran, SYMJIT, Sandbox};
+use support::{ENGINES, Ran, Sandbox};
 
 fn sym(source: &str) -> Sandbox {
     Sandbox::with("a.sym", source)
@@ -141,13 +141,9 @@ fn a_closed_pipe_is_quiet_and_a_full_disk_is_not() {
     ];
     for (file, source) in endless {
         let sandbox = Sandbox::with(file, source);
-        sandbox.symjit(&["build", file, "-o", "program"]).prints("");
-        let built = sandbox.path("program");
-        for words in [&[SYMJIT, "run", file][..], &[SYMJIT, "run", "--engine=interp", file], &[built.to_str().unwrap()]]
-        {
-            let start = |output: Stdio| {
-                sandbox.command(words[0]).args(&words[1..]).stdout(output).stderr(Stdio::piped()).spawn().unwrap()
-            };
+        for engine in ENGINES {
+            let mut command = sandbox.launcher(engine, file);
+            let mut start = |output: Stdio| command.stdout(output).stderr(Stdio::piped()).spawn().unwrap();
             let mut child = start(Stdio::piped());
             child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
             let ended = child.wait_with_output().unwrap();
@@ -159,15 +155,4 @@ fn a_closed_pipe_is_quiet_and_a_full_disk_is_not() {
             );
         }
     }
-}
-
-#[test]
-fn a_write_that_does_not_fit_leaves_the_old_file() {
-    let mut sandbox = sym("write_file(\"kept\", \"x\" * 100000)");
-    sandbox.write("kept", "old");
-    sandbox.limits.push((libc::RLIMIT_FSIZE, 4096));
-    sandbox.run(Engine::Jit, "a.sym").fails(1, "cannot write");
-    sandbox.symjit(&["build", "a.sym", "-o", "kept"]).fails(2, "too large");
-    assert_eq!(sandbox.read("kept"), "old");
-    assert_eq!(std::fs::read_dir(sandbox.path("")).unwrap().count(), 2);
 }

@@ -4,11 +4,12 @@
 mod support;
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read, Write};
-use std::os::fd::AsRawFd;
+use std::io::Write;
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
 use std::process::{Command, Stdio};
 use support::terminal::pseudo_terminal;
-use support::{ENGINES, Engine, SYMJIT, Sandbox};
+use support::{ENGINES, Sandbox};
 
 /// With tiny limits a guess is given up after two answers from the world, wherever that may be.
 fn with_each_limit(source: &str) -> [Sandbox; 2] {
@@ -18,24 +19,9 @@ fn with_each_limit(source: &str) -> [Sandbox; 2] {
 fn on_each_engine_and_limit(source: &str, check: impl Fn(&Sandbox, Command)) {
     for engine in ENGINES {
         for sandbox in with_each_limit(source) {
-            check(&sandbox, command(&sandbox, engine));
+            check(&sandbox, sandbox.launcher(engine, "a.sym"));
         }
     }
-}
-
-/// The command that runs `a.sym`, for a test that sets up the streams itself.
-fn command(sandbox: &Sandbox, engine: Engine) -> Command {
-    let words: &[&str] = match engine {
-        Engine::Interp => &["run", "--engine", "interp", "a.sym"],
-        Engine::Jit => &["run", "a.sym"],
-        Engine::Build => {
-            sandbox.symjit(&["build", "a.sym", "-o", "program"]).prints("");
-            return sandbox.command(sandbox.path("program"));
-        }
-    };
-    let mut command = sandbox.command(SYMJIT);
-    command.args(words);
-    command
 }
 
 #[test]
@@ -61,21 +47,17 @@ fn a_read_error_is_replayed() {
     let source = r#"
         outcome = "read"
         !/; read_line(); \!/ message; outcome = "refused"; \!
-        << "waiting"
-        |/ !file_exists("go"); sleep(0.01); \|
-        >> amount
+        ../ 1 3; clock(); \..
+        amount = 2
+        ?/ len(args()) > 0; >> amount; \?
         << outcome, amount * 2"#;
-    on_each_engine_and_limit(source, |sandbox, mut command| {
-        let (input, mut feed) = std::io::pipe().unwrap();
-        // SAFETY: the descriptor is open. Reading it now fails while the pipe is empty.
-        assert_eq!(unsafe { libc::fcntl(input.as_raw_fd(), libc::F_SETFL, libc::O_NONBLOCK) }, 0);
-        let mut child = command.stdin(input).stdout(Stdio::piped()).spawn().unwrap();
-        let (mut output, mut shown) = (BufReader::new(child.stdout.take().unwrap()), String::new());
-        output.read_line(&mut shown).unwrap();
-        feed.write_all(b"2.5\n").unwrap();
-        sandbox.write("go", "");
-        output.read_to_string(&mut shown).unwrap();
-        assert_eq!((child.wait().unwrap().code(), &*shown), (Some(0), "waiting\nrefused 5.0\n"));
+    on_each_engine_and_limit(source, |_, mut command| {
+        // A socket whose peer has left with data unread fails one read, and then just ends.
+        let (mut input, peer) = UnixStream::pair().unwrap();
+        input.write_all(b"unread").unwrap();
+        drop(peer);
+        let ended = command.stdin(OwnedFd::from(input)).output().unwrap();
+        assert_eq!((ended.status.code(), &*ended.stdout), (Some(0), &b"refused 4\n"[..]));
     });
 }
 
@@ -107,7 +89,7 @@ fn what_is_kept_for_a_replay_is_bounded() {
     let sandbox = Sandbox::with("a.sym", source);
     let mebibyte = format!("{}\n", "x".repeat(1023)).repeat(1024);
     for engine in ENGINES {
-        let mut child = command(&sandbox, engine).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut child = sandbox.launcher(engine, "a.sym").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut feed = child.stdin.take().unwrap();
         (0..MEBIBYTES).for_each(|_| feed.write_all(mebibyte.as_bytes()).unwrap());
         feed.write_all(b"end\n2.5\n").unwrap();

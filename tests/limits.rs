@@ -181,3 +181,26 @@ fn long_chains_of_unknown_values_compile() {
     run(format!("?/ x == 0\n{}\\?", (2..30_000).map(|n| format!("\\?/ x == {n}; << {n}\n")).collect::<String>()))
         .prints("1\n");
 }
+
+#[test]
+fn a_loop_may_have_many_variables_and_ways_to_continue() {
+    let variables: String = (0..90).map(|i| format!("v{i} = {i}\n")).collect();
+    let arm = |k| format!("?/ i == {k}; v{}, v{} = v{1} + {k}, v{0}; -->; \\?\n", k % 90, (7 * k + 1) % 90);
+    let (arms, total) = (String::from_iter((0..100).map(arm)), Vec::from_iter((0..90).map(|i| format!("v{i}"))));
+    let source = format!("$/run(n)\n{variables}../ 0 n i\n{arms}\\..\nreturn {}\n\\$\n<< run(1000)", total.join(" + "));
+    Sandbox::with("a.sym", source).run_everywhere("a.sym").prints(&format!("{}\n", 89 * 90 / 2 + 99 * 100 / 2));
+}
+
+#[test]
+fn a_constant_table_is_data_and_is_new_each_time() {
+    let rows: String = (0..2000).map(|i| format!("[{i}, \"row {i}\", {{\"half\": [{i}.5]}}],\n")).collect();
+    let source = format!(
+        "$/table(x); return [{rows} x, {rows}]; \\$\n\
+         t = table([]); t[1][0] = -1; push(t[1][2][\"half\"], 2.5); << t[1], t[2000], table(0)[1], t[-1], len(t)"
+    );
+    let sandbox = Sandbox::with("a.sym", source);
+    let expected =
+        "[-1, row 1, {half:[1.5, 2.5]}] [] [1, row 1, {half:[1.5]}] [1999, row 1999, {half:[1999.5]}] 4001\n";
+    sandbox.run_everywhere("a.sym").prints(expected);
+    assert!(sandbox.symjit(&["dump", "--stage", "ir", "a.sym"]).output().lines().count() < 200);
+}

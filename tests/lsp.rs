@@ -226,3 +226,61 @@ fn every_stage_of_typing_is_answered() {
         assert!(["completion", "documentSymbol"].iter().all(|method| client.ask(method, "a.sym", cursor).is_array()));
     }
 }
+
+#[test]
+fn an_editor_gets_only_what_it_claims_to_understand() {
+    let text = "# How many.\nLIMIT = 1\n@/Box\n$/init()\n\\$\n\\@\n$/f()\n\\$\n$/f()\n\\$\n<< LIMIT";
+    let answers = |mut client: Client| {
+        let twice = client.open("a.sym", text).remove(0);
+        let [hover, items, symbols] =
+            ["hover", "completion", "documentSymbol"].map(|it| client.ask(it, "a.sym", [10, 4]));
+        let item = items.as_array().unwrap().iter().find(|item| item["label"] == "LIMIT").unwrap().clone();
+        (twice, hover["contents"].clone(), item, symbols)
+    };
+    let (twice, hover, item, symbols) = answers(Client::start_with(json!({ "textDocument": { "hover": 5 } })));
+    assert!(twice["relatedInformation"].is_null() && twice["message"].as_str().unwrap().contains("a.sym:7:3"));
+    assert_eq!(hover, json!({ "kind": "plaintext", "value": "LIMIT\nHow many." }));
+    assert_eq!((&item["kind"], &item["documentation"]), (&json!(6), &json!("How many.")));
+    assert_eq!(
+        (&symbols[2]["containerName"], range(&symbols[2]["location"]["range"])),
+        (&json!("Box"), "3:0-2".into())
+    );
+
+    let (twice, hover, item, symbols) = answers(Client::start());
+    assert_eq!(range(&twice["relatedInformation"][0]["location"]["range"]), "6:2-3");
+    assert_eq!((&hover["kind"], &item["documentation"]["kind"]), (&json!("markdown"), &json!("markdown")));
+    assert_eq!((&item["kind"], &symbols[1]["children"][0]["name"]), (&json!(21), &json!("init")));
+}
+
+#[test]
+fn an_included_file_is_followed_on_disk() {
+    let mut client =
+        Client::start_with(json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } }));
+    let request = client.receive(|message| message["method"] == "client/registerCapability");
+    assert_eq!(request["params"]["registrations"][0]["method"], "workspace/didChangeWatchedFiles");
+    assert_eq!(client.open("a.sym", "+/ \"lib.sym\"\nhello()").len(), 1);
+    // The editor reports neither change, as it would not for a file outside its folder.
+    for (text, errors) in [("$/hello()\n\\$", 0), ("# Gone.", 1)] {
+        client.sandbox.write("draft", text);
+        std::fs::rename(client.sandbox.path("draft"), client.sandbox.path("lib.sym")).unwrap();
+        assert_eq!(client.diagnostics("a.sym").len(), errors);
+    }
+}
+
+#[test]
+fn a_uri_may_be_escaped_or_not() {
+    let mut client = Client::start();
+    client.sandbox.write("[id] é#/lib.sym", "$/hello()\n\\$");
+    let root = client.sandbox.path("").display().to_string();
+    for uri in [
+        "file://@[id] é#/a.sym",
+        "file://@%5Bid%5D%20%c3%a9%23/a.sym",
+        "file://localhost@[id] é#/a.sym",
+        "file:@[id] é#/a.sym",
+    ] {
+        let uri = uri.replace('@', &root);
+        let document = json!({ "uri": uri, "languageId": "sym", "version": 1, "text": "+/ \"lib.sym\"\nhello()" });
+        client.notify("textDocument/didOpen", json!({ "textDocument": document }));
+        assert_eq!(client.receive(|message| message["params"]["uri"] == uri)["params"]["diagnostics"], json!([]));
+    }
+}

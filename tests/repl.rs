@@ -131,3 +131,20 @@ fn gameparser_answers_on_a_terminal() {
     terminal.until("gameparser> ");
     assert_eq!(terminal.press("bye\r").status(), Some(0));
 }
+
+#[test]
+fn a_long_entry_ends_where_a_short_one_would() {
+    let entries = [
+        ("sym", "xs = [\n", "[1,\n2], {\"a\":\n[3]},\n", "]\nlen(xs)", "600\n"),
+        ("sym", "xs = [[\n", "1], [\n", "]]\nlen(xs)", "301\n"),
+        ("sym", "$/f(n)\n", "?/ n > 0\nn += 1 +\n1\n\\*\nn--\n\\?\n", "return n\n\\$\nf(1)", "601\n"),
+        ("sym", "text = \"\n", "] \\\" \\$ words\n", "\"\nlen(lines(text))", "301\n"),
+        ("gameparser", "def f(n) {\n", "n = n +\n1\nif n >\n0 {\nn = n + 1\n}\n", "n }\nf(0)", "=> \n=> 600\n"),
+        ("gameparser", "prop P {\ninit() {\nif true {\n", "    x = 1\n", "}\n}\n}\n1 + 1", "=> \n=> 2\n"),
+        ("eval6", "loop\n", "if 1 > 0 then\nx += 1\nendif\n", "exit\nendloop\nx", "300\n"),
+    ];
+    for (language, start, middle, end, expected) in entries {
+        let ran = enter(language, &[start, &middle.repeat(300), end].concat());
+        assert_eq!((&*ran.stdout, &*ran.stderr), (expected, ""));
+    }
+}

@@ -147,8 +147,9 @@ impl Input {
     pub fn take_all(&mut self) -> Range<usize> {
         let all = self.take(self.pending().len());
         let bytes = &mut self.bytes[all.clone()];
-        let mut kept = memchr::memchr(b'\r', bytes).unwrap_or(bytes.len());
-        for index in kept..bytes.len() {
+        let first_return = memchr::memchr(b'\r', bytes).unwrap_or(bytes.len());
+        let mut kept = first_return;
+        for index in first_return..bytes.len() {
             if !bytes[index..].starts_with(b"\r\n") {
                 bytes[kept] = bytes[index];
                 kept += 1;
@@ -165,12 +166,14 @@ impl Input {
     /// The text of a piece that has just been taken.
     #[inline]
     pub fn decode(&mut self, piece: Range<usize>) -> Result<(Cow<'_, str>, Option<Doubt>), Binary> {
-        let bytes = &self.bytes[piece];
+        let bytes = &self.bytes[piece.clone()];
         let valid = str::from_utf8(bytes).ok();
         let is_marked = self.encoding == Some(Encoding::MarkedUtf8);
         self.is_foreign |= valid.is_none() && !is_marked;
+        // The first line of a binary file may have no zero, so what is doubtful is judged by what follows too.
+        let evidence = if valid.is_some() { bytes } else { &self.bytes[piece.start..self.settled] };
         match valid {
-            _ if self.is_foreign && self.has_zero => Err(Binary),
+            _ if self.is_foreign && self.has_zero && evidence.contains(&0) => Err(Binary),
             Some(text) => Ok((text.into(), std::mem::take(&mut self.is_damaged).then_some(Doubt::Damaged))),
             None if is_marked => Ok((Encoding::MarkedUtf8.decode(bytes).text, None)),
             None => Ok((Encoding::Windows1252.decode(bytes).text, Some(Doubt::Guessed))),

@@ -33,9 +33,23 @@ impl Client {
         Client { sandbox, child, inbox }
     }
 
+    /// Starts as an editor that can show all that the server sends.
     pub fn start() -> Client {
+        let completion = json!({
+            "completionItem": { "documentationFormat": ["markdown"] },
+            "completionItemKind": { "valueSet": Vec::from_iter(1..=25) },
+        });
+        Client::start_with(json!({ "textDocument": {
+            "hover": { "contentFormat": ["markdown", "plaintext"] },
+            "completion": completion,
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+            "publishDiagnostics": { "relatedInformation": true },
+        }}))
+    }
+
+    pub fn start_with(capabilities: Value) -> Client {
         let mut client = Client::connect();
-        let answer = client.request("initialize", json!({ "capabilities": {} }));
+        let answer = client.request("initialize", json!({ "capabilities": capabilities }));
         assert_eq!(answer["result"]["capabilities"]["positionEncoding"], "utf-16");
         client.notify("initialized", json!({}));
         client

@@ -162,6 +162,21 @@ impl Sandbox {
         }
     }
 
+    /// The command that runs a program, for a test that sets up its streams or arguments.
+    pub fn launcher(&self, engine: Engine, file: &str) -> Command {
+        let words: &[&str] = match engine {
+            Engine::Interp => &["run", "--engine", "interp", file],
+            Engine::Jit => &["run", file],
+            Engine::Build => {
+                self.symjit(&["build", file, "-o", "program"]).prints("");
+                return self.command(self.path("program"));
+            }
+        };
+        let mut command = self.command(SYMJIT);
+        command.args(words);
+        command
+    }
+
     /// What all three engines give, which must be the same.
     #[track_caller]
     pub fn run_everywhere(&self, file: &str) -> Ran {
@@ -169,6 +184,14 @@ impl Sandbox {
         assert_eq!(interp, jit, "the interpreter and the JIT differ on {file}");
         assert_eq!(interp, build, "the interpreter and the executable differ on {file}");
         interp
+    }
+}
+
+pub fn wait_until(is_ready: impl Fn() -> bool) {
+    let started = std::time::Instant::now();
+    while !is_ready() {
+        assert!(started.elapsed() < terminal::PATIENCE, "the program never got there");
+        std::thread::sleep(std::time::Duration::from_millis(5));
     }
 }
 

@@ -168,7 +168,7 @@ impl Writer<'_> {
         datum.put(&mut self.table);
         let kinds = self.e.program.tables.type_of(literal).kinds;
         level.samples.extend((!kinds.within(level.kinds)).then_some(literal));
-        level.kinds = level.kinds | kinds;
+        level.kinds |= kinds;
     }
 }
 

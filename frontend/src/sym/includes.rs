@@ -48,5 +48,8 @@ pub fn parse(unit: &mut Unit, file: &SourceFile) -> Tree {
             None => tree.is_cut_short = true,
         }
     }
+    use StmtKind::*;
+    tree.is_library =
+        tree.body.iter().all(|it| matches!(it.kind, Function(_) | Class(_) | Assign { .. } | Declare { .. }));
     tree
 }

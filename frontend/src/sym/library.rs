@@ -92,7 +92,7 @@ library! {
         float "x" Direct(ToFloat) "`x` as a Float. Parses decimal text.";
         str "x" Direct(ToStr) "The text that `x` prints as. An object gives `<ClassName>`.";
         type "x" Direct(TypeOf) "The name of the type of `x`, such as `\"Int\"`, `\"Function\"`, `\"Null\"` or a class name.";
-        format "template, values…" Format "Fills each `{}` with a value. A hole is `{[index][:[[fill]align][+][#][0][width][.precision][style]]}`, as in `{:.2}`, `{:>8}` or `{:05x}`. `align` is `<`, `^` or `>`, and `style` one of `xXboe`. `{{` is a brace.";
+        format "template, values…" Format "Fills each `{}` with a value. A hole is `{[index][:[[fill]align][+][#][0][width][.precision][style]]}`, as in `{:.2}`, `{:>8}` or `{:05x}`. `precision` counts the decimals of a number, or cuts a String. `align` is `<`, `^` or `>`, and `style` one of `xXboe`. `{{` is a brace.";
     }
     "Numbers" {
         abs "x" Direct(Abs) "`x` without its sign.";
@@ -166,8 +166,8 @@ library! {
         sleep "seconds" Direct(Sleep) "Waits.";
         read_line "" Direct(ReadLine) "The next line of input, or `NULL` at its end.";
         read_all "" Direct(ReadAll) "All the rest of the input.";
-        read_file "path" Direct(ReadFile) "The text of a file.";
-        write_file "path, text" Direct(WriteFile) "Replaces a file by `text`, whole or not at all.";
+        read_file "path" Direct(ReadFile) "The text of a file, decoded as source is. Binary data is an error.";
+        write_file "path, text" Direct(WriteFile) "Replaces a file by `text` in UTF-8. If that fails, the old file stays.";
         file_exists "path" Direct(FileExists) "Whether there is a file or folder at `path`.";
         eprint "x" Direct(PrintError) "Prints a line on standard error.";
         error "message" Direct(Raise) "Raises a run-time error. A handler gets `str(message)`.";

@@ -11,7 +11,7 @@ use super::{CallGraph, ControlFlow, Loops, Point, RunBounds};
 use crate::{Block, FuncId, Function, Inst, Op, Program};
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
-use symjit_runtime::Kinds;
+use symjit_runtime::{Builtin, Kinds};
 
 /// What finding the phases of one function needs to know about the others.
 pub struct Phases<'p> {
@@ -58,6 +58,8 @@ impl<'p> Phases<'p> {
         match inst.op {
             Op::Call(callee) => self.bulky.contains(callee),
             Op::Invoke(_) => !self.bulky.is_empty(),
+            Op::Builtin(Builtin::ReadFile | Builtin::ReadAll) => true,
+            Op::Builtin(Builtin::Multiply) => inst.ty.is(Kinds::SEQUENCE),
             Op::Builtin(_) => inst.ty.is(Kinds::LIST),
             _ => false,
         }

@@ -266,8 +266,11 @@ impl Dict {
     /// Gives up the room of removed keys, once they are most of the table. That renumbers the entries.
     #[inline(always)]
     pub(crate) fn shrink_if_oversized(self, rt: &mut Runtime) {
-        if self.len() * OVERSIZED_RATIO < self.entry_buffer().capacity().saturating_sub(LARGEST_KEPT_CAPACITY) {
-            // Without memory for a smaller table, the present one still serves.
+        let is_oversized =
+            self.len() * OVERSIZED_RATIO < self.entry_buffer().capacity().saturating_sub(LARGEST_KEPT_CAPACITY);
+        // Without memory for a smaller table the present one still serves. Finding that out takes a
+        // full collection, so there is only one attempt each time that the keys have halved.
+        if is_oversized && (self.len() == 0 || self.len().is_power_of_two()) {
             let _ = self.rebuild(rt);
         }
     }

@@ -9,7 +9,7 @@
 
 use super::{Buffer, Contents, handle};
 use crate::heap::{Header, Heap};
-use crate::{Outcome, Runtime, Tag, Value};
+use crate::{Outcome, Runtime, Tag, Value, platform};
 use std::cell::Cell;
 use std::mem::offset_of;
 use std::ops::Range;
@@ -89,6 +89,8 @@ const FIRST_BUFFER: usize = 56;
 const OVERSIZED_RATIO: usize = 3;
 /// Less spare room than this is not worth taking back.
 const LEAST_OVERSIZED_BYTES: usize = 128;
+/// A list with less spare room than this grows again cheaply, so it may as well shrink.
+const LEAST_SEALED_BYTES: usize = 4096;
 /// Repeating copies about this many items at a time, which stay in the cache.
 const REPEAT_BATCH: usize = 8192;
 
@@ -220,6 +222,22 @@ impl List {
         self.reserve_exactly(heap, extra.max(doubling.min(u32::MAX as usize - self.len())))
     }
 
+    /// Makes room for `extra` more items that are sure to come, though perhaps only after collections.
+    /// A large buffer gets a seal in its last word, and is not shrunk until an item has broken that.
+    pub(crate) fn expect(self, heap: &mut Heap, extra: usize) -> Outcome<()> {
+        self.reserve_exactly(heap, extra)?;
+        if self.spare_bytes() >= LEAST_SEALED_BYTES {
+            // SAFETY: the word is spare room. To the collector it is the address of an immortal cell,
+            // or the payload of an unset value.
+            unsafe { self.last_word().write_unaligned(Buffer::empty().address()) };
+        }
+        Ok(())
+    }
+
+    fn last_word(self) -> *mut usize {
+        self.slot(self.buffer().capacity()).cast::<usize>().wrapping_sub(1)
+    }
+
     #[inline(never)]
     pub(crate) fn reserve_exactly(self, heap: &mut Heap, extra: usize) -> Outcome<()> {
         let capacity = self.len().saturating_add(extra);
@@ -235,7 +253,11 @@ impl List {
     /// Whether the list has lost so many items that a smaller buffer is worth the copying.
     #[inline(always)]
     pub(crate) fn is_oversized(self) -> bool {
-        self.len() < self.buffer().capacity() / OVERSIZED_RATIO && self.spare_bytes() >= LEAST_OVERSIZED_BYTES
+        // SAFETY: a buffer with that much room has a last word, though perhaps nothing has written it.
+        let is_sealed = || unsafe { platform::peek(self.last_word() as usize) } == Buffer::empty().address();
+        self.len() < self.buffer().capacity() / OVERSIZED_RATIO
+            && self.spare_bytes() >= LEAST_OVERSIZED_BYTES
+            && !is_sealed()
     }
 
     /// Gives up the spare room.

@@ -27,7 +27,8 @@ use std::path::{Path, PathBuf};
 pub enum Purpose {
     /// A user's own file, which is not replaced if it is read-only.
     Document,
-    /// Something that can be built again. It is replaced even so, as a linker would replace it.
+    /// Something that can be built again. As a linker does, it replaces a read-only file, and leaves the
+    /// file's other names with the old contents.
     Object,
     /// An object that may be run.
     Executable,
@@ -78,8 +79,8 @@ impl Job<'_> {
         if self.purpose == Purpose::Document {
             is_writable?;
         }
-        // A rename would part the file from its other names.
-        if old.nlink() == 1
+        // A rename parts the file from its other names. For an object those are copies, as in a snapshot.
+        if (old.nlink() == 1 || self.purpose != Purpose::Document)
             && let Ok(mut draft) = self.draft_like(old)
         {
             draft.fill(self.contents)?;
@@ -87,9 +88,9 @@ impl Job<'_> {
                 return Ok(());
             }
         }
-        match OpenOptions::new().write(true).open(self.path) {
+        match OpenOptions::new().write(true).open(self.path).and_then(|file| self.fit_mode(&file, old).map(|()| file)) {
             Ok(file) => self.overwrite(file, old),
-            // An object that is running or is another user's can still make way for a new one.
+            // An object that is running, or that only its owner could make runnable, can still make way for a new one.
             Err(_) if self.purpose != Purpose::Document => self.create(),
             Err(error) => Err(error),
         }
@@ -101,7 +102,7 @@ impl Job<'_> {
         const PRIVATE: u32 = 0o600;
         let draft = Draft::beside(links::target(self.path), PRIVATE)?;
         access::copy(self.path, old, &draft.file)?;
-        self.allow_running(&draft.file, old)?;
+        self.fit_mode(&draft.file, old)?;
         Ok(draft)
     }
 
@@ -116,7 +117,6 @@ impl Job<'_> {
         {
             return Err(full.into());
         }
-        self.allow_running(&file, old)?;
         file.write_all(self.contents)?;
         if size < old.len() {
             file.set_len(size)?;
@@ -124,12 +124,15 @@ impl Job<'_> {
         sync(&file)
     }
 
-    /// Lets those who may read an executable run it, unless somebody could run the old file.
-    fn allow_running(&self, file: &File, old: &Metadata) -> io::Result<()> {
+    /// Lets those who may read an executable run it, unless somebody could run the old file. New code
+    /// does not inherit the right to run as its owner.
+    fn fit_mode(&self, file: &File, old: &Metadata) -> io::Result<()> {
         const READ: u32 = 0o444;
         const RUN: u32 = 0o111;
-        if self.purpose == Purpose::Executable && old.mode() & RUN == 0 {
-            rustix::fs::fchmod(file, (old.mode() | (old.mode() & READ) >> 2).into())?;
+        let runnable = if old.mode() & RUN == 0 { (old.mode() & READ) >> 2 } else { 0 };
+        let mode = (old.mode() | runnable) & !(libc::S_ISUID | libc::S_ISGID);
+        if self.purpose == Purpose::Executable && mode != old.mode() {
+            rustix::fs::fchmod(file, mode.into())?;
         }
         Ok(())
     }

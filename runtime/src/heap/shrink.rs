@@ -10,6 +10,8 @@ use crate::List;
 
 /// The new buffers may pass the limit by one part in this many, since they free more than they take.
 const OVERDRAFT_SHARE: usize = 16;
+/// One list may be too large to copy while others are not, but each refusal takes time.
+const MOST_REFUSALS: usize = 8;
 
 impl Heap {
     /// Collects fully, and shrinks lists. Their old buffers wait for the next collection, which
@@ -29,11 +31,15 @@ impl Heap {
         // Without roots there is no collection, which would not see the vector.
         let (roots, max_bytes) = (self.roots.take(), self.max_bytes);
         self.max_bytes = max_bytes.saturating_add(max_bytes / OVERDRAFT_SHARE);
-        let shrink = |list: List| {
+        let (mut saved, mut refusals) = (0, 0);
+        for list in lists {
             let spare = list.spare_bytes();
-            list.shrink(self).ok().map(|()| spare)
-        };
-        let saved = lists.into_iter().map_while(shrink).sum();
+            match list.shrink(self) {
+                Ok(()) => saved += spare,
+                Err(_) if refusals < MOST_REFUSALS => refusals += 1,
+                Err(_) => break,
+            }
+        }
         (self.roots, self.max_bytes) = (roots, max_bytes);
         saved
     }

@@ -153,7 +153,7 @@ pub fn get(_: &mut Runtime, dict: Dict, key: Value, default: Value) -> Outcome<V
 }
 
 pub fn keys(rt: &mut Runtime, list: List, dict: Dict) -> Outcome<List> {
-    list.reserve_exactly(&mut rt.heap, dict.len())?;
+    list.expect(&mut rt.heap, dict.len())?;
     for number in dict.numbers() {
         let key = detach(rt, dict.key(number))?;
         list.push(rt, key)?;

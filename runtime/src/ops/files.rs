@@ -46,7 +46,9 @@ pub fn write_file(rt: &mut Runtime, path: Str, text: Str) -> Outcome<()> {
         // The file may be the terminal or the pipe that the output goes to.
         _ => rt.console.flush()?,
     }
-    let write = || match files::write(&path, text.bytes(), Purpose::Document) {
+    let printable = rt.console.has_escapes.then(|| os_text::printable(text.text()));
+    let contents = printable.as_ref().map_or(text.bytes(), |text| text.as_bytes());
+    let write = || match files::write(&path, contents, Purpose::Document) {
         Ok(()) => Ok(Vec::new()),
         Err(error) => fail!("cannot write {name}: {}", describe_io_error(&error)),
     };

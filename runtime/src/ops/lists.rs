@@ -55,7 +55,7 @@ pub fn reverse(_: &mut Runtime, list: List) -> List {
 }
 
 pub fn reserve(rt: &mut Runtime, list: List, extra: i64) -> Outcome<()> {
-    list.reserve_exactly(&mut rt.heap, extra as usize)
+    list.expect(&mut rt.heap, extra as usize)
 }
 
 pub fn fill(rt: &mut Runtime, list: List, count: i64, value: Value) -> Outcome<List> {

@@ -10,6 +10,9 @@ use std::cmp::Ordering;
 /// A whole Float below this size fits [`Whole::Small`].
 pub const FITS_SMALL: f64 = 1e38;
 
+/// A result with less than one part in this many of an operand's bits is copied to memory of its own.
+const SHRUNKEN_RATIO: u64 = 4;
+
 /// A number of any of the three types.
 #[derive(Clone, Copy)]
 pub enum Number {
@@ -163,7 +166,10 @@ pub fn long_result(
         return Long::small(rt, result).map(Number::Long);
     }
     admit_bits(rt, left.bits() + right.bits())?;
-    Long::big(rt, big(&left.to_big(), &right.to_big())).map(Number::Long)
+    let result = big(&left.to_big(), &right.to_big());
+    // A small result of large operands lies at the start of their room, and would keep a page of it resident.
+    let has_shrunk = result.bits() < left.bits().max(right.bits()) / SHRUNKEN_RATIO;
+    Long::big(rt, if has_shrunk { result.clone() } else { result }).map(Number::Long)
 }
 
 /// Fails if computing a Long of this size would pass the heap's limit.

@@ -1,5 +1,6 @@
 //! `symjit bench`.
 
+mod piped;
 mod process;
 mod report;
 mod trial;
@@ -9,7 +10,7 @@ use super::source::{SourceOptions, is_standard_input};
 use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use symjit_ir::{Builtin, Constant, Function, Op, Program};
+use symjit_ir::{Builtin, Function, Op, Program};
 
 /// The engines in the order of the report. The first is the baseline of the speed-ups.
 const ENGINES: [&str; 3] = ["interp", "jit", "build"];
@@ -47,7 +48,8 @@ pub struct Bench {
 struct Subject<'a> {
     file: &'a Path,
     arguments: &'a [OsString],
-    input: Option<&'a Path>,
+    /// Whether the program may read what is piped to this command.
+    is_piped: bool,
     source: &'a SourceOptions,
 }
 
@@ -79,10 +81,8 @@ impl Bench {
         if is_standard_input(file) {
             return Err(shell::stop(MISUSE, "`bench` runs a program several times, so it needs a file"));
         }
-        // A pipe that the program would never read may never end either, so it is not waited for.
-        let is_piped = reads_input(&self.source.compile(file)?, arguments) && !std::io::stdin().is_terminal();
-        let input = self.input.as_deref().or(is_piped.then_some("-".as_ref()));
-        let subject = Subject { file, arguments, input, source: &self.source };
+        let is_piped = may_read_input(&self.source.compile(file)?) && !std::io::stdin().is_terminal();
+        let subject = Subject { file, arguments, is_piped, source: &self.source };
         let folder = tempfile::Builder::new().prefix("symjit-").tempdir();
         let folder = folder.map_err(|error| shell::cannot("write in", &std::env::temp_dir(), &error))?;
         let results = trial::run(&self, &subject, folder.path())?;
@@ -97,11 +97,9 @@ impl Bench {
     }
 }
 
-fn reads_input(program: &Program, arguments: &[OsString]) -> bool {
+/// `read_file` counts, since the file may be `/dev/stdin`.
+fn may_read_input(program: &Program) -> bool {
     use Builtin::*;
-    const INPUT_PATH: &str = "/dev/stdin";
     let mut ops = program.functions.values().flat_map(Function::ops);
-    ops.any(|op| matches!(op, Op::Builtin(Input | ReadLine | ReadAll | ReadBytes)))
-        || program.tables.constants.values().any(|it| matches!(it, Constant::Text(text) if text == INPUT_PATH))
-        || arguments.iter().any(|argument| argument == INPUT_PATH)
+    ops.any(|op| matches!(op, Op::Builtin(Input | ReadLine | ReadAll | ReadBytes | ReadFile)))
 }

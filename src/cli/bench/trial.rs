@@ -1,11 +1,11 @@
 //! Runs a program on each engine in turn, and checks that the outputs agree.
 
+use super::piped;
 use super::process::{self, Finished};
 use super::{Bench, ENGINES, Figures, Results, Subject};
 use crate::cli::shell::{self, FAILURE, Outcome, Stop};
 use crate::cli::source::is_standard_input;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
@@ -34,10 +34,16 @@ pub(super) fn run(bench: &Bench, subject: &Subject, folder: &Path) -> Outcome<Re
 impl Trial<'_> {
     fn run(self) -> Outcome<Results> {
         let [executable, note] = ["program", "compile-time"].map(|name| self.folder.join(name));
-        self.copy_input()?;
+        let is_input_whole = self.copy_input()?;
         let built = self.measure("building", self.symjit(&["build".as_ref(), "-o".as_ref(), &executable])?)?;
         if !built.status.success() {
             return Err(self.relay(&built, "the build failed"));
+        }
+        if !is_input_whole {
+            self.progress.set_message("waiting for input");
+            let rehearsal =
+                piped::rehearse(Command::new(&executable).args(self.subject.arguments), &self.folder.join("input"));
+            rehearsal.map_err(|error| shell::cannot("run", &executable, &error))?;
         }
         let mut best = Vec::<Figures>::new();
         let (mut expected, mut dissenter) = (None, None);
@@ -69,17 +75,21 @@ impl Trial<'_> {
         Ok(Results { fastest: best, dissenter })
     }
 
-    /// Copies the input to a file, since it may be a pipe that can be read only once.
-    fn copy_input(&self) -> Outcome {
+    /// Copies the input to a file, since it may be a pipe that can be read only once. Says whether
+    /// the copy is whole.
+    fn copy_input(&self) -> Outcome<bool> {
         let path = self.folder.join("input");
         let mut copy = std::fs::File::create(&path).map_err(|error| shell::cannot("write", &path, &error))?;
-        let Some(input) = self.subject.input else { return Ok(()) };
         self.progress.set_message("reading the input");
+        let Some(input) = &self.bench.input else {
+            let is_whole = if self.subject.is_piped { piped::copy_what_flows(&mut copy) } else { Ok(true) };
+            return is_whole.map_err(|error| shell::cannot("read", "<stdin>".as_ref(), &error));
+        };
         let copied = match is_standard_input(input) {
             true => std::io::copy(&mut shell::input(), &mut copy),
             false => std::fs::File::open(input).and_then(|mut file| std::io::copy(&mut file, &mut copy)),
         };
-        copied.and_then(|_| copy.flush()).map_err(|error| shell::cannot("read", input, &error))
+        copied.map(|_| true).map_err(|error| shell::cannot("read", input, &error))
     }
 
     fn symjit(&self, words: &[&Path]) -> Outcome<Command> {

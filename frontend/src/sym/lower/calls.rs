@@ -6,7 +6,7 @@ use crate::common::diagnostic::counted;
 use crate::common::emit::CALL;
 use crate::sym::ast::{Expr, ExprKind, Link, Name};
 use crate::sym::library::{self, Entry};
-use crate::sym::resolve::{Binding, RoutineId};
+use crate::sym::resolve::{Binding, RoutineId, Storage};
 use symjit_ir::{Builtin, Kinds, Span, Test, Val};
 
 /// What a call needs of its callee, which is evaluated before the arguments.
@@ -54,6 +54,10 @@ impl Lowerer<'_, '_> {
             (Binding::Method(method), _) => Callee::Known(method, Some(self.this())),
             (Binding::Builtin(entry), _) => Callee::Builtin(entry),
             (Binding::Variable(id), hidden) => match (self.resolution.variables[id].function, hidden) {
+                // At a prompt, the global may still hold what an earlier entry left there.
+                (Some(_), _) if self.is_at_prompt && self.resolution.variables[id].storage == Storage::Global => {
+                    Callee::Value(self.read(id))
+                }
                 (Some(routine), _) if routine == self.frame.routine => Callee::Known(routine, self.frame.closure),
                 (Some(routine), _) if self.resolution.routines[routine].captures.is_empty() => {
                     Callee::Known(routine, None)

@@ -77,6 +77,7 @@ struct Lowerer<'r, 't> {
     pending: VecDeque<RoutineId>,
     shape_cache: &'r mut ShapeCache,
     frame: Frame,
+    is_at_prompt: bool,
 }
 
 impl Lower for Lowerer<'_, '_> {
@@ -111,7 +112,7 @@ pub fn lower_with_calls(
 /// Lowers an entry at a prompt, whose statements are `body`. It includes only the functions that
 /// the entry can reach, and those that earlier entries may have left on the heap.
 pub fn lower_entry(resolution: &Resolution, body: &[Stmt], emitter: Emitter, shape_cache: &mut ShapeCache) -> Program {
-    let mut lowerer = Lowerer::new(resolution, emitter, shape_cache);
+    let mut lowerer = Lowerer { is_at_prompt: true, ..Lowerer::new(resolution, emitter, shape_cache) };
     resolution.functions().for_each(|routine| lowerer.revive_function(routine));
     lowerer.top_level(body);
     lowerer.finish()
@@ -127,6 +128,7 @@ impl<'r, 't> Lowerer<'r, 't> {
             pending: VecDeque::new(),
             shape_cache,
             frame: Frame::default(),
+            is_at_prompt: false,
         }
     }
 

@@ -22,6 +22,8 @@ pub struct Tree {
     /// Whether some text was never parsed, so that any name may have lost its definition.
     pub is_cut_short: bool,
     pub layout: Layout,
+    /// Whether the main file only defines things, for other files to use.
+    pub is_library: bool,
     /// They are in the order of their text.
     pub included: Vec<IncludedFile>,
     /// The offsets of the top-level names that a later entry at a prompt has defined again.

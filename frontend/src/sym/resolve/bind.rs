@@ -104,6 +104,8 @@ impl<'t> Resolver<'t, '_> {
         self.resolution.bindings.insert(name.span.start, binding);
         self.check_access(used, binding);
         match binding {
+            // That is a fault, and must not put the function in a cell.
+            Binding::Variable(id) if access == Access::Write && self.resolution.variables[id].function.is_some() => {}
             Binding::Variable(variable) => self.use_variable(used, variable),
             Binding::Field(..) | Binding::Method(_) => self.need_self(),
             _ => {}

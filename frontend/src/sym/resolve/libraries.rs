@@ -116,15 +116,17 @@ impl<'t> Resolver<'t, '_> {
 
     /// A file that assigns another's variable without reading it first may think it its own.
     fn changed_variables(&self, idle: &IdleCode) -> Vec<Diagnostic> {
+        let is_at_top_level = |used: Use| self.resolution.scopes[used.scope].owner == TOP_LEVEL;
+        // The top level is walked first, so a file's first use is there if it has any.
         let mut first_uses = FxHashMap::<VarId, Vec<(FileId, Use)>>::default();
         let mut readers = FxHashSet::default();
-        for &Reference { used, routine, binding } in &self.references {
+        for &Reference { used, binding, .. } in &self.references {
             let Some(Binding::Variable(id)) = binding else { continue };
             let file = self.file_of(used.name.span);
             if used.access != Access::Write && !idle.contains(used.name.span) {
                 readers.insert((id, file));
             }
-            if routine == TOP_LEVEL && self.resolution.variables[id].storage == Storage::Global {
+            if self.resolution.variables[id].storage == Storage::Global {
                 let firsts = first_uses.entry(id).or_default();
                 firsts.extend(firsts.iter().all(|first| first.0 != file).then_some((file, used)));
             }
@@ -132,7 +134,9 @@ impl<'t> Resolver<'t, '_> {
         let mut warnings = Vec::new();
         for (&id, firsts) in &first_uses {
             let definitions: Vec<_> = firsts.iter().filter(|first| first.1.access == Access::Write).collect();
-            let is_owner = |first: &&&(FileId, Use)| first.0.is_some() && readers.contains(&(id, first.0));
+            let is_owner = |first: &&&(FileId, Use)| {
+                first.0.is_some() && is_at_top_level(first.1) && readers.contains(&(id, first.0))
+            };
             let Some(&&(owner, original)) = definitions.iter().find(is_owner) else { continue };
             for (_, Use { name, .. }) in definitions.into_iter().filter(|first| first.0 != owner) {
                 let mut warning =

@@ -108,8 +108,9 @@ impl<'t> Resolver<'t, '_> {
             let known = defined.iter().copied().chain(LIBRARY.iter().map(|entry| entry.name));
             let guess = library::counterpart(&name.text).or_else(|| closest(&name.text, known));
             self.resolution.guesses.extend(guess.map(|guess| (name.span.start, guess)));
-            // A function that nothing calls may be a library's, for objects that its users define.
-            if !self.may_be_lost(name) && (guess.is_some() || !idle.contains(name.span)) {
+            // A library's function may be meant for objects that its users define.
+            let is_for_others = self.tree.is_library && idle.contains(name.span) && guess.is_none();
+            if !self.may_be_lost(name) && !is_for_others {
                 self.advise(name, format!("there is no method or function `{name}`"), guess.map(did_you_mean));
             }
         }

@@ -49,10 +49,15 @@ struct Use<'t> {
 enum Setting {
     Plain,
     LoopTest,
-    Printed,
+    /// It is printed, or tested by an `if`.
+    Inspected,
+    /// It is returned as it is.
     Returned,
-    /// It is assigned a value that only holds its place, such as `NULL` or `[]`.
-    Placeholder,
+    /// A result is computed from it.
+    InResult,
+    AssignedNull,
+    /// It is assigned zero or something empty.
+    AssignedEmpty,
 }
 
 /// A use of a name in a function, and what it has turned out to mean.

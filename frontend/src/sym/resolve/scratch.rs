@@ -20,6 +20,7 @@ struct FunctionUsage<'t> {
     first: Use<'t>,
     computes: bool,
     returns: bool,
+    computes_result: bool,
 }
 
 /// The first assignment of each such function.
@@ -35,10 +36,15 @@ pub(super) fn scratch_assignments<'t>(resolution: &Resolution, references: &[Ref
             usage.top_level_writes.extend(is_write.then_some(used.setting));
             continue;
         }
-        let own =
-            usage.functions.entry(routine).or_insert(FunctionUsage { first: used, computes: false, returns: false });
-        own.computes |= !is_write && used.setting != Setting::Printed;
+        let own = usage.functions.entry(routine).or_insert(FunctionUsage {
+            first: used,
+            computes: false,
+            returns: false,
+            computes_result: false,
+        });
+        own.computes |= !is_write && used.setting != Setting::Inspected;
         own.returns |= used.setting == Setting::Returned;
+        own.computes_result |= used.setting == Setting::InResult;
     }
     usages.values().flat_map(Usage::slips).collect()
 }
@@ -47,7 +53,9 @@ impl<'t> Usage<'t> {
     fn slips(&self) -> impl Iterator<Item = &'t Name> {
         let is_read_by_function = self.functions.values().any(|it| it.first.access != Access::Write);
         let is_meant = move |own: &FunctionUsage| match self.top_level_writes[..] {
-            [setting] => is_read_by_function || (setting == Setting::Placeholder && !own.returns),
+            [Setting::AssignedNull] => true,
+            [_] if own.computes_result => false,
+            [setting] => is_read_by_function || (setting == Setting::AssignedEmpty && !own.returns),
             _ => false,
         };
         let suspects = self.functions.values().filter(|own| own.first.access == Access::Write && own.computes);

@@ -5,14 +5,15 @@ use crate::sym::ast::{Expr, ExprKind, StmtKind, Typed};
 
 /// The setting of the names that are assigned these values.
 fn setting_of_write(values: &[Expr]) -> Setting {
-    let is_placeholder = |value: &Expr| match &value.kind {
-        ExprKind::Null | ExprKind::Bool(false) | ExprKind::Int(0) | ExprKind::Float(0.0) => true,
-        ExprKind::Text(text) => text.is_empty(),
-        ExprKind::List(items) => items.is_empty(),
-        ExprKind::Dict(entries) => entries.is_empty(),
-        _ => false,
-    };
-    if !values.is_empty() && values.iter().all(is_placeholder) { Setting::Placeholder } else { Setting::Plain }
+    let [value] = values else { return Setting::Plain };
+    match &value.kind {
+        ExprKind::Null => Setting::AssignedNull,
+        ExprKind::Bool(false) | ExprKind::Int(0) | ExprKind::Float(0.0) => Setting::AssignedEmpty,
+        ExprKind::Text(text) if text.is_empty() => Setting::AssignedEmpty,
+        ExprKind::List(items) if items.is_empty() => Setting::AssignedEmpty,
+        ExprKind::Dict(entries) if entries.is_empty() => Setting::AssignedEmpty,
+        _ => Setting::Plain,
+    }
 }
 
 impl<'t> Resolver<'t, '_> {
@@ -59,7 +60,7 @@ impl<'t> Resolver<'t, '_> {
     fn statement(&mut self, statement: &'t Stmt) {
         let span = statement.span;
         match &statement.kind {
-            StmtKind::Print { values, .. } => self.within(Setting::Printed, |this| this.expressions(values)),
+            StmtKind::Print { values, .. } => self.within(Setting::Inspected, |this| this.expressions(values)),
             StmtKind::Input(target) => self.assignment(std::slice::from_ref(target), &[]),
             StmtKind::Assign { targets, values } => self.assignment(targets, values),
             StmtKind::Update { target, value, .. } => {
@@ -73,7 +74,7 @@ impl<'t> Resolver<'t, '_> {
             StmtKind::Call(expr) | StmtKind::Echo(expr) => self.expression(expr),
             StmtKind::If { arms, otherwise } => {
                 for (condition, body) in arms {
-                    self.expression(condition);
+                    self.within(Setting::Inspected, |this| this.expression(condition));
                     self.statements(body);
                 }
                 self.statements(otherwise);
@@ -103,7 +104,10 @@ impl<'t> Resolver<'t, '_> {
                     let error = self.diagnostics.error(span, "`return` is outside any function");
                     error.hint("end the program with `exit(0)`");
                 }
-                self.within(Setting::Returned, |this| this.expressions(value));
+                let is_name = matches!(value, Some(Expr { kind: ExprKind::Name(_), .. }));
+                self.within(if is_name { Setting::Returned } else { Setting::InResult }, |this| {
+                    this.expressions(value)
+                });
             }
             StmtKind::Function(syntax) => self.nested_function(syntax),
             StmtKind::Class(syntax) => self.class(syntax),

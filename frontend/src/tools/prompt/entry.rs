@@ -33,7 +33,7 @@ impl Entry {
         self.text += line;
         self.digest += line;
         let (mut progress, mut state) = dialogue.progress(&self.digest);
-        if progress == Progress::Whole && self.digest.len() < self.text.len() {
+        if progress != Progress::Unfinished && self.digest.len() < self.text.len() {
             // Two states may look alike and yet differ, so the whole text has the last word.
             (progress, state) = dialogue.progress(&self.text);
             (self.digest, self.states) = (self.text.clone(), Vec::new());

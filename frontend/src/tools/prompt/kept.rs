@@ -6,6 +6,7 @@
 use crate::common::scanner::continues_name;
 use crate::common::tokens::compose;
 use crate::sym::ast::{Stmt, StmtKind};
+use crate::sym::is_constant;
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use symjit_ir::{Sources, Span};
@@ -21,10 +22,19 @@ pub struct Kept {
     /// The words in the functions of each. Its other code has run, and never runs again.
     mentions: Vec<Vec<Box<str>>>,
     by_offset: BTreeMap<u32, Index>,
-    /// The statements that a mention of each name needs.
-    definers: FxHashMap<Box<str>, Vec<Index>>,
+    definers: FxHashMap<Box<str>, Definers>,
+    /// The statements that mention each constant before it is defined. They may assign it too.
+    early_users: FxHashMap<Box<str>, Vec<Index>>,
     /// Those whose objects or function values may be on the heap, where any entry can reach them.
     pinned: BTreeSet<Index>,
+}
+
+/// The statements that a mention of a name needs.
+#[derive(Clone, Copy)]
+struct Definers {
+    latest: Index,
+    /// The first that made it a variable. The functions below that share the variable.
+    first_assignment: Option<Index>,
 }
 
 /// Each word of some text. Some are no names, which only makes an entry seem to need more.
@@ -37,7 +47,11 @@ impl Kept {
     /// `bodies` are the spans of its functions and classes.
     pub fn keep(&mut self, statement: Stmt, bodies: impl Iterator<Item = Span>, sources: &Sources) {
         self.by_offset.insert(statement.span.start, self.statements.len());
-        self.mentions.push(Vec::from_iter(bodies.flat_map(|body| words(sources, body)).collect::<BTreeSet<_>>()));
+        let mentions: BTreeSet<_> = bodies.flat_map(|body| words(sources, body)).collect();
+        for constant in mentions.iter().filter(|&word| is_constant(word) && !self.definers.contains_key(word)) {
+            self.early_users.entry(constant.clone()).or_default().push(self.statements.len());
+        }
+        self.mentions.push(Vec::from_iter(mentions));
         self.statements.push(Some(statement));
     }
 
@@ -45,12 +59,13 @@ impl Kept {
         *self.by_offset.range(..=offset).next_back().expect("a kept statement has that offset").1
     }
 
-    /// Notes the definition at `offset`. A variable's earlier ones still count as assignments to it.
+    /// Notes the definition at `offset`.
     pub fn define(&mut self, name: &str, offset: u32, is_variable: bool) {
         let index = self.at(offset);
-        let definers = self.definers.entry(name.into()).or_default();
-        definers.retain(|_| is_variable);
-        definers.push(index);
+        let earlier = self.definers.get(name).and_then(|definers| definers.first_assignment);
+        let first_assignment = earlier.or(is_variable.then_some(index));
+        self.definers.insert(name.into(), Definers { latest: index, first_assignment });
+        self.early_users.remove(name);
     }
 
     pub fn pin(&mut self, offset: u32) {
@@ -63,10 +78,18 @@ impl Kept {
 
     /// The statements that define what `entry` mentions, and what any code that it may run mentions.
     pub fn needed_by(&self, entry: &[Stmt], sources: &Sources) -> BTreeSet<Index> {
-        let definers = |word: &str| self.definers.get(word).into_iter().flatten().copied();
-        let mentioned =
-            entry.iter().flat_map(|statement| words(sources, statement.span)).flat_map(|word| definers(&word));
-        let mut pending: Vec<Index> = mentioned.chain(self.pinned.iter().copied()).collect();
+        let definers = |word: &str| {
+            let known = self.definers.get(word).map(|it| [Some(it.latest), it.first_assignment]);
+            known.into_iter().flatten().flatten()
+        };
+        let mut pending: Vec<Index> = self.pinned.iter().copied().collect();
+        for statement in entry {
+            let may_assign = !matches!(statement.kind, StmtKind::Function(_) | StmtKind::Class(_));
+            for word in words(sources, statement.span) {
+                pending.extend(definers(&word));
+                pending.extend(self.early_users.get(&word).filter(|_| may_assign).into_iter().flatten());
+            }
+        }
         let runs_code = entry.iter().any(|statement| !matches!(statement.kind, StmtKind::Function(_)));
         let mut needed = BTreeSet::new();
         while let Some(index) = pending.pop() {

@@ -73,7 +73,8 @@ impl Dialogue {
         let file = unit.add("".as_ref(), lines.as_bytes());
         self.session.parse(&mut unit, &file);
         let tokens = self.language.tokens(&file);
-        let progress = match self.session.sequel(&tokens) {
+        let sequel = self.session.sequel(&tokens);
+        let progress = match sequel {
             _ if !unit.diagnostics.unfinished.is_empty() => Progress::Unfinished,
             // An entry of one line is answered at once.
             Some(word) if file.lines().len() > 1 => Progress::Unless(word),
@@ -81,7 +82,9 @@ impl Dialogue {
         };
         let last = tokens.iter().rfind(|token| !matches!(token.kind, Kind::Comment | Kind::End));
         let last = last.map(|token| (token.kind, token.fixed()));
-        (progress, format!("{:?}", (unit.diagnostics.unfinished, self.session.sequel(&tokens), last)))
+        let count = |sign| tokens.iter().filter(|token| token.fixed() == sign).count() as isize;
+        let open_brackets = [["(", ")"], ["[", "]"], ["{", "}"]].map(|[open, close]| count(open) - count(close));
+        (progress, format!("{:?}", (unit.diagnostics.unfinished, open_brackets, sequel, last)))
     }
 
     /// Compiles an entry for the interpreter. The program prints the entry's value if it has one.

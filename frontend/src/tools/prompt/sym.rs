@@ -35,8 +35,8 @@ struct Definition {
 
 fn definitions(resolution: &Resolution) -> FxHashMap<Box<str>, Definition> {
     let describe = |(&name, &binding): (&&str, &Binding)| {
-        let is_plain =
-            matches!(binding, Binding::Variable(id) if !resolution.variables[id].is_explicit && !is_constant(name));
+        let is_plain = matches!(binding, Binding::Variable(id)
+            if !resolution.variables[id].is_explicit && resolution.variables[id].function.is_none() && !is_constant(name));
         let offset = resolution.definition(binding)?.start;
         let is_variable = matches!(binding, Binding::Variable(_));
         Some((name.into(), Definition { offset, is_variable, is_plain }))
