@@ -11,7 +11,7 @@ use cranelift_module::{FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget};
 use rustc_hash::FxHashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use symjit_ir::Program;
-use symjit_ir::analysis::{CallGraph, Heat};
+use symjit_ir::analysis::CallGraph;
 
 /// Functions start on a cache line, so that a function's loops do not straddle lines by the luck of its address.
 const ALIGNMENT: u64 = 64;
@@ -39,7 +39,6 @@ struct Compiler<'a> {
     context: Context<'a>,
     target: &'a Target,
     calls: CallGraph,
-    heat: Heat,
     listing: Option<Listing>,
 }
 
@@ -56,7 +55,7 @@ impl<'a> Compiler<'a> {
     fn new(program: &'a Program, target: &'a Target, listing: Option<Listing>) -> Self {
         let calls = CallGraph::of(program);
         let context = Context::new(program, &calls, target.output != Output::Memory);
-        Compiler { context, target, heat: Heat::of(program, &calls), calls, listing }
+        Compiler { context, target, calls, listing }
     }
 
     fn compile(&self, symbol: Symbol, Workspace(context, builder): &mut Workspace) -> Result<Compiled, Error> {
@@ -66,7 +65,7 @@ impl<'a> Compiler<'a> {
             Symbol::Function(id) if program[id].values.len() + program[id].blocks.len() > largest => {
                 &*self.target.linear
             }
-            Symbol::Function(id) if self.heat.has_hot_code(id) => &*self.target.optimising,
+            Symbol::Function(id) if self.context.heat.has_hot_code(id) => &*self.target.optimising,
             _ => &*self.target.quick,
         };
         context.clear();

@@ -30,6 +30,11 @@ impl Heat {
         !self.too_large.contains(function) && self.bounds.of_block(function, block) >= self.hot_runs
     }
 
+    /// Unlike code that is merely not hot, this is known to run only a few times.
+    pub fn runs_seldom(&self, function: FuncId, block: Block) -> bool {
+        self.bounds.of_block(function, block) < self.hot_runs
+    }
+
     pub fn is_called_often(&self, function: FuncId) -> bool {
         !self.too_large.contains(function) && self.bounds.of_function(function) >= self.hot_runs
     }

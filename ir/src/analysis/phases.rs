@@ -37,8 +37,8 @@ impl<'p> Phases<'p> {
         let mut allocating = EntitySet::new();
         // Callees come first.
         for component in &graph.components {
-            let insts = || component.iter().flat_map(|&id| program[id].values.values());
-            let allocates = insts().any(|inst| match inst.op {
+            let functions = || component.iter().map(|&id| &program[id]);
+            let allocates = functions().flat_map(Function::ops).any(|op| match op {
                 Op::Call(callee) => allocating.contains(callee),
                 op => matches!(op, Op::NewList | Op::NewRecord(_) | Op::Append(_) | Op::Builtin(_) | Op::Invoke(_)),
             });
@@ -46,7 +46,8 @@ impl<'p> Phases<'p> {
             if allocates {
                 allocating.extend(component.iter().copied());
             }
-            if (allocates && repeats) || insts().any(|inst| phases.is_bulky(inst)) {
+            let has_bulky_step = |it: &Function| it.insts().any(|(_, inst)| phases.is_bulky(it, &it[inst]));
+            if (allocates && repeats) || functions().any(has_bulky_step) {
                 phases.bulky.extend(component.iter().copied());
             }
         }
@@ -54,12 +55,14 @@ impl<'p> Phases<'p> {
     }
 
     /// Whether a step may allocate so much that it is worth a phase even in a loop.
-    fn is_bulky(&self, inst: &Inst) -> bool {
+    fn is_bulky(&self, function: &Function, inst: &Inst) -> bool {
         match inst.op {
             Op::Call(callee) => self.bulky.contains(callee),
             Op::Invoke(_) => !self.bulky.is_empty(),
             Op::Builtin(Builtin::ReadFile | Builtin::ReadAll) => true,
-            Op::Builtin(Builtin::Multiply) => inst.ty.is(Kinds::SEQUENCE),
+            // Before inference only the operand of these shows what they give.
+            Op::Builtin(Builtin::Multiply) => function[inst.args[0]].ty.is(Kinds::SEQUENCE),
+            Op::Builtin(Builtin::Copy | Builtin::Slice) => function[inst.args[0]].ty.kinds.meets(Kinds::LIST),
             Op::Builtin(_) => inst.ty.is(Kinds::LIST),
             _ => false,
         }
@@ -78,7 +81,7 @@ impl<'p> Phases<'p> {
             match driver.loops.around(block) {
                 None => self.add_straight_block(&mut driver, function, block),
                 Some(index) if driver.loops.all[index].parent.is_none() => {
-                    let bulky = function[block].insts.iter().filter(|&&inst| self.is_bulky(&function[inst]));
+                    let bulky = function[block].insts.iter().filter(|&&inst| self.is_bulky(function, &function[inst]));
                     driver.starts.extend(bulky.clone().map(|&inst| (Point::Inst(inst), true)));
                     if bulky.count() > 0 && !driver.blocks.contains(block) {
                         let members = driver.loops.all[index].members.iter().copied();
@@ -96,7 +99,7 @@ impl<'p> Phases<'p> {
         driver.blocks.insert(block);
         let may_allocate = |inst: &Inst| match inst.op {
             Op::Builtin(_) => inst.ty.kinds.meets(Kinds::COLLECTION),
-            _ => self.is_bulky(inst),
+            _ => self.is_bulky(function, inst),
         };
         let insts = function[block].insts.iter().filter(|&&inst| may_allocate(&function[inst]));
         driver.starts.extend(insts.map(|&inst| (Point::Inst(inst), false)));

@@ -96,7 +96,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// Allocates inline. The cell must be complete before anything else can allocate or fail.
+    /// Allocates, inline if the code runs often. The cell must be complete before anything else can allocate or fail.
     fn allocate(&mut self, size: usize, header: u64) -> Value {
         let slow = |this: &mut Self| {
             let args = [this.e.int(size as i64), this.e.int(header as i64)];
@@ -104,7 +104,8 @@ impl Lowering<'_> {
             this.unwind_if(cell, false);
             cell
         };
-        let Some((supply, step)) = layout::supply_for(size) else { return slow(self) };
+        let is_worth_inlining = !self.context.heat.runs_seldom(self.id, self.block);
+        let Some((supply, step)) = layout::supply_for(size).filter(|_| is_worth_inlining) else { return slow(self) };
         let [cursor_at, limit_at, list_at] =
             [layout::SUPPLY_CURSOR, layout::SUPPLY_LIMIT, layout::SUPPLY_FREE_LIST].map(|field| supply + field);
         let runtime = self.e.runtime();

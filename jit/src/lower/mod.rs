@@ -16,7 +16,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlot, TrapCode, Valu
 use cranelift_frontend::{FunctionBuilder, Switch};
 use emitter::Emitter;
 use homes::{Homes, Plan};
-use symjit_ir::analysis::{CallGraph, Phases, Point};
+use symjit_ir::analysis::{CallGraph, Heat, Phases, Point};
 use symjit_ir::{
     Block, Builtin, Exit, FuncId, Function, Inst, Kinds, Op, Prim, PrimaryMap, Program, RecordLayout, Rep, SecondaryMap,
 };
@@ -27,6 +27,7 @@ use values::{Held, Words};
 /// What the lowering of every function shares.
 pub struct Context<'a> {
     pub program: &'a Program,
+    pub heat: Heat,
     is_runtime_near: bool,
     layouts: PrimaryMap<ShapeId, RecordLayout>,
     phases: Phases<'a>,
@@ -35,7 +36,13 @@ pub struct Context<'a> {
 impl<'a> Context<'a> {
     pub fn new(program: &'a Program, calls: &CallGraph, is_runtime_near: bool) -> Self {
         let layouts = program.tables.shapes.values().map(|shape| shape.layout()).collect();
-        Context { program, is_runtime_near, layouts, phases: Phases::of(program, calls) }
+        Context {
+            program,
+            heat: Heat::of(program, calls),
+            is_runtime_near,
+            layouts,
+            phases: Phases::of(program, calls),
+        }
     }
 
     /// Gives the builder back, with the body of `symbol` complete.
