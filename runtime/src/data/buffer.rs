@@ -62,7 +62,7 @@ impl Buffer {
     }
 
     /// Room for `capacity` items of `width` bytes. It is cleared, unless the contents are plain.
-    #[inline]
+    #[inline(always)]
     pub fn new(heap: &mut Heap, contents: Contents, capacity: usize, width: u8) -> Outcome<Self> {
         assert!(contents.traced_width().is_none_or(|traced| traced == width.into()), "the width fits the contents");
         if capacity == 0 {

@@ -266,6 +266,7 @@ impl List {
     }
 
     /// Moves the items to a new buffer, whose capacity is at least their number.
+    #[inline(always)]
     fn move_items(self, heap: &mut Heap, capacity: usize) -> Outcome<()> {
         let (storage, len) = (self.storage(), self.len());
         let buffer = storage.new_buffer(heap, capacity)?;

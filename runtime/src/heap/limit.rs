@@ -69,15 +69,18 @@ impl Heap {
     #[cold]
     fn make_room_at_limit(&mut self, size: usize, class: Option<usize>) -> Outcome<()> {
         let wanted = size.saturating_add(self.max_bytes / LEAST_FREE_SHARE);
-        self.trim_outside();
-        if !self.has_room(wanted, class) {
-            self.collect_all();
-            self.trim_outside();
+        let fits = |heap: &mut Heap| {
+            heap.trim_outside();
+            if !heap.has_room(wanted, class) {
+                heap.chunks.give_back(0);
+            }
+            heap.has_room(wanted, class)
+        };
+        if fits(self) {
+            return Ok(());
         }
-        if !self.has_room(wanted, class) {
-            self.chunks.give_back(0);
-        }
-        if self.has_room(wanted, class) { Ok(()) } else { Err(Fault::out_of_memory()) }
+        self.collect_all();
+        if fits(self) { Ok(()) } else { Err(Fault::out_of_memory()) }
     }
 
     fn collect_all(&mut self) {
@@ -93,7 +96,7 @@ impl Heap {
 
     /// After a full collection, gives back the memory that will not be needed before the next.
     pub(super) fn give_back_surplus(&mut self) {
-        let expected = self.old_limit.saturating_sub(self.old_bytes) + self.nursery_size;
+        let expected = self.expected_growth();
         if self.chunks.empty_bytes() > SURPLUS_RATIO * expected {
             self.chunks.give_back(expected);
             self.gray = Vec::new();

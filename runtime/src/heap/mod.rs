@@ -1,17 +1,17 @@
 //! A generational collector that never moves a cell.
 //!
-//! Small cells come from [`block`]s of one size class, through a [`Supply`] that compiled code
-//! uses inline. Marks are *sticky* (Demers et al., "Combining
-//! generational and conservative garbage collection", 1990): a minor collection leaves the marks
-//! of the last one in place, so it traces only young cells, starting from the roots and from the
-//! old cells that the write barrier remembered. A full collection starts with no marks.
+//! Small cells come from [`block`]s of one size class, through a [`Supply`] that compiled code uses
+//! inline. Marks are *sticky* (Demers et al., "Combining generational and conservative garbage
+//! collection", 1990): a minor collection leaves the marks of the last one in place, so it traces
+//! only young cells, starting from the roots and from the old cells that the write barrier
+//! remembered. A full collection starts with no marks.
 //!
 //! Roots are scanned conservatively and may point into the middle of a cell, so compiled code
 //! keeps no stack maps. Cells are traced precisely, by `data::trace`. A collection sweeps no block:
 //! an unmarked cell is free.
 //!
-//! [`collect`] is one collection, [`limit`] keeps resident memory within bounds, and [`shrink`] takes
-//! back the room of lists that have emptied.
+//! [`collect`] is one collection, and [`schedule`] says when the next is due. [`limit`] keeps resident
+//! memory within bounds, and [`shrink`] takes back the room of lists that have emptied.
 
 // A wildcard would let a new kind of cell past the collector unnoticed.
 #![deny(clippy::wildcard_enum_match_arm)]
@@ -24,6 +24,7 @@ mod header;
 mod large;
 mod limit;
 mod marker;
+mod schedule;
 mod shrink;
 mod supply;
 
@@ -36,18 +37,14 @@ use crate::{Fault, Long, Outcome, platform};
 use block::Block;
 use chunks::Chunks;
 use classes::{LARGEST_CELL, SizeClass};
-use collect::{SHORTEST_PATIENCE, Scope};
+use collect::Scope;
 use header::Mark;
 use large::LargeSpace;
+use schedule::Schedule;
 use std::ops::Range;
 
 /// The size of a pointer, and the alignment of every cell.
 pub const WORD: usize = size_of::<usize>();
-
-/// The least that is allocated between collections. Larger leaves the cache; smaller promotes more.
-const SMALLEST_NURSERY: usize = 2 << 20;
-/// The old generation may reach this size before the first full collection.
-const SMALLEST_OLD_LIMIT: usize = 8 << 20;
 
 /// The memory that the collector scans for roots while a program runs.
 struct Roots {
@@ -83,15 +80,8 @@ pub struct Heap {
     /// The mark of the cells that are marked now.
     colour: Mark,
     young_bytes: usize,
-    /// A collection is due when `young_bytes` reaches this.
-    nursery_size: usize,
     old_bytes: usize,
-    /// The next collection is a full one if `old_bytes` is over this.
-    old_limit: usize,
-    /// How much has been allocated since the last full collection.
-    bytes_since_full: usize,
-    /// A full collection is also due when that is this many times `old_bytes`.
-    patience: usize,
+    schedule: Schedule,
     /// The limit on resident memory.
     max_bytes: usize,
     /// An upper bound on what `malloc` holds resident for large cells and Longs, dead ones included.
@@ -99,8 +89,6 @@ pub struct Heap {
     /// The most that the live ones have taken since `malloc` last gave its free pages back.
     outside_peak: usize,
     collections: usize,
-    /// How many more phases in loops may wipe dead pointers before the next collection.
-    wipes_left: usize,
     is_stressed: bool,
 }
 
@@ -126,16 +114,12 @@ impl Heap {
             register_roots: 0..0,
             colour: Mark::Red,
             young_bytes: 0,
-            nursery_size: if is_stressed { 0 } else { SMALLEST_NURSERY },
             old_bytes: 0,
-            old_limit: SMALLEST_OLD_LIMIT,
-            bytes_since_full: 0,
-            patience: SHORTEST_PATIENCE,
+            schedule: Schedule::new(is_stressed),
             max_bytes: max_bytes.unwrap_or_else(most_of_memory),
             outside_resident: 0,
             outside_peak: 0,
             collections: 0,
-            wipes_left: 0,
             is_stressed,
         }
     }

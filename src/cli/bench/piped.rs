@@ -4,13 +4,15 @@
 //! Only the program can tell whether more is wanted, so it is then run once on the pipe itself.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use symjit_runtime::{Host, StandardStreams};
 
 /// A pipe has stalled once it has been silent for this many milliseconds.
 const LONGEST_SILENCE: i32 = 200;
+/// A pipe that has brought this much may be endless, and so counts as stalled too.
+const MOST_COPIED_UNASKED: u64 = 256 << 20;
 const PIECE_SIZE: usize = 64 << 10;
 
 /// Copies standard input until it ends or stalls, and says whether it has ended.
@@ -18,7 +20,8 @@ pub fn copy_what_flows(copy: &mut File) -> io::Result<bool> {
     let mut request = libc::pollfd { fd: libc::STDIN_FILENO, events: libc::POLLIN, revents: 0 };
     let mut buffer = vec![0; PIECE_SIZE];
     // SAFETY: `poll` uses only the one request.
-    while unsafe { libc::poll(&mut request, 1, LONGEST_SILENCE) } > 0 {
+    let mut is_flowing = || unsafe { libc::poll(&mut request, 1, LONGEST_SILENCE) } > 0;
+    while copy.stream_position()? < MOST_COPIED_UNASKED && is_flowing() {
         match StandardStreams.read(&mut buffer)? {
             0 => return Ok(true),
             count => copy.write_all(&buffer[..count])?,

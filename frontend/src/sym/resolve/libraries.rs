@@ -3,7 +3,7 @@
 use super::*;
 use crate::sym::library;
 use rustc_hash::FxHashSet;
-use symjit_ir::analysis::components;
+use symjit_ir::EntitySet;
 
 /// The included file that a span is in, by its index, or `None` for the main file.
 type FileId = Option<usize>;
@@ -38,35 +38,43 @@ impl<'t> Resolver<'t, '_> {
         false
     }
 
-    pub(super) fn idle_code(&self) -> IdleCode {
-        let routines = &self.resolution.routines;
+    /// The routines that the top level or a test can reach. A method's name may mean any method of that name.
+    fn called_routines(&self) -> EntitySet<RoutineId> {
+        let Resolution { routines, classes, variables, .. } = &self.resolution;
         let name_of = |id: RoutineId| routines[id].syntax.map_or("", |syntax| &syntax.head.name.text);
-        let mut methods = FxHashMap::<&str, Vec<RoutineId>>::default();
-        routines
-            .keys()
-            .filter(|&id| routines[id].is_method)
-            .for_each(|id| methods.entry(name_of(id)).or_default().push(id));
-        let (mut named, mut seen) = (SecondaryMap::<RoutineId, Vec<RoutineId>>::new(), FxHashSet::default());
-        for &Reference { used, routine, binding } in &self.references {
-            match binding {
-                Some(Binding::Function(id) | Binding::Method(id)) => named[routine].push(id),
-                Some(Binding::Variable(id)) => named[routine].extend(self.resolution.variables[id].function),
-                _ => {}
+        let mut uncalled_methods = FxHashMap::<&str, Vec<RoutineId>>::default();
+        for id in routines.keys().filter(|&id| routines[id].is_method && name_of(id) != "init") {
+            uncalled_methods.entry(name_of(id)).or_default().push(id);
+        }
+        let mut pending: Vec<RoutineId> =
+            routines.keys().filter(|&id| id == TOP_LEVEL || name_of(id).starts_with("test_")).collect();
+        pending.extend(uncalled_methods.remove("__print__").into_iter().flatten());
+        let mut called = EntitySet::new();
+        while let Some(routine) = pending.pop() {
+            if !called.insert(routine) {
+                continue;
             }
-            if used.access == Access::Method && seen.insert((routine, &*used.name.text)) {
-                match (&*used.name.text, methods.get(&*used.name.text)) {
-                    ("init", _) | (_, None) => {}
-                    (_, Some(candidates)) => named[routine].extend(candidates),
+            let first = self.references.partition_point(|it| it.routine.0 < routine.0);
+            for Reference { used, binding, .. } in
+                self.references[first..].iter().take_while(|it| it.routine == routine)
+            {
+                pending.extend(match *binding {
+                    Some(Binding::Function(id) | Binding::Method(id)) => Some(id),
+                    Some(Binding::Variable(id)) => variables[id].function,
+                    Some(Binding::Class(id)) => classes[id].init,
+                    _ => None,
+                });
+                if used.access == Access::Method {
+                    pending.extend(uncalled_methods.remove(&*used.name.text).into_iter().flatten());
                 }
             }
-            if let Some(Binding::Class(class)) = binding {
-                let is_implicit = |id: &&RoutineId| matches!(name_of(**id), "init" | "__print__");
-                named[routine].extend(self.resolution.classes[class].methods.iter().filter(is_implicit));
-            }
         }
-        let roots = routines.keys().filter(|&id| id == TOP_LEVEL || name_of(id).starts_with("test_"));
-        let called: FxHashSet<RoutineId> = components(roots, |id| &named[id][..]).into_iter().flatten().collect();
-        let is_outermost_idle = |&id: &RoutineId| !called.contains(&id) && called.contains(&self.resolution.parent(id));
+        called
+    }
+
+    pub(super) fn idle_code(&self) -> IdleCode {
+        let (routines, called) = (&self.resolution.routines, self.called_routines());
+        let is_outermost_idle = |&id: &RoutineId| !called.contains(id) && called.contains(self.resolution.parent(id));
         let mut spans: Vec<Span> =
             routines.keys().filter(is_outermost_idle).filter_map(|id| Some(routines[id].syntax?.span)).collect();
         spans.sort_unstable();
@@ -88,26 +96,20 @@ impl<'t> Resolver<'t, '_> {
         let clash = |&Reference { used: Use { name, access, .. }, binding, .. }: &Reference| {
             let user = Some(self.file_of(name.span)?);
             let is_call = matches!(access, Access::Call(_) | Access::Method);
-            let definition = match binding? {
+            let binding = binding.filter(|binding| match *binding {
                 // A call looks past a variable that holds no function.
-                Binding::Variable(id) if !is_call && self.resolution.variables[id].storage == Storage::Global => {
-                    binding
-                }
-                Binding::Function(_) => binding,
-                _ => None,
-            };
-            let definition = self.resolution.definition(definition?)?;
+                Binding::Variable(id) => !is_call && self.resolution.variables[id].storage == Storage::Global,
+                _ => matches!(binding, Binding::Function(_)),
+            });
+            let definition = self.resolution.definition(binding?)?;
             let definer = self.file_of(definition);
             let is_builtin = library::find(&name.text).is_some() || library::constant(&name.text).is_some();
             let is_suspect = is_builtin && access != Access::Write && definer != user && !idle.contains(name.span);
             (is_suspect && checked.insert((definition, user)) && !self.includes(user, definer)).then(|| {
-                let mut warning = Diagnostic::warning(
-                    definition,
-                    format!("this hides the builtin `{name}`, which an included file uses"),
-                );
-                warning
-                    .hint("included files share one namespace; choose another name")
-                    .note(name.span, "it is used here");
+                let message = format!("this hides the builtin `{name}`, which an included file uses");
+                let mut warning = Diagnostic::warning(definition, message);
+                warning.hint("included files share one namespace; choose another name");
+                warning.note(name.span, "it is used here");
                 warning
             })
         };

@@ -85,6 +85,7 @@ struct Resolver<'t, 'd> {
     scope: ScopeId,
     setting: Setting,
     uses: Vec<Use<'t>>,
+    /// The uses that have been bound, routine by routine.
     references: Vec<Reference<'t>>,
     dependencies: Vec<Dependency>,
     suspects: lints::Suspects<'t>,
