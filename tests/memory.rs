@@ -77,7 +77,7 @@ fn the_limit_bounds_resident_memory() {
     let source = format!("{MEASURE} start = mebibytes(\"VmHWM\")\n{phases}\n<< mebibytes(\"VmHWM\") - start");
     for engine in ENGINES {
         let growth: u32 = capped(&source, "48M").run(engine, "a.sym").output().trim().parse().unwrap();
-        assert!((20..48 + 6).contains(&growth), "{engine:?} grew by {growth} MiB");
+        assert!((20..48 + 5).contains(&growth), "{engine:?} grew by {growth} MiB");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::deeper;
 use crate::data::Whole;
-use crate::{Cause, Fault, Outcome, Runtime, Str, Tag, Value, View};
+use crate::{Cause, Fault, Outcome, Runtime, Str, Tag, Value, View, platform};
 use std::cell::Cell;
 use std::io::{Cursor, Write};
 use std::ops::Range;
@@ -12,6 +12,8 @@ pub const LONGEST_INT: usize = 20;
 
 /// Text up to this size counts for nothing against the heap's limit, and its buffer is kept for reuse.
 const SMALL_TEXT: usize = 1 << 20;
+/// Text that passes one part in this many of its limit gets a buffer as large as the limit.
+const LAST_MOVE_SHARE: usize = 8;
 
 /// Text under construction, which may not outgrow a limit.
 pub struct Sink {
@@ -28,13 +30,22 @@ impl Sink {
 
     #[inline(always)]
     pub fn reserve(&mut self, size: usize) -> Outcome<()> {
-        let is_roomy = size <= self.bytes.capacity() - self.bytes.len();
-        let is_allowed = || self.bytes.len().saturating_add(size) <= self.limit;
-        if is_roomy || is_allowed() && self.bytes.try_reserve(size).is_ok() {
-            Ok(())
-        } else {
-            Err(Fault::out_of_memory())
+        if size <= self.bytes.capacity() - self.bytes.len() { Ok(()) } else { self.grow(size) }
+    }
+
+    #[cold]
+    fn grow(&mut self, size: usize) -> Outcome<()> {
+        let needed = self.bytes.len().saturating_add(size);
+        if needed > self.limit {
+            return Err(Fault::out_of_memory());
         }
+        // Each move leaves a copy that stays resident, so near the limit the text moves for the last time.
+        let is_near_limit = needed > SMALL_TEXT.max(self.limit / LAST_MOVE_SHARE);
+        if is_near_limit && self.bytes.try_reserve_exact(self.limit - self.bytes.len()).is_ok() {
+            platform::trim_allocator();
+            return Ok(());
+        }
+        self.bytes.try_reserve(size).map_err(|_| Fault::out_of_memory())
     }
 
     #[inline(always)]
