@@ -28,6 +28,8 @@ pub struct Tree {
     pub included: Vec<IncludedFile>,
     /// The offsets of the top-level names that a later entry at a prompt has defined again.
     pub replaced: FxHashSet<u32>,
+    /// Whether more may follow that uses the top-level names, as it may at a prompt.
+    pub is_open_ended: bool,
 }
 
 /// A file that is part of a program because another includes it.

@@ -180,6 +180,7 @@ impl<'t> Resolver<'t, '_> {
             let id = self.define_variable(scope, name);
             let variable = &mut self.resolution.variables[id];
             variable.function = Some(routine);
+            variable.is_read = self.tree.is_open_ended && scope == GLOBAL_SCOPE;
             variable.last_write = if scope == self.scope { 0 } else { self.now };
             self.resolution.routines[routine].names.insert(0, id);
         }

@@ -14,7 +14,6 @@ use symjit_ir::report::Level;
 use symjit_ir::{Program, SourceFile, Sources, Span};
 
 /// The definitions that a Sym prompt has been given so far.
-#[derive(Default)]
 pub struct SymSession {
     kept: Kept,
     /// Its body is empty between entries.
@@ -22,6 +21,18 @@ pub struct SymSession {
     definitions: FxHashMap<Box<str>, Definition>,
     shape_cache: ShapeCache,
     tracks_depth: bool,
+}
+
+impl Default for SymSession {
+    fn default() -> SymSession {
+        SymSession {
+            kept: Kept::default(),
+            tree: Tree { is_open_ended: true, ..Tree::default() },
+            definitions: FxHashMap::default(),
+            shape_cache: ShapeCache::default(),
+            tracks_depth: false,
+        }
+    }
 }
 
 /// The definition of a top-level name.
