@@ -3,6 +3,7 @@
 //! A built program carries its image as bytes. The same symjit writes and reads them, so the
 //! encoding has no version.
 
+use crate::platform::signals::SIGNAL_STATUS_BASE;
 use crate::report::Snippet;
 use crate::wire::Wire;
 use crate::{Cause, Frame};
@@ -10,7 +11,7 @@ use crate::{Cause, Frame};
 /// Stands for "none" where an index is expected.
 pub const NO_INDEX: u32 = u32::MAX;
 /// The status by which shells report a process that Ctrl-C has ended.
-const INTERRUPTED_STATUS: u8 = 128 + libc::SIGINT as u8;
+const INTERRUPTED_STATUS: u8 = (SIGNAL_STATUS_BASE + libc::SIGINT) as u8;
 
 /// A constant that needs a cell.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

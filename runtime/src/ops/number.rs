@@ -40,8 +40,9 @@ impl Scaled {
     fn of(number: Whole) -> Scaled {
         /// The fraction keeps about this many bits, which is more than rounding looks at.
         const KEPT_BITS: u64 = 128;
-        if number.to_float().is_finite() {
-            return Scaled { fraction: number.to_float(), exponent: 0 };
+        let nearest = number.to_float();
+        if nearest.is_finite() {
+            return Scaled { fraction: nearest, exponent: 0 };
         }
         let exponent = (number.bits() - KEPT_BITS) & !1;
         Scaled { fraction: (&*number.to_big() >> exponent).to_f64().unwrap_or(f64::NAN), exponent: exponent as i64 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 /// The signals by which a user, a terminal, a supervisor or a limit asks a process to end.
 const ENDINGS: [c_int; 5] = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGXCPU];
 /// Shells report a death by signal as this plus the number of the signal.
-const SIGNAL_STATUS_BASE: c_int = 128;
+pub const SIGNAL_STATUS_BASE: c_int = 128;
 
 /// Makes a closed pipe or a file-size limit fail the write instead of killing the process.
 pub fn ignore_write_signals() {
@@ -30,7 +30,7 @@ pub(crate) fn catch_endings(handler: extern "C" fn(c_int)) {
 }
 
 /// Ends the process as `signal` would have without a handler.
-pub fn end_by(signal: c_int) -> ! {
+pub(crate) fn end_by(signal: c_int) -> ! {
     set_action(signal, libc::SIG_DFL);
     change_mask(libc::SIG_UNBLOCK, &set_of(&[signal]));
     // SAFETY: neither call has preconditions. The second is for the first process of a container,

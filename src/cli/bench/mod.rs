@@ -50,7 +50,6 @@ struct Subject<'a> {
     arguments: &'a [OsString],
     /// Whether the program may read what is piped to this command.
     is_piped: bool,
-    source: &'a SourceOptions,
 }
 
 /// The outcome of all the runs.
@@ -82,7 +81,7 @@ impl Bench {
             return Err(shell::stop(MISUSE, "`bench` runs a program several times, so it needs a file"));
         }
         let is_piped = may_read_input(&self.source.compile(file)?) && !std::io::stdin().is_terminal();
-        let subject = Subject { file, arguments, is_piped, source: &self.source };
+        let subject = Subject { file, arguments, is_piped };
         let folder = tempfile::Builder::new().prefix("symjit-").tempdir();
         let folder = folder.map_err(|error| shell::cannot("write in", &std::env::temp_dir(), &error))?;
         let results = trial::run(&self, &subject, folder.path())?;

@@ -6,7 +6,7 @@ use super::{Bench, ENGINES, Figures, Results, Subject};
 use crate::cli::shell::{self, FAILURE, Outcome, Stop};
 use crate::cli::source::is_standard_input;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
@@ -17,6 +17,8 @@ struct Trial<'a> {
     bench: &'a Bench,
     subject: &'a Subject<'a>,
     folder: &'a Path,
+    /// The copy of the input that every run reads.
+    input: PathBuf,
     progress: ProgressBar,
 }
 
@@ -28,7 +30,7 @@ pub(super) fn run(bench: &Bench, subject: &Subject, folder: &Path) -> Outcome<Re
     let progress = ProgressBar::new(steps).with_finish(ProgressFinish::AndClear);
     progress.set_style(style.expect("the template is valid"));
     progress.enable_steady_tick(SPINNER_TICK);
-    Trial { bench, subject, folder, progress }.run()
+    Trial { bench, subject, folder, input: folder.join("input"), progress }.run()
 }
 
 impl Trial<'_> {
@@ -41,8 +43,7 @@ impl Trial<'_> {
         }
         if !is_input_whole {
             self.progress.set_message("waiting for input");
-            let rehearsal =
-                piped::rehearse(Command::new(&executable).args(self.subject.arguments), &self.folder.join("input"));
+            let rehearsal = piped::rehearse(Command::new(&executable).args(self.subject.arguments), &self.input);
             rehearsal.map_err(|error| shell::cannot("run", &executable, &error))?;
         }
         let mut best = Vec::<Figures>::new();
@@ -78,8 +79,8 @@ impl Trial<'_> {
     /// Copies the input to a file, since it may be a pipe that can be read only once. Says whether
     /// the copy is whole.
     fn copy_input(&self) -> Outcome<bool> {
-        let path = self.folder.join("input");
-        let mut copy = std::fs::File::create(&path).map_err(|error| shell::cannot("write", &path, &error))?;
+        let mut copy =
+            std::fs::File::create(&self.input).map_err(|error| shell::cannot("write", &self.input, &error))?;
         self.progress.set_message("reading the input");
         let Some(input) = &self.bench.input else {
             let is_whole = if self.subject.is_piped { piped::copy_what_flows(&mut copy) } else { Ok(true) };
@@ -95,7 +96,7 @@ impl Trial<'_> {
     fn symjit(&self, words: &[&Path]) -> Outcome<Command> {
         let own_path = std::env::current_exe().map_err(|error| shell::cannot("find", "symjit".as_ref(), &error))?;
         let mut command = Command::new(own_path);
-        command.args(words).args(self.subject.source.words()).arg("--").arg(self.subject.file);
+        command.args(words).args(self.bench.source.words()).arg("--").arg(self.subject.file);
         Ok(command)
     }
 
@@ -104,7 +105,7 @@ impl Trial<'_> {
         if self.progress.is_hidden() && !self.bench.json {
             shell::print_error(&format!("{step}\n"));
         }
-        let finished = process::measure(&mut command, &self.folder.join("input"), self.folder);
+        let finished = process::measure(&mut command, &self.input, self.folder);
         self.progress.inc(1);
         finished.map_err(|error| self.progress.suspend(|| shell::cannot("run", command.get_program().as_ref(), &error)))
     }
@@ -113,7 +114,7 @@ impl Trial<'_> {
         if run.status.success() {
             return Ok(());
         }
-        let has_input = self.folder.join("input").metadata().is_ok_and(|input| input.len() > 0);
+        let has_input = self.input.metadata().is_ok_and(|input| input.len() > 0);
         let hint = if has_input { "" } else { "; if it reads input, pipe that in or pass --input FILE" };
         Err(self.relay(run, &format!("the program failed on {engine} ({}){hint}", run.status)))
     }

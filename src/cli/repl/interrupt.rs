@@ -1,6 +1,7 @@
 //! Turns Ctrl-C into a flag.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use symjit_runtime::platform::signals::SIGNAL_STATUS_BASE;
 use symjit_runtime::{Host, StandardStreams, Stream};
 
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
@@ -11,8 +12,6 @@ static SECONDS: AtomicU32 = AtomicU32::new(0);
 /// An entry that takes this long to stop is in one long operation, such as a huge power, which
 /// never looks at the flag.
 const SECONDS_TO_STOP: u32 = 2;
-/// Shells report a death by signal as this plus the number of the signal.
-const SIGNAL_STATUS_BASE: libc::c_int = 128;
 const STUCK: &str = "\nThis operation cannot be interrupted. Wait for it, or press Ctrl-C again to end symjit.\n";
 
 extern "C" fn handle_signal(signal: libc::c_int) {

@@ -83,6 +83,12 @@ impl SymSession {
         definitions(&resolve_leniently(entry, &mut Diagnostics::default())).into_iter().filter_map(replaced).collect()
     }
 
+    /// Fills the tree with the `needed` statements, and then the entry's own.
+    fn put_entry(&mut self, needed: &BTreeSet<Index>, entered: Vec<Stmt>) {
+        self.tree.body = self.kept.lend(needed);
+        self.tree.body.extend(entered);
+    }
+
     /// Empties the tree, which starts with the `lent` statements, and gives the entry's own.
     fn take_entry(&mut self, lent: &BTreeSet<Index>) -> Vec<Stmt> {
         let entered = self.tree.body.split_off(lent.len());
@@ -149,13 +155,11 @@ impl Session for SymSession {
         self.tree.replaced.extend(&replaced);
         self.tree.included.extend(entry.included);
         let mut needed = self.kept.needed_by(&entry.body, &unit.sources);
-        self.tree.body = self.kept.lend(&needed);
-        self.tree.body.extend(entry.body);
+        self.put_entry(&needed, entry.body);
         if self.has_unknown_names(file.base) {
             let entered = self.take_entry(&needed);
             needed = self.kept.all();
-            self.tree.body = self.kept.lend(&needed);
-            self.tree.body.extend(entered);
+            self.put_entry(&needed, entered);
         }
         let lowered = self.lower(unit, file.base, needed.len());
         let entered = self.take_entry(&needed);
