@@ -64,6 +64,8 @@ pub enum Instruction {
     Builtin(Builtin, Register, OperandList),
 
     NewList(Register, OperandList),
+    /// Makes a dict of keys and values in turn.
+    NewDict(Register, OperandList),
     /// Makes a record of a shape with so many fields, all unset.
     NewRecord(Register, ShapeIndex, u32),
     LoadField(Register, Operand, FieldIndex),

@@ -7,7 +7,7 @@ use crate::code::{Address, Code, Instruction, Operand, OperandList, Register};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use symjit_ir::{EntityRef, FuncId, Selector, ShapeId, Tables, Test};
-use symjit_runtime::{Builtin, Fault, List, Outcome, Record, Runtime, Storage, Str, Value, View, platform};
+use symjit_runtime::{Builtin, Dict, Fault, List, Outcome, Record, Runtime, Storage, Str, Value, View, platform};
 
 /// No builtin has more parameters than this.
 const MOST_BUILTIN_ARGUMENTS: usize = 4;
@@ -334,6 +334,13 @@ impl Executor<'_> {
                         let list = List::new(rt, Storage::Values, items.len())?;
                         items.iter().try_for_each(|&item| list.push(rt, w.get(item)))?;
                         w.set(to, list);
+                    }
+                    Instruction::NewDict(to, entries) => {
+                        let dict = Value::from(Dict::new(rt)?);
+                        for &[key, value] in self.operands(entries).as_chunks().0 {
+                            (Builtin::SetIndex.declaration().call)(rt, &[dict, w.get(key), w.get(value)])?;
+                        }
+                        w.set(to, dict);
                     }
                     Instruction::NewRecord(to, shape, count) => {
                         let fields = std::iter::repeat_n(Value::UNSET, count as usize);

@@ -141,6 +141,7 @@ impl Translator<'_> {
             Op::Call(callee) => Instruction::Call(to, callee.as_u32(), self.list(&args)),
             Op::Invoke(selector) => Instruction::Invoke(to, selector.as_u32(), self.list(&args)),
             Op::NewList => Instruction::NewList(to, self.list(&args)),
+            Op::NewDict => Instruction::NewDict(to, self.list(&args)),
             Op::NewRecord(shape) => {
                 Instruction::NewRecord(to, shape.as_u32(), self.program.tables.shapes[shape].fields.len() as u32)
             }

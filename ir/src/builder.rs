@@ -96,6 +96,11 @@ impl Builder {
         self.push(Op::NewList, items, Kinds::LIST)
     }
 
+    /// `entries` has keys and values in turn. The keys are different constant strings.
+    pub fn dict(&mut self, entries: &[Val]) -> Val {
+        self.push(Op::NewDict, entries, Kinds::DICT)
+    }
+
     pub fn is(&mut self, value: Val, test: impl Into<Test>) -> Val {
         self.push(Op::Is(test.into()), &[value], Kinds::BOOL)
     }

@@ -32,7 +32,7 @@ entities! {
     ConstId "const"
     /// A place in the source, and the calls that it was inlined through.
     Site "site"
-    /// Lists that may be aliases of each other, and so share a storage.
+    /// Lists, or dicts, that may be aliases of each other, and so share a layout.
     Group "group"
 }
 

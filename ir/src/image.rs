@@ -1,11 +1,11 @@
 //! Makes the runtime's view of a program: constants, shapes, and the places of failures.
 
-use crate::{Op, Program, Rep, Shape, Site, Span, Tables};
+use crate::{Op, Program, Rep, Shape, ShapeKind, Site, Span, Tables};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 use symjit_runtime::Value;
 use symjit_runtime::image::{self, Image, Line, NO_INDEX};
-use symjit_runtime::native::layout::HEADER_SIZE;
+use symjit_runtime::native::layout::{FIRST_MEMBER, HEADER_SIZE};
 
 /// No message shows more of a mark than this, and counting further could take quadratic time.
 const LONGEST_MARK: usize = 200;
@@ -22,7 +22,8 @@ impl Shape {
         let mut order: Vec<usize> = (0..self.fields.len()).collect();
         // The collector wants pointers first, then tagged values, and then what it can ignore.
         order.sort_by_key(|&index| (rep(index) != Rep::Pointer, rep(index) != Rep::Tagged));
-        let mut layout = RecordLayout { offsets: vec![0; order.len()], size: HEADER_SIZE };
+        let size = if self.group.is_some() { FIRST_MEMBER } else { HEADER_SIZE };
+        let mut layout = RecordLayout { offsets: vec![0; order.len()], size };
         for index in order {
             layout.offsets[index] = layout.size;
             layout.size += if rep(index) == Rep::Tagged { size_of::<Value>() } else { size_of::<u64>() };
@@ -36,12 +37,22 @@ impl Shape {
             let (name, arity) = &tables.selectors[method.selector];
             image::Method { name: name.to_string(), arity: *arity as u32 }
         });
+        let RecordLayout { offsets, size } = self.layout();
+        let members =
+            self.fields.iter().zip(&offsets).take(self.member_count()).map(|(field, &offset)| image::Member {
+                key: field.name.to_string(),
+                offset: offset as u32,
+                storage: field.ty.rep().storage() as u8,
+            });
         image::Shape {
             name: self.name.to_string(),
-            is_function: self.is_function,
+            is_function: self.kind == ShapeKind::Closure,
             pointers: count(Rep::Pointer),
             tagged: count(Rep::Tagged),
             methods: methods.collect(),
+            size: size as u32,
+            members: members.collect(),
+            ranks: if self.kind == ShapeKind::OpenStruct { offsets[self.member_count()] as u32 } else { 0 },
         }
     }
 }

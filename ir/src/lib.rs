@@ -35,7 +35,7 @@ pub use image::RecordLayout;
 pub use op::{Literal, Op, Place};
 pub use options::{Limits, Options};
 pub use prim::{FloatOp, FloatUnary, IntOp, Prim, Relation};
-pub use program::{Method, Program, Shape, SiteData, Stage, Tables, Variable};
+pub use program::{GroupData, Layout, Method, Program, Shape, ShapeKind, SiteData, Stage, Tables, Variable};
 pub use source::{SourceFile, Sources, Span};
 pub use symjit_runtime::files::link_chain;
 pub use symjit_runtime::image::{Constant, Statuses, Wording};

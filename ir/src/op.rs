@@ -27,6 +27,9 @@ pub enum Op {
     NewRecord(ShapeId),
     /// `new_list v0, v1` gives a list of the operands.
     NewList,
+    /// `new_dict v0, v1` gives a dict of keys and values in turn. The keys are different constant strings. In typed
+    /// code it has no operands, and gives a hash table.
+    NewDict,
     /// `load field %Point x v0` reads a place. The operands are those that the place needs.
     Load(Place),
     /// `store field %Point x v0, v1` writes its last operand to a place.
@@ -64,6 +67,11 @@ impl Op {
         !matches!(self, Op::Store(_) | Op::Guard(_) | Op::Append(_) | Op::Vacate(_) | Op::Assert(_))
     }
 
+    /// Whether it gives a new cell, which nothing older is an alias of.
+    pub fn allocates(self) -> bool {
+        matches!(self, Op::NewRecord(_) | Op::NewList | Op::NewDict)
+    }
+
     pub fn is_allowed_in(self, stage: Stage) -> bool {
         let place_stage = match self {
             Op::Load(place) | Op::Store(place) => place.only_stage(),
@@ -78,7 +86,9 @@ impl Opcode {
     pub fn only_stage(self) -> Option<Stage> {
         use Opcode::*;
         match self {
-            Param | Const | Builtin | Call | NewRecord | NewList | Load | Store | Is | Require | Refine => None,
+            Param | Const | Builtin | Call | NewRecord | NewList | NewDict | Load | Store | Is | Require | Refine => {
+                None
+            }
             Invoke => Some(Stage::General),
             Prim | Checked | Guard | CheckIndex | Append | Vacate | Assert => Some(Stage::Typed),
         }
@@ -116,14 +126,32 @@ pub enum Place {
     Global(Global),
     /// `field %Point x` is a field of the record that is its operand.
     Field(ShapeId, u32),
-    /// `length group0` is the length of the list that is its operand.
+    /// `length group0` is the length of the array that is its operand.
     Length(Group),
-    /// `items group0` is the address of the items of the list that is its operand, as an Int.
+    /// `items group0` is the address of the items of the array that is its operand, as an Int.
     Items(Group),
     /// `item group0` is the item at such an address and a position, which must be in range.
     Item(Group),
-    /// `dict_length` is the number of keys of the dict that is its operand.
-    DictLength,
+    /// `head group0` is the position of the first item of the queue that is its operand.
+    Head(Group),
+    /// `key_count group0` is the number of keys of the hash table that is its operand. This place and the next six can
+    /// only be loaded.
+    KeyCount(Group),
+    /// `entry_count group0` is the number of its entries, with the holes that removed keys have left.
+    EntryCount(Group),
+    /// `version group0` is a number that changes whenever it gains or loses a key.
+    Version(Group),
+    /// `entry group0` is the number of the entry for a key in a hash table, or -1. The key is an Int, a string or an
+    /// object, and equals no key of another type there.
+    Entry(Group),
+    /// `packed_entry group0` is the same for a list of Ints that is packed into an Int.
+    PackedEntry(Group),
+    /// `hole group0` says whether the entry with a number, which must be in range, is a hole.
+    Hole(Group),
+    /// `key group0` is the key of an entry that is no hole. No key of the group is a list or a dict.
+    Key(Group),
+    /// `value group0` is the value of an entry that is no hole.
+    Value(Group),
 }
 
 impl Place {
@@ -131,20 +159,31 @@ impl Place {
     pub fn operands(self) -> usize {
         match self {
             Place::Slot(_) | Place::Global(_) => 0,
-            Place::Field(..) | Place::Length(_) | Place::Items(_) | Place::DictLength => 1,
-            Place::Item(_) => 2,
+            Place::Field(..) | Place::Length(_) | Place::Items(_) | Place::Head(_) => 1,
+            Place::KeyCount(_) | Place::EntryCount(_) | Place::Version(_) => 1,
+            Place::Item(_) | Place::Entry(_) | Place::PackedEntry(_) => 2,
+            Place::Hole(_) | Place::Key(_) | Place::Value(_) => 2,
         }
     }
 
     fn only_stage(self) -> Option<Stage> {
+        self.group().map(|_| Stage::Typed)
+    }
+
+    /// The group of the array or hash table that it is part of.
+    pub fn group(self) -> Option<Group> {
+        use Place::*;
         match self {
-            Place::Slot(_) | Place::Global(_) | Place::Field(..) => None,
-            Place::Length(_) | Place::Items(_) | Place::Item(_) | Place::DictLength => Some(Stage::Typed),
+            Slot(_) | Global(_) | Field(..) => None,
+            Length(group) | Items(group) | Item(group) | Head(group) => Some(group),
+            KeyCount(group) | EntryCount(group) | Version(group) | Entry(group) | PackedEntry(group) => Some(group),
+            Hole(group) | Key(group) | Value(group) => Some(group),
         }
     }
 
-    /// Everything that makes up a list.
-    pub fn of_list(group: Group) -> [Place; 3] {
-        [Place::Length(group), Place::Items(group), Place::Item(group)]
+    /// Whether it changes only when a builtin adds a key to a hash table or removes one.
+    pub fn follows_keys(self) -> bool {
+        use Place::*;
+        matches!(self, KeyCount(_) | EntryCount(_) | Version(_) | Entry(_) | PackedEntry(_) | Hole(_) | Key(_))
     }
 }

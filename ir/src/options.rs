@@ -171,4 +171,15 @@ limits! {
 
     /// The constant values in a row, counted at all levels, that a literal keeps as data.
     smallest_table: 128, tiny 1;
+
+    /// The items of a tuple. A longer list is seldom a record.
+    longest_tuple: 10, tiny 2;
+    /// The keys of a struct. Every struct of a group has room for all that any may get.
+    most_struct_keys: 31, tiny 2;
+    /// How far into a record or a result inference looks for a mixture that splitting could undo.
+    deepest_mixture: 4, tiny 1;
+    /// How deeply a constant literal may nest and still be made only once.
+    deepest_shared_literal: 4, tiny 1;
+    /// The items of a `fill` or a repeated list that is written out as a literal.
+    longest_expanded_fill: 16, tiny 2;
 }

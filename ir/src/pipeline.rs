@@ -37,7 +37,7 @@ pub fn versions(program: Program) -> Versions {
 
 /// Restates a program so that inference learns the most from it.
 pub fn prepare(program: &mut Program) {
-    run(program, &[PropagateGlobals, DropInitialValues, InsertRefinements]);
+    run(program, &[PropagateGlobals, DropInitialValues, ExpandFills, AppendInPlace, InsertRefinements]);
 }
 
 /// The version that runs first, as inference sees it. Tools show its types.

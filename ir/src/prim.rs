@@ -31,6 +31,8 @@ pub enum Prim {
     Not,
     /// `select v0, v1, v2` gives the second operand if the first is true, and otherwise the third.
     Select,
+    /// `same v0, v1` says whether two values have the same tag and the same payload.
+    Same,
     /// `shape_of v0` gives the number of a record's shape.
     ShapeOf,
     /// `str_chars v0` gives a string's length in code points.
@@ -39,6 +41,11 @@ pub enum Prim {
     StrSize,
     /// `str_byte v0, v1` gives the byte at a position, which must be in range.
     StrByte,
+    /// `str_start v0` gives a string's first eight bytes as an Int, with zeros for any that it lacks.
+    StrStart,
+    /// `str_letter v0, v1` gives the character at a position of a wide string, which must be in range. It may give NULL
+    /// instead, and does so until the string has an index.
+    StrLetter,
     /// `letter v0` gives the shared string of one byte, which must be below 256.
     Letter,
 }
@@ -53,9 +60,10 @@ impl Prim {
             Prim::IntToFloat | Prim::Letter => &[Kinds::INT],
             Prim::BoolToInt | Prim::Not => &[Kinds::BOOL],
             Prim::Select => &[Kinds::BOOL, Kinds::ANY, Kinds::ANY],
+            Prim::Same => &[Kinds::ANY; 2],
             Prim::ShapeOf => &[Kinds::RECORD],
-            Prim::StrChars | Prim::StrSize => &[Kinds::STR],
-            Prim::StrByte => &[Kinds::STR, Kinds::INT],
+            Prim::StrChars | Prim::StrSize | Prim::StrStart => &[Kinds::STR],
+            Prim::StrByte | Prim::StrLetter => &[Kinds::STR, Kinds::INT],
         }
     }
 }

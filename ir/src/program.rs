@@ -44,8 +44,7 @@ pub struct Tables {
     pub selectors: Interner<Selector, (Arc<str>, usize)>,
     pub constants: Interner<ConstId, Constant>,
     pub sites: PrimaryMap<Site, SiteData>,
-    /// What the lists of each group hold.
-    pub groups: PrimaryMap<Group, Type>,
+    pub groups: PrimaryMap<Group, GroupData>,
     pub sources: Sources,
     pub statuses: Statuses,
     pub wording: Wording,
@@ -65,11 +64,51 @@ impl Variable {
     }
 }
 
-/// A class, a kind of closure, or the cell of a captured variable.
+/// What the lists or dicts of a group hold, and how.
+#[derive(Clone, Copy, Default)]
+pub struct GroupData {
+    pub layout: Layout,
+    /// The items of an array, or the values of a hash table.
+    pub items: Type,
+}
+
+/// How lists or dicts are laid out.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Layout {
+    /// An array whose items start at the front of their buffer.
+    #[default]
+    Array,
+    /// An array whose items start at its head, which may move.
+    Queue,
+    HashTable {
+        keys: Type,
+    },
+    /// A tuple or a struct.
+    Record(ShapeId),
+}
+
+/// What the records of a shape are to a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString)]
+#[strum(serialize_all = "snake_case")]
+pub enum ShapeKind {
+    /// Objects, or the cells of a captured variable.
+    Class,
+    Closure,
+    /// Lists with a field for each item.
+    Tuple,
+    /// Dicts with a field for each key.
+    Struct,
+    /// Such dicts whose keys may be missing or in any order. The last fields say which, and in what order.
+    OpenStruct,
+}
+
+/// The fields and methods that some records share.
 #[derive(Clone)]
 pub struct Shape {
     pub name: Arc<str>,
-    pub is_function: bool,
+    pub kind: ShapeKind,
+    /// The group of a tuple or a struct.
+    pub group: Option<Group>,
     pub fields: Vec<Variable>,
     pub methods: Vec<Method>,
 }
@@ -84,13 +123,33 @@ pub struct Method {
 }
 
 impl Shape {
-    pub fn new<'a>(name: &str, is_function: bool, fields: impl IntoIterator<Item = &'a str>) -> Shape {
+    pub fn new<'a>(name: &str, kind: ShapeKind, fields: impl IntoIterator<Item = &'a str>) -> Shape {
         let fields = fields.into_iter().map(Variable::new).collect();
-        Shape { name: name.into(), is_function, fields, methods: Vec::new() }
+        Shape { name: name.into(), kind, group: None, fields, methods: Vec::new() }
     }
 
     pub fn kinds(&self) -> Kinds {
-        if self.is_function { Kinds::FUNCTION } else { Kinds::OBJECT }
+        match self.kind {
+            ShapeKind::Class => Kinds::OBJECT,
+            ShapeKind::Closure => Kinds::FUNCTION,
+            ShapeKind::Tuple => Kinds::LIST,
+            ShapeKind::Struct | ShapeKind::OpenStruct => Kinds::DICT,
+        }
+    }
+
+    /// How many fields an open struct needs for a byte that counts its keys, and one that ranks each.
+    pub fn rank_words(keys: usize) -> usize {
+        (keys + 1).div_ceil(size_of::<u64>())
+    }
+
+    /// How many fields are items of a tuple or entries of a struct.
+    pub fn member_count(&self) -> usize {
+        let fits = |&keys: &usize| keys + Shape::rank_words(keys) <= self.fields.len();
+        match self.kind {
+            ShapeKind::Class | ShapeKind::Closure => 0,
+            ShapeKind::Tuple | ShapeKind::Struct => self.fields.len(),
+            ShapeKind::OpenStruct => (0..self.fields.len()).rfind(fits).unwrap_or(0),
+        }
     }
 
     pub fn method(&self, selector: Selector) -> Option<Method> {
@@ -150,7 +209,20 @@ impl Tables {
     }
 
     pub fn type_of_record(&self, shape: ShapeId) -> Type {
-        Type { shape: shape.into(), ..self.shapes[shape].kinds().into() }
+        let (kinds, group) = (self.shapes[shape].kinds(), self.shapes[shape].group.into());
+        Type { kinds, shape: shape.into(), lists: group, dicts: group }.only(kinds)
+    }
+
+    /// The shape that every value of a type has, be it an object, a closure, a tuple or a struct.
+    pub fn shape_of(&self, ty: Type) -> Option<ShapeId> {
+        match ty.kinds {
+            Kinds::LIST | Kinds::DICT => self.shape_of_group(ty.groups().next()?),
+            kinds => ty.shape.expand().filter(|_| kinds.within(Kinds::RECORD)),
+        }
+    }
+
+    pub fn shape_of_group(&self, group: Group) -> Option<ShapeId> {
+        if let Layout::Record(shape) = self.groups[group].layout { Some(shape) } else { None }
     }
 
     pub fn type_of(&self, literal: Literal) -> Type {
@@ -174,9 +246,13 @@ impl Tables {
             Place::Slot(slot) => function.slots[slot],
             Place::Global(global) => self.globals[global].ty,
             Place::Field(shape, index) => self.shapes[shape].fields[index as usize].ty,
-            Place::Length(_) | Place::DictLength => Kinds::NATURAL.into(),
-            Place::Items(_) => Kinds::INT.into(),
-            Place::Item(group) => self.groups[group],
+            Place::Length(_) | Place::Head(_) => Kinds::NATURAL.into(),
+            Place::KeyCount(_) | Place::EntryCount(_) | Place::Version(_) => Kinds::NATURAL.into(),
+            Place::Items(_) | Place::Entry(_) | Place::PackedEntry(_) => Kinds::INT.into(),
+            Place::Item(group) | Place::Value(group) => self.groups[group].items,
+            Place::Hole(_) => Kinds::BOOL.into(),
+            Place::Key(group) if let Layout::HashTable { keys } = self.groups[group].layout => keys,
+            Place::Key(_) => Type::default(),
         }
     }
 

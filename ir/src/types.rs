@@ -12,7 +12,9 @@ pub struct Type {
     /// If the value is a record, it has this shape.
     pub shape: PackedOption<ShapeId>,
     /// If the value is a list, it is in this group. Only typed code knows groups.
-    pub group: PackedOption<Group>,
+    pub lists: PackedOption<Group>,
+    /// If the value is a dict, it is in this group.
+    pub dicts: PackedOption<Group>,
 }
 
 impl From<Kinds> for Type {
@@ -23,7 +25,16 @@ impl From<Kinds> for Type {
 
 impl Type {
     pub fn list_in(group: Group) -> Type {
-        Type { group: group.into(), ..Kinds::LIST.into() }
+        Type { lists: group.into(), ..Kinds::LIST.into() }
+    }
+
+    pub fn dict_in(group: Group) -> Type {
+        Type { dicts: group.into(), ..Kinds::DICT.into() }
+    }
+
+    /// The groups of its lists and of its dicts.
+    pub fn groups(self) -> impl Iterator<Item = Group> {
+        self.lists.expand().into_iter().chain(self.dicts.expand())
     }
 
     pub fn rep(self) -> Rep {
@@ -40,8 +51,9 @@ impl Type {
 
     /// Whether every value of this type is one of `other`.
     pub fn within(self, other: Type) -> bool {
-        let is_in_group = !self.kinds.meets(Kinds::LIST) || self.group == other.group;
-        self.passes(other.as_test()) && is_in_group
+        self.passes(other.as_test())
+            && (!self.kinds.meets(Kinds::LIST) || self.lists == other.lists)
+            && (!self.kinds.meets(Kinds::DICT) || self.dicts == other.dicts)
     }
 
     /// The part of this type that is of these kinds.
@@ -50,11 +62,12 @@ impl Type {
         Type {
             kinds,
             shape: self.shape.expand().filter(|_| kinds.meets(Kinds::RECORD)).into(),
-            group: self.group.expand().filter(|_| kinds.meets(Kinds::LIST)).into(),
+            lists: self.lists.expand().filter(|_| kinds.meets(Kinds::LIST)).into(),
+            dicts: self.dicts.expand().filter(|_| kinds.meets(Kinds::DICT)).into(),
         }
     }
 
-    /// The union: the type of a value that has one of two types. Lists that meet are in one group.
+    /// The union: the type of a value that has one of two types. Lists or dicts that meet are in one group.
     pub fn or(self, other: Type) -> Type {
         let shape = match [self, other].map(|ty| ty.kinds.meets(Kinds::RECORD)) {
             [_, false] => self.shape,
@@ -62,8 +75,9 @@ impl Type {
             [true, true] if self.shape == other.shape => self.shape,
             [true, true] => None.into(),
         };
-        let group = if self.kinds.meets(Kinds::LIST) { self.group } else { other.group };
-        Type { kinds: self.kinds | other.kinds, shape, group }
+        let lists = if self.kinds.meets(Kinds::LIST) { self.lists } else { other.lists };
+        let dicts = if self.kinds.meets(Kinds::DICT) { self.dicts } else { other.dicts };
+        Type { kinds: self.kinds | other.kinds, shape, lists, dicts }
     }
 
     /// The test that the values of this type pass.

@@ -31,10 +31,11 @@ pub type Types = SmallVec<[Type; 4]>;
 /// The type that follows from an operation and its operands' types.
 ///
 /// There is none where the type is a choice that other rules check: for a parameter, a call or a
-/// new list. Nor is there one for what comes out of a dict, since types leave out its contents.
+/// new list or dict. Nor is there one for what a builtin takes out of a dict or a tuple, since that
+/// may depend on the key.
 pub fn derived_type(op: Op, operands: &[Type], function: &Function, tables: &Tables) -> Option<Type> {
     Some(match op {
-        Op::Param | Op::Call(_) | Op::Invoke(_) | Op::NewList => return None,
+        Op::Param | Op::Call(_) | Op::Invoke(_) | Op::NewList | Op::NewDict => return None,
         Op::Const(literal) => tables.type_of(literal),
         Op::Builtin(builtin) => return builtin_type(builtin, operands, tables),
         Op::NewRecord(shape) => tables.type_of_record(shape),
@@ -64,11 +65,12 @@ pub fn prim_type(prim: Prim, operands: &[Type]) -> Type {
             };
             if is_natural { Kinds::NATURAL } else { Kinds::INT }
         }
-        Prim::FloatToInt => Kinds::INT,
-        Prim::Compare(_) | Prim::FloatCompare(_) | Prim::Not => Kinds::BOOL,
+        Prim::FloatToInt | Prim::StrStart => Kinds::INT,
+        Prim::Compare(_) | Prim::FloatCompare(_) | Prim::Not | Prim::Same => Kinds::BOOL,
         Prim::Float(_) | Prim::FloatUnary(_) | Prim::IntToFloat => Kinds::FLOAT,
         Prim::BoolToInt | Prim::ShapeOf | Prim::StrChars | Prim::StrSize | Prim::StrByte => Kinds::NATURAL,
         Prim::Letter => Kinds::STR,
+        Prim::StrLetter => Kinds::STR | Kinds::NULL,
     })
 }
 
@@ -87,20 +89,24 @@ fn builtin_type(builtin: Builtin, operands: &[Type], tables: &Tables) -> Option<
     for flow in typing.flows() {
         match flow {
             Flow::Gives(source) => ty = ty.or(source_type(source, operands, tables)?),
-            Flow::Shares(operand) => ty.group = operands[operand.index].group,
-            Flow::MakesDict | Flow::StoresItems(..) | Flow::StoresKeys(..) => {}
+            Flow::Shares(operand) => {
+                let shared = operands[operand.index];
+                (ty.lists, ty.dicts) = (shared.lists.expand().or(ty.lists.expand()).into(), shared.dicts);
+            }
+            Flow::StoresItems(..) | Flow::StoresKeys(..) => {}
         }
     }
     Some(ty.only(kinds))
 }
 
-/// The type of the values that come from a source, unless they may come out of a dict.
+/// The type of the values that come from a source, unless they may come out of a dict or a tuple.
 pub fn source_type(source: Source, operands: &[Type], tables: &Tables) -> Option<Type> {
     let ty = |operand: Operand| operands[operand.index].only(operand.kinds);
     Some(match source {
         Source::Items(operand) | Source::Keys(operand) if ty(operand).kinds.meets(Kinds::DICT) => return None,
+        Source::Items(operand) if tables.shape_of(ty(operand).only(Kinds::LIST)).is_some() => return None,
         Source::Items(operand) => {
-            let items = ty(operand).group.map(|group| tables.groups[group]).unwrap_or_default();
+            let items = ty(operand).lists.map(|group| tables.groups[group].items).unwrap_or_default();
             items.or(ty(operand).only(Kinds::STR))
         }
         Source::Keys(operand) => Kinds::NATURAL.when(ty(operand).kinds.meets(Kinds::SEQUENCE)).into(),
@@ -118,16 +124,21 @@ pub fn operand_types(inst: &Inst, function: &Function, tables: &Tables) -> Types
     let address = |place| match place {
         Place::Slot(_) | Place::Global(_) => SmallVec::new(),
         Place::Field(shape, _) => smallvec![tables.type_of_record(shape)],
-        Place::Length(group) | Place::Items(group) => smallvec![Type::list_in(group)],
+        Place::Length(group) | Place::Items(group) | Place::Head(group) => smallvec![Type::list_in(group)],
         Place::Item(_) => all(&[Kinds::INT; 2]),
-        Place::DictLength => all(&[Kinds::DICT]),
+        Place::KeyCount(group) | Place::EntryCount(group) | Place::Version(group) => smallvec![Type::dict_in(group)],
+        Place::Entry(group) => smallvec![Type::dict_in(group), (Kinds::INT | Kinds::STR | Kinds::OBJECT).into()],
+        Place::PackedEntry(group) | Place::Hole(group) | Place::Key(group) | Place::Value(group) => {
+            smallvec![Type::dict_in(group), Kinds::INT.into()]
+        }
     };
     match inst.op {
         Op::Param | Op::Const(_) | Op::NewRecord(_) | Op::Call(_) | Op::Invoke(_) | Op::NewList => SmallVec::new(),
+        Op::NewDict | Op::Prim(Prim::Same) => SmallVec::new(),
         Op::Builtin(_) | Op::Is(_) | Op::Require(..) | Op::Refine(_) => SmallVec::new(),
         Op::Load(place) => address(place),
         Op::Store(place) => address(place).into_iter().chain([tables.type_at(place, function)]).collect(),
-        Op::Append(group) => smallvec![Type::list_in(group), tables.groups[group]],
+        Op::Append(group) => smallvec![Type::list_in(group), tables.groups[group].items],
         Op::Checked(..) | Op::CheckIndex | Op::Vacate(_) | Op::Assert(_) => all(&[Kinds::INT; 2]),
         Op::Guard(_) => all(&[Kinds::BOOL]),
         Op::Prim(Prim::Compare(Relation::Equal | Relation::NotEqual)) => {
@@ -151,8 +162,9 @@ pub fn can_move(inst: &Inst, function: &Function) -> bool {
     match inst.op {
         Op::Const(_) | Op::Is(_) => true,
         Op::Prim(Prim::Int(op)) if op.divides() => function.int(inst.args[1]).is_some_and(|divisor| divisor > 0),
-        // These, like the load of an item, rely on a bounds check that no type expresses.
-        Op::Prim(Prim::StrByte | Prim::Letter) | Op::Load(Place::Item(_)) => false,
+        // These rely on a bounds check that no type expresses.
+        Op::Prim(Prim::StrByte | Prim::StrLetter | Prim::Letter) => false,
+        Op::Load(Place::Item(_) | Place::Hole(_) | Place::Key(_) | Place::Value(_)) => false,
         Op::Prim(_) => true,
         // A slot holds nothing until it is stored, and nor does a place that is never stored.
         Op::Load(place) => !matches!(place, Place::Slot(_)) && !inst.ty.is_never(),
@@ -163,7 +175,7 @@ pub fn can_move(inst: &Inst, function: &Function) -> bool {
         }
         Op::Param | Op::Refine(_) | Op::Assert(_) => false,
         Op::Require(..) | Op::Checked(..) | Op::Guard(_) | Op::CheckIndex => false,
-        Op::Call(_) | Op::Invoke(_) | Op::NewRecord(_) | Op::NewList => false,
+        Op::Call(_) | Op::Invoke(_) | Op::NewRecord(_) | Op::NewList | Op::NewDict => false,
         Op::Store(_) | Op::Append(_) | Op::Vacate(_) => false,
     }
 }

@@ -21,6 +21,8 @@ pub enum Symbol {
     HelperTrampoline,
     /// The checking mode's test of a value's type.
     AssertType,
+    /// The checking mode's test of a list's or dict's layout.
+    AssertLayout,
     /// The checking mode's test of any other fact.
     Assert,
 }
@@ -58,7 +60,7 @@ impl Symbol {
             Symbol::Builtin(builtin) => builtin_signature(builtin.declaration().parameters.len()),
             Symbol::Helper(_) => signature(CallConv::SystemV, &[I64; 3], &[I64]),
             Symbol::BuiltinTrampoline(_) | Symbol::HelperTrampoline => signature(CallConv::PreserveAll, &[], &[]),
-            Symbol::AssertType => signature(CallConv::SystemV, &[I64; 5], &[]),
+            Symbol::AssertType | Symbol::AssertLayout => signature(CallConv::SystemV, &[I64; 5], &[]),
             Symbol::Assert => signature(CallConv::SystemV, &[I64; 3], &[]),
         }
     }
@@ -69,6 +71,7 @@ impl Symbol {
             Symbol::Builtin(builtin) => Some((builtin.declaration().symbol, (builtin.declaration().address)())),
             Symbol::Helper(helper) => Some(helper.symbol_and_address()),
             Symbol::AssertType => Some(("symjit_assert_type", checks::symjit_assert_type as *const u8)),
+            Symbol::AssertLayout => Some(("symjit_assert_layout", checks::symjit_assert_layout as *const u8)),
             Symbol::Assert => Some(("symjit_assert", checks::symjit_assert as *const u8)),
             Symbol::Entry | Symbol::Function(_) | Symbol::BuiltinTrampoline(_) | Symbol::HelperTrampoline => None,
         }
@@ -96,6 +99,7 @@ impl Symbol {
             Symbol::HelperTrampoline => (5, 0),
             Symbol::AssertType => (6, 0),
             Symbol::Assert => (7, 0),
+            Symbol::AssertLayout => (8, 0),
         };
         UserExternalName { namespace, index }
     }
@@ -110,6 +114,7 @@ impl Symbol {
             5 => Symbol::HelperTrampoline,
             6 => Symbol::AssertType,
             7 => Symbol::Assert,
+            8 => Symbol::AssertLayout,
             _ => unreachable!("no symbol is encoded in namespace {namespace}"),
         }
     }

@@ -5,7 +5,7 @@
 //! program contains this module only if it was built in the checking mode.
 
 use crate::heap::Header;
-use crate::{Kinds, Storage, Tag};
+use crate::{Kinds, Tag};
 
 /// Stands for the tag of a bare pointer, which is zero for NULL and otherwise names a cell.
 pub const POINTER: u64 = 0xfe;
@@ -15,8 +15,6 @@ pub const POINTER: u64 = 0xfe;
 #[repr(C)]
 pub struct Claim {
     kinds: u16,
-    /// The storage, if the value is a list.
-    storage: u16,
     /// The shape if the value is a record, or else `ANY_SHAPE`.
     shape: u32,
 }
@@ -25,8 +23,8 @@ const ANY_SHAPE: u32 = u32::MAX;
 
 impl Claim {
     /// Gives the register's contents.
-    pub fn encode(kinds: Kinds, storage: Storage, shape: Option<u32>) -> u64 {
-        u64::from(kinds.to_bits()) | (storage as u64) << 16 | u64::from(shape.unwrap_or(ANY_SHAPE)) << 32
+    pub fn encode(kinds: Kinds, shape: Option<u32>) -> u64 {
+        u64::from(kinds.to_bits()) | u64::from(shape.unwrap_or(ANY_SHAPE)) << 32
     }
 }
 
@@ -57,8 +55,22 @@ pub unsafe extern "C" fn symjit_assert_type(tag: u64, bits: u64, claim: Claim, f
     let Some(header) = header else { return };
     if found.meets(Kinds::RECORD) && claim.shape != ANY_SHAPE && claim.shape != header.extra.get() {
         abort(function, value, &format!("has shape {}, but its type says {}", header.extra.get(), claim.shape));
-    } else if found == Kinds::LIST && u16::from(header.detail.get()) != claim.storage {
-        abort(function, value, "is a list with another storage than its group has");
+    }
+}
+
+/// Aborts if a value is a list or a dict, as `header` is, but is laid out otherwise. That is the
+/// header which compiled code would give a new one. The head of a queue is not compared.
+///
+/// # Safety
+/// `cell` is zero or the address of a cell.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn symjit_assert_layout(cell: usize, header: u64, is_queue: u64, function: u64, value: u64) {
+    // SAFETY: the caller vouches for the address, and compiled code passes the bits of a header.
+    let (found, claimed) = unsafe { ((cell != 0).then(|| Header::of(cell)), Header::from_bits(header)) };
+    let Some(found) = found.filter(|found| found.tag == claimed.tag) else { return };
+    let is_extra_free = is_queue != 0 || (claimed.tag == Tag::Dict && claimed.detail.get() == 0);
+    if found.detail != claimed.detail || !(is_extra_free || found.extra == claimed.extra) {
+        abort(function, value, "has another layout than its group");
     }
 }
 

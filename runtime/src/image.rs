@@ -62,13 +62,27 @@ wire_structs! {
         wording: Wording,
     }
 
-    /// A class or a closure. Its records hold pointers, then tagged values, then plain words.
+    /// A class, a closure, a tuple or a struct. Its records hold pointers, then tagged values, then plain words.
     Shape {
         name: String,
         is_function: bool,
         pointers: u32,
         tagged: u32,
         methods: Vec<Method>,
+        /// The size of a record in bytes.
+        size: u32,
+        /// The items of a tuple, or the entries of a struct.
+        members: Vec<Member>,
+        /// The offset of an open struct's count and ranks, or else zero.
+        ranks: u32,
+    }
+
+    /// An item of a tuple, or an entry of a struct.
+    Member {
+        key: String,
+        offset: u32,
+        /// The number of its [`crate::Storage`].
+        storage: u8,
     }
 
     /// A method of a shape, for the message about a call that fits none.

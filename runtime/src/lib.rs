@@ -43,8 +43,8 @@ mod settings;
 mod value;
 mod wire;
 
-pub use builtin::{Builtin, Declaration, Effect, Flow, Form, KindRule, Operand, Source, Typing};
-pub use data::{Dict, List, Long, Record, Storage, Str};
+pub use builtin::{Access, Builtin, Declaration, Effect, Flow, Form, KindRule, Operand, Source, Typing};
+pub use data::{Array, Dict, List, Long, Packed, Record, Storage, Str};
 pub use failure::{Elision, Failure, Frame};
 pub use fault::{Cause, Fault, Outcome};
 pub use host::{Blocking, Host, StandardStreams, Stream, describe_io_error};

@@ -2,13 +2,12 @@
 
 use crate::console::Console;
 use crate::data::trace::RecordLayout;
-use crate::data::{Buffer, Immortals, Letters};
+use crate::data::{Buffer, Immortals, Letters, Schema};
 use crate::heap::{Header, Heap};
 use crate::image::{Constant, Image, Shape};
 use crate::input::Input;
 use crate::journal::Journal;
 use crate::ops::random::Generator;
-use crate::ops::text::Bookmark;
 use crate::{Cause, Fault, Host, Kinds, Long, Record, Settings, Str, Tag, Value, View};
 use std::ops::Range;
 use std::time::Instant;
@@ -23,6 +22,8 @@ pub struct Runtime {
     pub(crate) mailbox: [u64; 8],
     /// The items of every list that has no room.
     pub(crate) no_items: *mut u8,
+    /// The start of `schemas`.
+    pub(crate) first_schema: *const Schema,
     pub(crate) letters: Letters,
     pub(crate) heap: Heap,
     pub(crate) immortals: Immortals,
@@ -31,6 +32,8 @@ pub struct Runtime {
     pub(crate) journal: Journal,
     pub(crate) settings: Settings,
     pub(crate) image: Image,
+    /// Indexed by shape.
+    pub(crate) schemas: Vec<Schema>,
     /// The values of the image's constants.
     constants: Vec<Value>,
     /// The strings that `type` has given, so that each is made once.
@@ -41,7 +44,6 @@ pub struct Runtime {
     pub(crate) trace: Vec<u32>,
     /// An empty buffer for text under construction, kept to save allocating one each time.
     pub(crate) scratch: Vec<u8>,
-    pub(crate) bookmark: Bookmark,
     pub(crate) random: Generator,
     /// The time from which `clock` counts.
     pub(crate) started: Instant,
@@ -56,6 +58,8 @@ impl Runtime {
             stack_limit,
             mailbox: [0; _],
             no_items: Buffer::empty().items(),
+            first_schema: std::ptr::null(),
+            schemas: Vec::new(),
             letters: Letters::new(),
             heap: Heap::new(settings.max_heap, settings.stress_collector),
             immortals: Immortals::default(),
@@ -69,7 +73,6 @@ impl Runtime {
             fault: None,
             trace: Vec::new(),
             scratch: Vec::new(),
-            bookmark: Bookmark::default(),
             random: Generator::unpredictable(),
             started: Instant::now(),
             has_warned: false,
@@ -83,6 +86,12 @@ impl Runtime {
         let layout = |shape: &Shape| RecordLayout { pointers: shape.pointers, tagged: shape.tagged };
         // SAFETY: the caller vouches for the shapes.
         unsafe { self.heap.set_layouts(image.shapes.iter().map(layout).collect()) };
+        // Only compiled code makes tuples and structs, and it loads one image, so no cell sees these move.
+        for shape in &image.shapes[self.schemas.len()..] {
+            let schema = Schema::new(self, shape);
+            self.schemas.push(schema);
+        }
+        self.first_schema = self.schemas.as_ptr();
         self.image = image;
         for constant in std::mem::take(&mut self.image.constants) {
             let value = self.materialise(&constant);
@@ -119,7 +128,7 @@ impl Runtime {
         self.immortals = Immortals::default();
         self.constants.clear();
         self.type_names.clear();
-        self.bookmark = Bookmark::default();
+        self.schemas.clear();
         self.random = random;
         self.has_warned = false;
         self.doubted_sources.clear();

@@ -6,6 +6,7 @@
 //! it chooses for the model's.
 
 use super::emit::{Emitter, Lower};
+use rustc_hash::FxHashSet;
 use symjit_ir::{Builtin, Constant, Datum, Kinds, Literal, Span, Val};
 
 /// What an expression is, as far as a table is concerned.
@@ -41,7 +42,12 @@ pub trait LowerCollections: Lower {
     /// A failure to store an entry is blamed on the span that `span_of` gives for its key.
     fn dict_literal(&mut self, entries: &[[Self::Expr; 2]], span: Span, span_of: fn(&Self::Expr) -> Span) -> Val {
         let runs = runs::<Self, 2>(self.emitter(), entries);
-        let dict = self.emitter().at(span).builtin(Builtin::NewDict, &[]);
+        let is_short = entries.len() <= self.emitter().program.options.limits.most_struct_keys;
+        if is_short && runs.iter().all(|run| !run.is_table) && has_different_names::<Self>(entries) {
+            let parts: Vec<Val> = entries.as_flattened().iter().map(|part| self.item(part)).collect();
+            return self.emitter().at(span).dict(&parts);
+        }
+        let dict = self.emitter().at(span).dict(&[]);
         self.fill(dict, runs, span, |this, entry| {
             let [key, value] = entry.each_ref().map(|part| this.item(part));
             this.emitter().at(span_of(&entry[0])).builtin(Builtin::SetIndex, &[dict, key, value]);
@@ -64,6 +70,14 @@ pub trait LowerCollections: Lower {
         }
         target
     }
+}
+
+/// Whether the keys of a literal are constant strings, and no two are the same.
+fn has_different_names<L: LowerCollections>(entries: &[[L::Expr; 2]]) -> bool {
+    let mut names = FxHashSet::default();
+    entries
+        .iter()
+        .all(|[key, _]| matches!(L::classify(key), Item::Constant(Constant::Text(name)) if names.insert(name.clone())))
 }
 
 /// Neighbouring elements of a literal. An element is an item, or a key and its value.
@@ -178,7 +192,7 @@ fn model(e: &mut Emitter, levels: &[Level], storages: &mut [Val]) -> Val {
     let mut samples = levels.iter().map(|level| samples(e, level, storages));
     let (first, second) = (samples.next().unwrap_or_default(), samples.next());
     let Some(values) = second else { return e.list(&first) };
-    let dict = e.builtin(Builtin::NewDict, &[]);
+    let dict = e.dict(&[]);
     // An entry may replace an earlier one. Inference has seen both all the same.
     for (&key, &value) in first.iter().cycle().zip(values.iter().cycle()).take(first.len().max(values.len())) {
         e.builtin(Builtin::SetIndex, &[dict, key, value]);
@@ -191,9 +205,13 @@ fn samples(e: &mut Emitter, level: &Level, storages: &mut [Val]) -> Vec<Val> {
     let mut samples: Vec<Val> = level.samples.iter().map(|&literal| e.literal(literal)).collect();
     if let Some((items, storage)) = &level.lists {
         let list = model(e, &**items, storages);
-        storages[*storage as usize] = e.builtin(Builtin::StorageOf, &[list]);
+        storages[*storage as usize] = e.builtin(Builtin::LayoutOf, &[list]);
         samples.push(list);
     }
-    samples.extend(level.dicts.as_ref().map(|entries| model(e, &**entries, storages)));
+    if let Some(entries) = &level.dicts {
+        let dict = model(e, &**entries, storages);
+        e.builtin(Builtin::LayoutOf, &[dict]);
+        samples.push(dict);
+    }
     samples
 }

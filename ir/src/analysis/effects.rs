@@ -1,10 +1,10 @@
 //! Alias analysis by place: which places an instruction, a block or a call can write.
 
 use super::CallGraph;
-use crate::{Block, Exit, FuncId, Function, Inst, Op, Place, Program, ShapeId, Val};
+use crate::{Block, Exit, FuncId, Function, Group, Inst, Op, Place, Program, ShapeId, Type, Val};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use std::ops::BitOrAssign;
-use symjit_runtime::{Effect, Kinds};
+use std::ops::{BitOrAssign, Range};
+use symjit_runtime::Effect;
 
 /// A set of places. In a large program several share a bit, which only loses optimisations.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -36,10 +36,10 @@ impl BitOrAssign for Writes {
     }
 }
 
-/// All slots share the first number, and the lengths of all dicts the second.
+/// All slots share the first number.
 const SLOTS: usize = 0;
-const DICT_LENGTHS: usize = 1;
-/// A group has a number for its lengths, its addresses of items, and its items.
+/// An array has a number for its length, one for where its items are, and one for the items. A hash
+/// table has one for all that follows its keys, and one for its values.
 const PLACES_IN_GROUP: usize = 3;
 
 /// The numbers of a program's places, and what each of its functions can write.
@@ -47,7 +47,8 @@ pub struct Effects {
     distinct_places: usize,
     first_field: PrimaryMap<ShapeId, usize>,
     first_global: usize,
-    first_group: usize,
+    /// The numbers of each group's places. Those of a tuple or a struct are its fields.
+    of_groups: PrimaryMap<Group, Range<usize>>,
     /// This leaves out what a function does to the records and lists that it has made itself.
     of_calls: SecondaryMap<FuncId, Writes>,
 }
@@ -69,7 +70,7 @@ pub fn subject(function: &Function, inst: &Inst) -> Option<Val> {
 
 /// The subject, if this function has allocated it.
 pub fn fresh_subject(function: &Function, inst: &Inst) -> Option<Val> {
-    subject(function, inst).filter(|&made| matches!(function[made].op, Op::NewRecord(_) | Op::NewList))
+    subject(function, inst).filter(|&made| function[made].op.allocates())
 }
 
 /// Whether a function has proved never to return, although its callers still have code after it.
@@ -82,16 +83,24 @@ fn has_lost_its_returns(function: &Function) -> bool {
 
 impl Effects {
     pub fn of(program: &Program, calls: &CallGraph) -> Effects {
-        let mut count = DICT_LENGTHS + 1;
+        let mut count = SLOTS + 1;
         let mut take = |places: usize| {
             count += places;
             count - places
         };
-        let first_field = program.tables.shapes.values().map(|shape| take(shape.fields.len())).collect();
-        let (first_global, first_group) = (take(program.tables.globals.len()), take(0));
+        let tables = &program.tables;
+        let first_field: PrimaryMap<_, _> = tables.shapes.values().map(|shape| take(shape.fields.len())).collect();
+        let first_global = take(tables.globals.len());
+        let numbers = |group| {
+            let of_fields = |shape| (first_field[shape], tables.shapes[shape].fields.len());
+            let (first, count) =
+                tables.shape_of_group(group).map_or_else(|| (take(PLACES_IN_GROUP), PLACES_IN_GROUP), of_fields);
+            first..first + count
+        };
+        let of_groups = tables.groups.keys().map(numbers).collect();
         let distinct_places = program.options.limits.distinct_places.min(Writes::BITS);
         let mut effects =
-            Effects { distinct_places, first_field, first_global, first_group, of_calls: SecondaryMap::new() };
+            Effects { distinct_places, first_field, first_global, of_groups, of_calls: SecondaryMap::new() };
         for component in &calls.components {
             let mut writes = Writes::default();
             for function in component.iter().map(|&id| &program[id]) {
@@ -110,27 +119,23 @@ impl Effects {
     pub fn place(&self, place: Place) -> Writes {
         let number = match place {
             Place::Slot(_) => SLOTS,
-            Place::DictLength => DICT_LENGTHS,
             Place::Field(shape, index) => self.first_field[shape] + index as usize,
             Place::Global(global) => self.first_global + global.index(),
-            Place::Length(group) => self.first_group + PLACES_IN_GROUP * group.index(),
-            Place::Items(group) => self.first_group + PLACES_IN_GROUP * group.index() + 1,
-            Place::Item(group) => self.first_group + PLACES_IN_GROUP * group.index() + 2,
+            Place::Items(group) | Place::Head(group) => self.of_groups[group].start + 1,
+            Place::Item(group) | Place::Value(group) => self.of_groups[group].start + 2,
+            _ => self.of_groups[place.group().expect("the place is in a group")].start,
         };
         Writes::only(number % self.distinct_places)
     }
 
     pub fn of_inst(&self, function: &Function, inst: &Inst) -> Writes {
-        let (group, is_dict) = match inst.op {
+        let changed = match inst.op {
             Op::Store(place) => return self.place(place),
             Op::Call(callee) => return self.of_calls[callee],
-            Op::Append(group) => (Some(group), false),
-            Op::Builtin(builtin) if builtin.declaration().effect == Effect::Writes => {
-                let ty = function[inst.args[0]].ty;
-                (ty.group.expand(), ty.kinds.meets(Kinds::DICT))
-            }
-            // No load can see the item that `Vacate` clears, since it is past the end of its list.
-            Op::Vacate(_) | Op::Builtin(_) | Op::NewRecord(_) | Op::NewList => return Writes::default(),
+            Op::Append(group) => Type::list_in(group),
+            Op::Builtin(builtin) if builtin.declaration().effect == Effect::Writes => function[inst.args[0]].ty,
+            // No load can see the item that `Vacate` clears, since it is outside its list.
+            Op::Vacate(_) | Op::Builtin(_) | Op::NewRecord(_) | Op::NewList | Op::NewDict => return Writes::default(),
             Op::Param | Op::Const(_) | Op::Load(_) | Op::Is(_) | Op::Refine(_) | Op::Prim(_) => {
                 return Writes::default();
             }
@@ -139,9 +144,9 @@ impl Effects {
             }
             Op::Invoke(_) => unreachable!("effects are for typed code"),
         };
-        let places = group.into_iter().flat_map(Place::of_list).chain(is_dict.then_some(Place::DictLength));
         let mut writes = Writes::default();
-        places.for_each(|place| writes |= self.place(place));
+        let numbers = changed.groups().flat_map(|group| self.of_groups[group].clone());
+        numbers.for_each(|number| writes |= Writes::only(number % self.distinct_places));
         writes
     }
 

@@ -40,7 +40,7 @@ impl<'p> Phases<'p> {
             let functions = || component.iter().map(|&id| &program[id]);
             let allocates = functions().flat_map(Function::ops).any(|op| match op {
                 Op::Call(callee) => allocating.contains(callee),
-                op => matches!(op, Op::NewList | Op::NewRecord(_) | Op::Append(_) | Op::Builtin(_) | Op::Invoke(_)),
+                op => op.allocates() || matches!(op, Op::Append(_) | Op::Builtin(_) | Op::Invoke(_)),
             });
             let repeats = graph.is_recursive(component) || component.iter().any(|&id| phases.bounds.has_loops(id));
             if allocates {

@@ -1,16 +1,17 @@
 //! Inferred types in words.
 
-use super::{Fact, Inference};
+use super::{Container, Fact, Inference, Label};
+use crate::{Constant, ShapeKind};
 use std::sync::Arc;
 use symjit_runtime::{Kinds, Tag};
 
 /// Past these, a type would be too long to read.
 const DEEPEST: usize = 3;
-const LONGEST: usize = 72;
+const LONGEST: usize = 96;
 const MOST_CLASSES: usize = 4;
 
 impl Inference<'_> {
-    /// Such as `Int | List<Float> | Dict<String, Node | Null>`.
+    /// Such as `Int | List<Float> | Dict<String, Node | Null>`, `[String, Int]` or `{"x": Float}`.
     pub fn describe(&self, fact: Fact) -> String {
         let mut ever_plainer = (1..=DEEPEST).rev().map(|depth| self.describe_within(fact, depth));
         ever_plainer.find(|text| text.len() <= LONGEST).unwrap_or_else(|| self.describe_within(fact, 0))
@@ -21,8 +22,23 @@ impl Inference<'_> {
         if !fact.kinds.meets(Kinds::OBJECT) {
             return Vec::new();
         }
-        let shapes = self.lattice.shapes(fact.shapes).iter().map(|&shape| &self.program.tables.shapes[shape]);
-        shapes.filter(|shape| !shape.is_function).map(|shape| shape.name.clone()).collect()
+        let shapes = self.lattice.variants(fact).iter().map(|variant| &self.program.tables.shapes[variant.shape]);
+        shapes.filter(|shape| shape.kind == ShapeKind::Class).map(|shape| shape.name.clone()).collect()
+    }
+
+    /// The items of a tuple, or the entries of a struct. A key that may be missing ends with `?`.
+    fn describe_fields(&self, container: Container, depth: usize) -> Option<String> {
+        let parts = self.lattice.fields(container)?;
+        let held = parts.cells.iter().map(|&(label, cell)| (label, self.lattice.fact(cell)));
+        let describe = |(label, fact): (Label, Fact)| match label {
+            Label::Key(key) if let Constant::Text(key) = &self.program.tables.constants[key] => {
+                let mark = if parts.required.contains(&label) { "" } else { "?" };
+                format!("{key:?}{mark}: {}", self.describe_within(fact, depth - 1))
+            }
+            _ => self.describe_within(fact, depth - 1),
+        };
+        let all = || held.filter(|(_, fact)| !fact.kinds.is_empty()).map(describe).collect::<Vec<_>>().join(", ");
+        Some(if depth > 0 { all() } else { "…".to_owned() })
     }
 
     fn describe_within(&self, fact: Fact, depth: usize) -> String {
@@ -32,6 +48,12 @@ impl Inference<'_> {
         };
         let contents = |container: Option<_>| container.map(|container| self.lattice.contents(container));
         let detailed = |tag| match tag {
+            Tag::List if let Some(items) = self.describe_fields(fact.lists.expand()?, depth) => {
+                Some(format!("[{items}]"))
+            }
+            Tag::Dict if let Some(entries) = self.describe_fields(fact.dicts.expand()?, depth) => {
+                Some(format!("{{{entries}}}"))
+            }
             Tag::List => Some(format!("List<{}>", inside(contents(fact.lists.expand())?.items)?)),
             Tag::Dict => {
                 let contents = contents(fact.dicts.expand())?;

@@ -1,8 +1,8 @@
 //! What inference found, by source place: for `symjit explain` and for an editor's hover text.
 
-use super::{Fact, Inference, InstanceId};
+use super::{Inference, InstanceId};
 use crate::analysis::{CallGraph, ControlFlow, Heat};
-use crate::{Block, Op, Place, Rep, Role, Span, Test, Val, select};
+use crate::{Block, Op, Place, Role, Span, Test, Val, select};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use symjit_runtime::{Builtin, Kinds};
@@ -83,7 +83,7 @@ impl Inference<'_> {
             let (instance, inst) = (&self.instances[id], &self.function(id)[value]);
             let Op::Builtin(builtin) = inst.op else { return None };
             let operands = &inst.args[..select::tested_operands(builtin, |at| instance.facts[inst.args[at]].kinds)];
-            let &mixed = operands.iter().find(|&&operand| is_mixed(instance.facts[operand]))?;
+            let &mixed = operands.iter().find(|&&operand| instance.facts[operand].is_mixed())?;
             heat.is_hot(instance.function, block).then(|| {
                 let index = instance.function.as_u32() as usize;
                 let origins = self.origins(id, mixed, |param| {
@@ -127,8 +127,8 @@ impl Inference<'_> {
         while let Some(&value) = visited.get(next).filter(|_| next < MOST_VISITED) {
             next += 1;
             let mut sources: Vec<Val> =
-                function[value].args.iter().copied().filter(|&it| is_mixed(facts[it])).collect();
-            if !is_mixed(facts[value]) {
+                function[value].args.iter().copied().filter(|&it| facts[it].is_mixed()).collect();
+            if !facts[value].is_mixed() {
                 plain.entry(self.describe(facts[value])).or_insert_with(|| self.line_of(id, value));
                 continue;
             } else if function[value].op == Op::Param && !function.params().contains(&value) {
@@ -178,10 +178,4 @@ impl Inference<'_> {
         span.map(|it| format!(" on line {}", tables.sources.file_at(it.start).line_of(it.start) + 1))
             .unwrap_or_default()
     }
-}
-
-/// Whether it takes more than a test for NULL to know what the value is.
-fn is_mixed(fact: Fact) -> bool {
-    let kinds = fact.kinds - Kinds::NULL.when(Rep::of(fact.kinds) == Rep::Pointer) - Kinds::UNSET;
-    kinds.tags().count() > 1
 }

@@ -4,19 +4,22 @@
 //! merge their lists, so that a list of Ints and one of Strings would both become tagged. A call
 //! therefore takes the first of these that exists, and otherwise gets a new instance:
 //!
-//! 1. an instance for the same signature that already gets the same lists and dicts;
+//! 1. an instance for the same signature that already gets the same lists, dicts and fields;
 //! 2. one for the same signature among the callers, since recursion that makes a list for its next
 //!    call would otherwise never meet itself;
 //! 3. once the signature has a few instances, one whose lists hold items like the call's;
 //! 4. once the budget is spent, any instance for the same signature;
 //! 5. the instance that takes any arguments, which is made when the budget is spent.
 //!
+//! A call of a [factory](super::splitting) skips the first rule and the third.
+//!
 //! Any choice is sound, because the arguments are joined into the parameters of the instance.
 
-use super::lattice::{CellId, Container, Fact};
+use super::containers::{Container, Uses};
+use super::lattice::{CellId, Fact};
+use super::splitting::Split;
 use super::{Inference, InstanceId};
 use crate::{Block, FuncId, ShapeId, Slot, Val};
-use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -73,7 +76,7 @@ struct Request<'a> {
 
 impl Inference<'_> {
     pub(super) fn signature(&self, args: &[Fact]) -> Signature {
-        args.iter().map(|&arg| (arg.kinds.whole_tags(), self.lattice.only_shape(arg))).collect()
+        args.iter().map(|&arg| (arg.kinds.whole_tags(), self.type_of(arg).shape.expand())).collect()
     }
 
     pub(super) fn choose_instance(&mut self, caller: InstanceId, function: FuncId, args: &[Fact]) -> InstanceId {
@@ -92,18 +95,28 @@ impl Inference<'_> {
     }
 
     fn with_same_containers(&self, request: &Request) -> Option<InstanceId> {
-        self.with_signature(request).find(|&id| self.gets_alike(id, request, 0))
+        self.shareable(request).find(|&id| self.gets_alike(id, request, 0))
     }
 
     fn among_callers(&self, request: &Request) -> Option<InstanceId> {
-        let callers = std::iter::successors(Some(request.caller), |&id| self.instances[id].creator);
-        callers.take(self.limits().longest_recursion).find(|&id| self.has_signature(id, request))
+        self.callers(request.caller).find(|&id| self.has_signature(id, request))
+    }
+
+    /// An instance, the one whose call made it, and so on.
+    pub(super) fn callers(&self, id: InstanceId) -> impl Iterator<Item = InstanceId> {
+        std::iter::successors(Some(id), |&id| self.instances[id].creator).take(self.limits().longest_recursion)
+    }
+
+    /// The instances that a call may share while the budget lasts.
+    fn shareable(&self, request: &Request) -> impl Iterator<Item = InstanceId> {
+        let is_factory = self.splits.contains(&Split::Factory(request.function));
+        self.with_signature(request).filter(move |_| !is_factory)
     }
 
     fn with_like_contents(&self, request: &Request) -> Option<InstanceId> {
         let has_enough = self.with_signature(request).count() >= self.limits().instances_by_identity;
         let depth = self.limits().deepest_contents;
-        self.with_signature(request).find(|&id| has_enough && self.gets_alike(id, request, depth))
+        self.shareable(request).find(|&id| has_enough && self.gets_alike(id, request, depth))
     }
 
     fn when_over_budget(&self, request: &Request) -> Option<InstanceId> {
@@ -137,14 +150,37 @@ impl Inference<'_> {
 
     /// Whether two values have the same containers, or down to `depth` ones with like contents.
     fn hold_alike(&self, left: Fact, right: Fact, depth: usize) -> bool {
-        let alike = |left: PackedOption<Container>, right: PackedOption<Container>| {
-            let (Some(left), Some(right)) = (left.expand(), right.expand()) else { return true };
-            let [left, right] = [left, right].map(|container| self.lattice.contents(container).items);
-            let [mine, theirs] = [left, right].map(|cell| self.lattice.fact(cell));
-            let is_alike = || !mine.kinds.is_empty() && self.signature(&[mine]) == self.signature(&[theirs]);
-            left == right || (depth > 0 && is_alike() && self.hold_alike(mine, theirs, depth - 1))
+        let containers = |fact: Fact| {
+            [fact.lists.expand(), fact.dicts.expand(), self.lattice.only_variant(fact).map(|variant| variant.fields)]
         };
-        alike(left.lists, right.lists) && alike(left.dicts, right.dicts)
+        let mut pairs = containers(left).into_iter().zip(containers(right)).filter_map(|(left, right)| left.zip(right));
+        pairs.all(|(left, right)| {
+            self.lattice.root(left) == self.lattice.root(right) || (depth > 0 && self.are_alike(left, right, depth - 1))
+        })
+    }
+
+    /// Whether a parameter's container would stay much as it is if an argument's joined it.
+    fn are_alike(&self, param: Container, arg: Container, depth: usize) -> bool {
+        let [param, arg] = [param, arg].map(|container| self.lattice.contents(container));
+        let fact = |cell| self.lattice.fact(cell);
+        let is_alike = |mine: Fact, theirs: Fact| {
+            self.signature(&[mine]) == self.signature(&[theirs]) && self.hold_alike(mine, theirs, depth)
+        };
+        match (&param.parts, &arg.parts) {
+            (Some(mine), Some(theirs)) if !param.uses.contains(Uses::SCANNED) => {
+                let has_twin =
+                    |&(label, cell): &_| mine.cell(label).is_some_and(|twin| is_alike(fact(twin), fact(cell)));
+                !theirs.cells.is_empty() && mine.required == theirs.required && theirs.cells.iter().all(has_twin)
+            }
+            // The parts of the argument are about to be mixed with each other anyway.
+            (_, Some(theirs)) => {
+                let (items, parts) = (fact(param.items), || theirs.cells.iter().map(|&(_, cell)| fact(cell)));
+                let kinds = parts().fold(Kinds::NONE, |kinds, part| kinds | part.kinds);
+                let fits = |part: Fact| is_alike(items.only(part.kinds.whole_tags()), part);
+                !kinds.is_empty() && kinds.whole_tags() == items.kinds.whole_tags() && parts().all(fits)
+            }
+            (_, None) => !fact(arg.items).kinds.is_empty() && is_alike(fact(param.items), fact(arg.items)),
+        }
     }
 
     pub(super) fn instantiate(

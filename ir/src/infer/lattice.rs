@@ -1,34 +1,19 @@
 //! What the solver knows about values, and the cells in which it gathers that.
-//!
-//! Lists that meet in one variable or place are merged into one container, as in Steensgaard's
-//! "Points-to Analysis in Almost Linear Time" (1996), and so are dicts. All the lists of a
-//! container then have one storage, and code that handles them never tests it. Containers are the
-//! sets of a union-find structure, with union by size.
 
 use super::Task;
-use crate::entities::Interner;
-use crate::{ShapeId, Tables, Test};
+use super::containers::{Container, Contents};
+use super::shapes::{ShapeSet, ShapeSets};
+use crate::{Limits, Rep, Tables};
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, entity_impl};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
-use std::rc::Rc;
 use symjit_runtime::Kinds;
 
 /// The index of a cell: a field, a global, a slot, a result, or a container's contents.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct CellId(u32);
 entity_impl!(CellId);
-
-/// A set of lists, or of dicts, that may be aliases of each other.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Container(u32);
-entity_impl!(Container);
-
-/// An interned set of shapes. The default is the empty set.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct ShapeSet(u32);
-entity_impl!(ShapeSet);
 
 /// What is known about a value. The default is that no value has arrived.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -46,6 +31,17 @@ impl From<Kinds> for Fact {
 }
 
 impl Fact {
+    /// The containers of its lists and of its dicts.
+    pub fn collections(self) -> impl Iterator<Item = Container> {
+        self.lists.expand().into_iter().chain(self.dicts.expand())
+    }
+
+    /// Whether it takes more than a test for NULL to know what the value is.
+    pub fn is_mixed(self) -> bool {
+        let kinds = self.kinds - Kinds::NULL.when(Rep::of(self.kinds) == Rep::Pointer) - Kinds::UNSET;
+        kinds.tags().count() > 1
+    }
+
     /// The part that is of these kinds. The shapes are kept if any kind of record is.
     pub fn only(self, kinds: Kinds) -> Fact {
         let kinds = self.kinds & kinds;
@@ -65,26 +61,16 @@ struct Cell {
     readers: Vec<Task>,
 }
 
-/// A node of the union-find forest. Only the cells of a root are in use.
-#[derive(Clone, Copy)]
-pub struct Contents {
-    parent: Container,
-    size: u32,
-    pub items: CellId,
-    pub keys: CellId,
-}
-
 /// The cells, containers and sets of shapes that facts refer to.
+#[derive(Default)]
 pub struct Lattice {
-    largest_shape_set: usize,
+    pub(super) limits: Limits,
     cells: PrimaryMap<CellId, Cell>,
     readings: FxHashSet<(CellId, Task)>,
-    containers: PrimaryMap<Container, Contents>,
+    pub(super) containers: PrimaryMap<Container, Contents>,
     /// The pairs of containers that have met, and are yet to be merged.
-    meetings: Vec<[Container; 2]>,
-    sets: Interner<ShapeSet, Rc<[ShapeId]>>,
-    unions: FxHashMap<[ShapeSet; 2], ShapeSet>,
-    all_shapes: ShapeSet,
+    pub(super) meetings: Vec<[Container; 2]>,
+    pub(super) shape_sets: ShapeSets,
     /// The tasks whose inputs have changed.
     pub pending: Worklist,
 }
@@ -112,20 +98,10 @@ impl Worklist {
 }
 
 impl Lattice {
-    pub fn new(tables: &Tables, largest_shape_set: usize) -> Lattice {
-        let mut sets = Interner::default();
-        sets.intern(Rc::default());
-        Lattice {
-            largest_shape_set,
-            cells: PrimaryMap::new(),
-            readings: FxHashSet::default(),
-            containers: PrimaryMap::new(),
-            meetings: Vec::new(),
-            all_shapes: sets.intern(tables.shapes.keys().collect()),
-            sets,
-            unions: FxHashMap::default(),
-            pending: Worklist::default(),
-        }
+    pub fn new(tables: &Tables, limits: Limits) -> Lattice {
+        let mut lattice = Lattice { limits, ..Lattice::default() };
+        lattice.add_common_variants(tables);
+        lattice
     }
 
     pub fn cell(&mut self) -> CellId {
@@ -162,76 +138,15 @@ impl Lattice {
         Fact { kinds: known.kinds | other.kinds, lists, dicts, shapes: self.union(known.shapes, other.shapes) }
     }
 
-    pub fn container(&mut self) -> Container {
-        let (items, keys) = (self.cell(), self.cell());
-        self.containers.push(Contents { parent: self.containers.next_key(), size: 1, items, keys })
+    /// Takes a cell out of use, and gives its fact. Its readers run again, and so find its successor.
+    pub(super) fn retire(&mut self, cell: CellId) -> Fact {
+        let Cell { fact, readers } = std::mem::take(&mut self.cells[cell]);
+        self.pending.wake(readers);
+        fact
     }
 
-    pub fn root(&self, mut container: Container) -> Container {
-        while self.containers[container].parent != container {
-            container = self.containers[container].parent;
-        }
-        container
-    }
-
-    pub fn contents(&self, container: Container) -> Contents {
-        self.containers[self.root(container)]
-    }
-
-    /// Merges the containers that have met. Readers of the smaller one then find the larger.
-    pub fn merge_containers(&mut self) {
-        while let Some(pair) = self.meetings.pop() {
-            let mut roots = pair.map(|container| self.root(container));
-            roots.sort_by_key(|&root| self.containers[root].size);
-            let [small, large] = roots.map(|root| self.containers[root]);
-            if small.parent == large.parent {
-                continue;
-            }
-            self.containers[small.parent].parent = large.parent;
-            self.containers[large.parent].size += small.size;
-            for (from, to) in [(small.items, large.items), (small.keys, large.keys)] {
-                let Cell { fact, readers } = std::mem::take(&mut self.cells[from]);
-                self.write(to, fact);
-                self.pending.wake(readers);
-            }
-        }
-    }
-
-    pub fn shapes(&self, set: ShapeSet) -> &Rc<[ShapeId]> {
-        &self.sets[set]
-    }
-
-    pub fn only_shape(&self, fact: Fact) -> Option<ShapeId> {
-        if let [shape] = **self.shapes(fact.shapes) { Some(shape) } else { None }
-    }
-
-    pub fn record(&mut self, shape: ShapeId, tables: &Tables) -> Fact {
-        Fact { shapes: self.sets.intern([shape].into()), ..tables.shapes[shape].kinds().into() }
-    }
-
-    fn union(&mut self, left: ShapeSet, right: ShapeSet) -> ShapeSet {
-        if left == right || right == ShapeSet::default() {
-            return left;
-        }
-        *self.unions.entry([left, right]).or_insert_with(|| {
-            let mut shapes = [&*self.sets[left], &*self.sets[right]].concat();
-            shapes.sort_unstable();
-            shapes.dedup();
-            if shapes.len() > self.largest_shape_set { self.all_shapes } else { self.sets.intern(shapes.into()) }
-        })
-    }
-
-    /// The part of `fact` that passes `test`.
-    pub fn passing(&mut self, fact: Fact, test: Test, tables: &Tables) -> Fact {
-        let fact = fact.only(test.kinds);
-        if test.shape.is_none() && (Kinds::RECORD.within(test.kinds) || !fact.kinds.meets(Kinds::RECORD)) {
-            return fact;
-        }
-        let fits = |&shape: &ShapeId| {
-            tables.shapes[shape].kinds().meets(fact.kinds) && test.shape.is_none_or(|wanted| wanted == shape)
-        };
-        let shapes: Rc<[ShapeId]> = self.sets[fact.shapes].iter().copied().filter(fits).collect();
-        let kinds = fact.kinds - Kinds::RECORD.when(shapes.is_empty());
-        Fact { kinds, shapes: self.sets.intern(shapes), ..fact }
+    pub(super) fn forward(&mut self, retired: CellId, successor: CellId) {
+        let fact = self.retire(retired);
+        self.write(successor, fact);
     }
 }

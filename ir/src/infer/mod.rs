@@ -9,20 +9,27 @@
 //! kinds can never complete, and the code after it is never compiled.
 
 mod builtins;
+mod containers;
 mod describe;
 mod doomed;
 mod explain;
 mod instances;
 mod lattice;
+mod shapes;
+mod splitting;
 
 use crate::{Block, Exit, FuncId, Function, Global, Limits, Op, Place, Program, ShapeId, Type, Val};
+pub use builtins::{label_of_index, label_of_key, labels_of_literal};
+pub use containers::{Container, Label, Parts, Uses};
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 pub use explain::{Findings, ProbedType};
 pub use instances::Instance;
 use instances::{CallSite, Link};
 use lattice::Lattice;
-pub use lattice::{CellId, Container, Fact};
+pub use lattice::{CellId, Fact};
+pub use shapes::Variant;
 use smallvec::SmallVec;
+use splitting::{Split, Splits};
 use symjit_runtime::Kinds;
 
 /// The index of an [`Instance`].
@@ -72,7 +79,7 @@ pub struct Inference<'p> {
     pub instances: PrimaryMap<InstanceId, Instance>,
     pub top_level: Vec<InstanceId>,
     pub globals: PrimaryMap<Global, CellId>,
-    pub fields: PrimaryMap<ShapeId, Vec<CellId>>,
+    splits: Splits,
     instances_of: SecondaryMap<FuncId, Vec<InstanceId>>,
     dependencies: PrimaryMap<FuncId, Dependencies>,
     /// What is left of the budget for all instances together.
@@ -81,15 +88,29 @@ pub struct Inference<'p> {
 
 /// Infers the types of a general program.
 pub fn infer(program: &Program) -> Inference<'_> {
+    let plain = solve(program, Splits::new());
+    let tried = plain.splits_to_try();
+    if tried.is_empty() {
+        return plain;
+    }
+    let split = solve(program, tried);
+    match split.useful_splits() {
+        useful if useful.is_empty() => plain,
+        useful if useful == split.splits => split,
+        useful => solve(program, useful),
+    }
+}
+
+fn solve(program: &Program, splits: Splits) -> Inference<'_> {
     let (tables, limits) = (&program.tables, &program.options.limits);
-    let mut lattice = Lattice::new(tables, limits.largest_shape_set);
+    let mut lattice = Lattice::new(tables, *limits);
     let size: usize = program.functions.values().map(|function| function.values.len()).sum();
     let mut inference = Inference {
         program,
         instances: PrimaryMap::new(),
         top_level: Vec::new(),
         globals: tables.globals.keys().map(|_| lattice.cell()).collect(),
-        fields: tables.shapes.values().map(|shape| shape.fields.iter().map(|_| lattice.cell()).collect()).collect(),
+        splits,
         instances_of: SecondaryMap::new(),
         dependencies: program.functions.values().map(Dependencies::of).collect(),
         spare_values: limits.instance_growth * size + limits.instance_allowance,
@@ -119,9 +140,9 @@ impl<'p> Inference<'p> {
         &self.program.options.limits
     }
 
-    /// The type that a fact stands for, without the group, which only selection numbers.
-    pub fn type_of(&self, fact: Fact) -> Type {
-        Type { shape: self.lattice.only_shape(fact).into(), ..fact.kinds.into() }
+    /// The type that a fact stands for in general code, which has no groups and no split shapes.
+    fn type_of(&self, fact: Fact) -> Type {
+        Type { shape: self.lattice.only_variant(fact).map(|variant| variant.shape).into(), ..fact.kinds.into() }
     }
 
     /// Lets control reach a step. It runs next, so that a callee is done before its caller goes on.
@@ -188,31 +209,50 @@ impl<'p> Inference<'p> {
         }
     }
 
-    fn cell(&self, id: InstanceId, place: Place) -> CellId {
-        match place {
+    /// The cell of a place. There is none for a field if no record of its shape has arrived.
+    fn cell(&self, id: InstanceId, place: Place, args: &[Fact]) -> Option<CellId> {
+        Some(match place {
             Place::Slot(slot) => self.instances[id].slots[slot],
             Place::Global(global) => self.globals[global],
-            Place::Field(shape, index) => self.fields[shape][index as usize],
+            Place::Field(shape, index) => {
+                let fields = self.lattice.contents(self.lattice.variant_in(args[0], shape)?.fields);
+                fields.parts.as_ref()?.cell(Label::Position(index))?
+            }
             _ => unreachable!("front ends use no {place:?}"),
-        }
+        })
+    }
+
+    /// `known` is what the instruction has given so far.
+    fn new_record(&mut self, shape: ShapeId, known: Fact) -> Fact {
+        let variant = match self.lattice.only_variant(known) {
+            Some(variant) => variant,
+            None if self.splits.contains(&Split::Shape(shape)) => self.lattice.new_variant(shape, &self.program.tables),
+            None => self.lattice.common_variant(shape),
+        };
+        self.lattice.record(variant, &self.program.tables)
     }
 
     fn evaluate(&mut self, task @ Task(id, _): Task, value: Val) -> Fact {
-        let (inst, tables) = (&self.function(id)[value], &self.program.tables);
+        let (function, tables) = (self.function(id), &self.program.tables);
+        let inst = &function[value];
         let (args, known) = (self.facts(id, &inst.args), self.instances[id].facts[value]);
         match inst.op {
-            Op::Const(_) | Op::NewRecord(_) => match inst.ty.shape.expand() {
-                Some(shape) => self.lattice.record(shape, tables),
+            Op::NewRecord(shape) => self.new_record(shape, known),
+            Op::Const(_) => match inst.ty.shape.expand() {
+                Some(shape) => self.lattice.record(self.lattice.common_variant(shape), tables),
                 None => inst.ty.kinds.into(),
             },
-            Op::Builtin(builtin) => self.builtin(builtin, &args, known, task),
+            Op::Builtin(builtin) => {
+                let key = inst.args.get(1).and_then(|&key| function.literal(function.unrefined(key)));
+                self.builtin(builtin, &args, key, task)
+            }
             Op::Call(callee) => self.call(task, CallSite { inst: value, receiver: None }, callee, &args),
             Op::Invoke(selector) => {
                 let mut result = Fact::default();
-                for &shape in &*self.lattice.shapes(args[0].shapes).clone() {
+                for &variant @ Variant { shape, .. } in &*self.lattice.variants(args[0]).clone() {
                     let Some(method) = tables.shapes[shape].method(selector) else { continue };
                     let mut args = args.clone();
-                    args[0] = self.lattice.record(shape, tables);
+                    args[0] = self.lattice.record(variant, tables);
                     let args = &args[usize::from(!method.takes_receiver)..];
                     let answer =
                         self.call(task, CallSite { inst: value, receiver: Some(shape) }, method.function, args);
@@ -220,16 +260,17 @@ impl<'p> Inference<'p> {
                 }
                 result
             }
-            Op::NewList => {
-                let container = known.lists.expand().unwrap_or_else(|| self.lattice.container());
-                let list = Fact { lists: container.into(), ..Kinds::LIST.into() };
-                args.iter().for_each(|&item| self.add_items(list, item));
-                list
+            Op::NewList => self.list_literal(&args, known),
+            Op::NewDict => {
+                let labels = labels_of_literal(function, &inst.args, tables).expect("the keys are constants");
+                self.dict_literal(labels, &args, known)
             }
-            Op::Load(place) => self.lattice.read(self.cell(id, place), task),
+            Op::Load(place) => {
+                self.cell(id, place, &args).map(|cell| self.lattice.read(cell, task)).unwrap_or_default()
+            }
             Op::Store(place) => {
-                self.lattice.write(self.cell(id, place), args[args.len() - 1]);
-                Kinds::NULL.into()
+                let cell = self.cell(id, place, &args).inspect(|&cell| self.lattice.write(cell, args[args.len() - 1]));
+                Kinds::NULL.when(cell.is_some()).into()
             }
             Op::Is(test) => {
                 let may_pass = !self.lattice.passing(args[0], test, tables).kinds.is_empty();

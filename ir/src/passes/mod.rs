@@ -4,6 +4,7 @@
 //! In debug builds and in the checking mode the verifier runs after each. The comments on the
 //! variants here are also the text of the IR reference.
 
+mod appends;
 mod code_motion;
 mod dead_code;
 mod dead_functions;
@@ -19,6 +20,7 @@ mod ranges;
 mod record_params;
 mod refinements;
 mod scalar_replacement;
+mod small_fills;
 mod ssa;
 mod support;
 mod type_propagation;
@@ -47,6 +49,10 @@ pub enum ProgramPass {
     PropagateGlobals,
     /// Drops a field's first value if it is overwritten before anything can see it.
     DropInitialValues,
+    /// Writes out a short `fill`, or a short list repeated a few times, as a literal.
+    ExpandFills,
+    /// Turns `xs = xs + ys` into an append where nothing else can see `xs`.
+    AppendInPlace,
     /// Adds a `refine` wherever a test has shown more about a value.
     InsertRefinements,
     /// Infers types, and selects typed operations for each instance of a function.
@@ -68,6 +74,8 @@ impl ProgramPass {
             ProgramPass::GuessInputs => guess_inputs::guess_inputs(program),
             ProgramPass::PropagateGlobals => global_values::propagate_globals(program),
             ProgramPass::DropInitialValues => initial_values::drop_initial_values(program),
+            ProgramPass::ExpandFills => small_fills::expand_fills(program),
+            ProgramPass::AppendInPlace => appends::append_in_place(program),
             ProgramPass::InsertRefinements => refinements::insert_refinements(program),
             ProgramPass::Select => *program = crate::select::select(&crate::infer::infer(program)),
             ProgramPass::NarrowGlobals => global_types::narrow_globals(program),

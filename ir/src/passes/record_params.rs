@@ -4,7 +4,7 @@
 use super::Context;
 use super::support::{Replacements, canonicalise_with, speculate};
 use crate::analysis::{Effects, Writes};
-use crate::{Exit, Function, Kinds, Op, Place, ShapeId, Site, Type, Val};
+use crate::{Exit, Function, Op, Place, ShapeId, Site, Tables, Type, Val};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,12 +13,12 @@ use std::collections::{BTreeMap, BTreeSet};
 type Fields = BTreeMap<u32, Type>;
 
 /// Says whether it has found any. The old parameters are left for dead code elimination.
-pub fn split_record_params(function: &mut Function, Context { effects, options, .. }: Context) -> bool {
-    let mut params = only_read_params(function);
+pub fn split_record_params(function: &mut Function, Context { tables, effects, options }: Context) -> bool {
+    let mut params = only_read_params(function, tables);
     if params.is_empty() {
         return false;
     }
-    let shape_of = |function: &Function, param: Val| function[param].ty.shape.expect("it has one shape");
+    let shape_of = |function: &Function, param: Val| tables.shape_of(function[param].ty).expect("it has one shape");
     let gets_new_record =
         |&(arg, param): &(Val, Val)| params.contains(&param) && matches!(function[arg].op, Op::NewRecord(_));
     let made_here: BTreeSet<ShapeId> =
@@ -31,15 +31,15 @@ pub fn split_record_params(function: &mut Function, Context { effects, options, 
     });
     params.retain(|&param| shapes.contains_key(&shape_of(function, param)));
     if !params.is_empty() {
-        split(function, &params, &shapes);
+        split(function, &params, &shapes, tables);
     }
     !params.is_empty()
 }
 
 /// The parameters of one known shape that are only loaded from, or passed to others like them.
-fn only_read_params(function: &Function) -> BTreeSet<Val> {
+fn only_read_params(function: &Function, tables: &Tables) -> BTreeSet<Val> {
     let all = function.blocks.values().skip(1).flat_map(|data| data.params.iter().copied());
-    let has_one_shape = |&param: &Val| function[param].ty.is(Kinds::RECORD) && function[param].ty.shape.is_some();
+    let has_one_shape = |&param: &Val| tables.shape_of(function[param].ty).is_some();
     let mut params: BTreeSet<Val> = all.filter(has_one_shape).collect();
     let operands =
         function.insts().map(|(_, inst)| &function[inst]).filter(|inst| !matches!(inst.op, Op::Load(Place::Field(..))));
@@ -100,9 +100,9 @@ impl<'a> Changes<'a> {
 }
 
 /// Adds a parameter for each field of each of `params`, which every jump loads its argument for.
-fn split(function: &mut Function, params: &BTreeSet<Val>, shapes: &BTreeMap<ShapeId, Fields>) {
+fn split(function: &mut Function, params: &BTreeSet<Val>, shapes: &BTreeMap<ShapeId, Fields>, tables: &Tables) {
     let fields_of = |function: &Function, param: Val| {
-        let shape = function[param].ty.shape.expand().filter(|_| params.contains(&param));
+        let shape = tables.shape_of(function[param].ty).filter(|_| params.contains(&param));
         shape
             .into_iter()
             .flat_map(|shape| shapes[&shape].iter().map(move |(&field, &ty)| (Place::Field(shape, field), ty)))

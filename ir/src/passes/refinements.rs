@@ -4,7 +4,7 @@
 
 use super::support::canonicalise;
 use crate::analysis::{ControlFlow, ScopedMap};
-use crate::{Block, Function, Literal, Op, Program, Site, Tables, Test, Val};
+use crate::{Block, Function, Literal, Op, Program, ShapeKind, Site, Tables, Test, Val};
 use symjit_runtime::{Builtin, Kinds};
 
 pub fn insert_refinements(program: &mut Program) {
@@ -16,12 +16,16 @@ fn refine_function(function: &mut Function, tables: &Tables) {
     for &block in flow.preorder() {
         names.0.enter(flow.depth(block));
         let mut insts = Vec::new();
-        if let Some((value, test)) = learned_on_entry(function, &flow, block, tables) {
+        if let Some((value, test)) = learned_on_entry(function, &flow, block) {
             insts.extend(names.refine(function, value, test));
         }
         for inst in std::mem::take(&mut function[block].insts) {
             for index in 0..function[inst].args.len() {
                 function[inst].args[index] = names.current(function, function[inst].args[index]);
+            }
+            if let Some((value, test)) = test_of_type(function, inst, tables) {
+                let value = names.current(function, value);
+                function[inst].rewrite(Op::Is(test), &[value]);
             }
             insts.push(inst);
             match function[inst].op {
@@ -61,7 +65,7 @@ impl Names {
 }
 
 /// The test that a value is known to pass, if a branch on it is the only way into `block`.
-fn learned_on_entry(function: &Function, flow: &ControlFlow, block: Block, tables: &Tables) -> Option<(Val, Test)> {
+fn learned_on_entry(function: &Function, flow: &ControlFlow, block: Block) -> Option<(Val, Test)> {
     let (mut condition, mut holds) = flow.condition_for(function, block)?;
     while function[condition].op == Op::Builtin(Builtin::Not) {
         (condition, holds) = (function[condition].args[0], !holds);
@@ -71,7 +75,8 @@ fn learned_on_entry(function: &Function, flow: &ControlFlow, block: Block, table
         Op::Is(test) => (args[0], test),
         Op::Builtin(Builtin::Truthy) if holds => (args[0], (Kinds::ANY - Kinds::NULL).into()),
         Op::Builtin(Builtin::Equal | Builtin::Identical) => {
-            compared(function, args[0], args[1], tables).or_else(|| compared(function, args[1], args[0], tables))?
+            let null = args.iter().position(|&arg| function.literal(arg) == Some(Literal::Null))?;
+            (args[1 - null], Kinds::NULL.into())
         }
         _ => return None,
     };
@@ -79,16 +84,15 @@ fn learned_on_entry(function: &Function, flow: &ControlFlow, block: Block, table
     if holds { Some((value, test)) } else { test.shape.is_none().then_some((value, opposite)) }
 }
 
-/// Reads `x == NULL` and `type(x) == "Int"` as tests.
-fn compared(function: &Function, value: Val, constant: Val, tables: &Tables) -> Option<(Val, Test)> {
-    match (function[value].op, function.literal(constant)?) {
-        (_, Literal::Null) => Some((value, Kinds::NULL.into())),
-        (Op::Builtin(Builtin::TypeOf), literal) => {
-            let name = std::str::from_utf8(tables.bytes_of(literal)?).ok()?;
-            let is_class = tables.shapes.values().any(|shape| !shape.is_function && *shape.name == *name);
-            let kinds = Kinds::named(name).filter(|&kinds| !is_class && kinds != Kinds::OBJECT)?;
-            Some((function[value].args[0], kinds.into()))
-        }
-        _ => None,
-    }
+/// Reads `type(x) == "Int"` as a test of `x`, unless several types have the name.
+fn test_of_type(function: &Function, inst: Val, tables: &Tables) -> Option<(Val, Test)> {
+    let Op::Builtin(Builtin::Equal | Builtin::Identical) = function[inst].op else { return None };
+    let args = &function[inst].args;
+    let asked = args.iter().position(|&arg| function[arg].op == Op::Builtin(Builtin::TypeOf))?;
+    let name = std::str::from_utf8(tables.bytes_of(function.literal(args[1 - asked])?)?).ok()?;
+    let classes = tables.shapes.iter().filter(|(_, shape)| shape.kind == ShapeKind::Class && *shape.name == *name);
+    let built_in = Kinds::named(name).filter(|&kinds| kinds != Kinds::OBJECT).map(Test::from);
+    let mut tests = classes.map(|(shape, _)| Test::of_shape(Kinds::OBJECT, shape)).chain(built_in);
+    let only = tests.next().filter(|_| tests.next().is_none())?;
+    Some((function[args[asked]].args[0], only))
 }

@@ -6,7 +6,7 @@
 
 use super::Selection;
 use crate::typing::result_kinds;
-use crate::{Args, Op, Type, Val};
+use crate::{Args, Layout, Op, Type, Val};
 use smallvec::SmallVec;
 use symjit_runtime::{Builtin, Form, Kinds};
 
@@ -120,13 +120,21 @@ impl Selection<'_, '_, '_> {
         let call = Call { ty: self.result_type(call), ..call };
         let value = match self.kinds(call.args[0]) {
             _ if call.ty.is_never() => None,
-            Kinds::LIST => self.on_list(call),
-            Kinds::DICT => self.on_dict(call),
+            Kinds::LIST | Kinds::DICT => self.on_collection(call),
             Kinds::STR => self.on_text(call),
             _ => self.on_numbers(call),
         };
         let value = value.unwrap_or_else(|| self.generic(call));
         self.known_to_be(value, call.ty)
+    }
+
+    fn on_collection(&mut self, call: Call) -> Option<Val> {
+        let group = self.ty(call.args[0]).groups().next()?;
+        match self.numbering.tables.groups[group].layout {
+            Layout::Array | Layout::Queue => self.on_array(group, call),
+            Layout::HashTable { keys } => self.on_hash_table(group, keys, call),
+            Layout::Record(shape) => self.on_record(shape, call),
+        }
     }
 
     /// The operands may be narrower than inference knew, and the result with them.
@@ -140,22 +148,15 @@ impl Selection<'_, '_, '_> {
     }
 
     /// Calls the builtin in the current block, which becomes cold.
-    fn slow_path(&mut self, call: Call) -> Val {
-        let block = self.block;
-        self.function[block].is_cold = true;
+    pub(super) fn slow_path(&mut self, call: Call) -> Val {
+        self.make_cold();
         self.generic(call)
     }
 
     /// Takes the `fast` path if the condition holds, as it nearly always will, and otherwise calls
     /// the builtin.
     pub(super) fn fast_path(&mut self, condition: Val, call: Call, fast: impl FnOnce(&mut Self) -> Val) -> Val {
-        let join = self.new_join(call.ty);
-        let otherwise = self.branch(condition);
-        let value = fast(self);
-        let value = self.known_to_be(value, call.ty);
-        self.end_arm(join, value, otherwise);
-        let value = self.slow_path(call);
-        self.end_last_arm(join, value)
+        self.choose(condition, call.ty, fast, |this| this.slow_path(call))
     }
 
     /// Goes on if the condition holds, and otherwise makes the call, which must then fail.

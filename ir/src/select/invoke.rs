@@ -2,14 +2,17 @@
 
 use super::Selection;
 use super::forms::Call;
-use crate::infer::{Fact, InstanceId};
+use crate::infer::{Fact, InstanceId, Variant};
 use crate::{Args, Block, Exit, Prim, Selector, ShapeId, Test, Type, Val};
 use symjit_runtime::{Builtin, Kinds};
 
 impl Selection<'_, '_, '_> {
     pub(super) fn invoke(&mut self, inst: Val, selector: Selector, receiver: Fact, args: &[Val], ty: Type) -> Val {
-        let shapes = self.numbering.inference.lattice.shapes(receiver.shapes);
-        let with_callee = |&shape: &ShapeId| Some((shape, self.instance.callee(inst, Some(shape))?));
+        let shapes = self.numbering.inference.lattice.variants(receiver);
+        let with_callee = |&Variant { shape, .. }: &Variant| {
+            let callee = self.instance.callee(inst, Some(shape))?;
+            Some((self.numbering.shape_in(receiver, shape), callee))
+        };
         let answers: Vec<(ShapeId, InstanceId)> = shapes.iter().filter_map(with_callee).collect();
         let may_be_unanswered = answers.len() < shapes.len() || answers.is_empty();
 

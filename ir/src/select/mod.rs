@@ -4,20 +4,23 @@
 //! Each typed instruction gets the type that follows from its operands. Where inference knows more,
 //! as it does of a sum that a check has kept from overflowing, a `refine` after the check says so.
 
-mod collections;
+mod arrays;
 mod forms;
+mod hash_tables;
 mod invoke;
+mod literals;
 mod numbering;
 mod numbers;
+mod records;
 mod text;
 
 use crate::analysis::{CallGraph, Heat};
 use crate::infer::{Inference, Instance, InstanceId};
 use crate::passes::canonicalise;
 use crate::typing::derived_type;
-use crate::{Args, Block, BlockData, Builder, Exit, Function, Inst, Kinds, Literal, Op, Place, Program};
-use crate::{Stage, Type, Val};
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use crate::{Args, Block, BlockData, Builder, Exit, Function, Kinds, Literal, Op, Place, Program};
+use crate::{Stage, Test, Type, Val};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 pub use forms::tested_operands;
 use numbering::Numbering;
 use std::ops::{Deref, DerefMut};
@@ -42,6 +45,8 @@ struct Selection<'n, 'i, 'p> {
     instance: &'i Instance,
     /// The typed value for each general one.
     values: SecondaryMap<Val, Val>,
+    /// The typed values that are known to be strings of one character.
+    letters: EntitySet<Val>,
     /// Whether short code matters more than fast code in the current block.
     is_seldom_run: bool,
 }
@@ -70,7 +75,14 @@ impl<'n, 'i, 'p> Selection<'n, 'i, 'p> {
             blocks: source.blocks.values().map(empty_block).collect(),
             ..source.emptied()
         });
-        let mut selection = Selection { code, numbering, instance, values: SecondaryMap::new(), is_seldom_run: false };
+        let mut selection = Selection {
+            code,
+            numbering,
+            instance,
+            values: SecondaryMap::new(),
+            letters: EntitySet::new(),
+            is_seldom_run: false,
+        };
         // Typed operands can show that a block never completes, although inference thought it might.
         let mut is_reached = SecondaryMap::<Block, bool>::new();
         is_reached[Block::ENTRY] = true;
@@ -95,7 +107,7 @@ impl<'n, 'i, 'p> Selection<'n, 'i, 'p> {
         }
         for &inst in &source[block].insts {
             let ty = self.numbering.type_of(self.instance.facts[inst]);
-            let value = self.instruction(inst, &source[inst], ty);
+            let value = self.instruction(source, inst, ty);
             if ty.is_never() || self.ty(value).is_never() {
                 return Exit::Unreachable;
             }
@@ -114,22 +126,68 @@ impl<'n, 'i, 'p> Selection<'n, 'i, 'p> {
     }
 
     /// Translates an instruction whose inferred type is `ty`.
-    fn instruction(&mut self, value: Val, inst: &Inst, ty: Type) -> Val {
+    fn instruction(&mut self, source: &Function, value: Val, ty: Type) -> Val {
+        let inst = &source[value];
+        let first = inst.args.first().map(|&arg| self.instance.facts[arg]).unwrap_or_default();
         let mut args: Args = inst.args.iter().map(|&arg| self.values[arg]).collect();
         self.site = inst.site;
         match inst.op {
             Op::Builtin(builtin) => self.builtin_call(forms::Call { builtin, args: &args, ty }),
             Op::Call(_) => self.call(self.instance.callee(value, None).expect("the call was reached"), &args),
-            Op::Invoke(selector) => self.invoke(value, selector, self.instance.facts[inst.args[0]], &args, ty),
-            Op::NewList => self.push(Op::NewList, &args, ty),
-            Op::Require(test, _) | Op::Refine(test) if self.ty(args[0]).passes(test) => args[0],
-            Op::Load(Place::Field(shape, _)) | Op::Store(Place::Field(shape, _)) => {
+            Op::Invoke(selector) => self.invoke(value, selector, first, &args, ty),
+            Op::NewList | Op::NewDict => self.collection_literal(source, value, &args),
+            Op::NewRecord(_) => self.emit(Op::NewRecord(ty.shape.expect("a new record has a shape")), &[]),
+            Op::Is(test) | Op::Require(test, _) | Op::Refine(test) => {
+                let test = self.numbering.test_of(first, test);
+                self.test(inst.op, test, args[0])
+            }
+            Op::Load(Place::Field(shape, index)) | Op::Store(Place::Field(shape, index)) => {
+                let shape = self.numbering.shape_in(first, shape);
                 // The front end vouches for the shape, which inference may have lost among others.
                 args[0] = self.known_to_be(args[0], self.numbering.tables.type_of_record(shape));
-                self.emit(inst.op, &args)
+                let place = Place::Field(shape, index);
+                self.emit(if inst.op.has_result() { Op::Load(place) } else { Op::Store(place) }, &args)
             }
             op => self.emit(op, &args),
         }
+    }
+
+    /// Translates an `is`, a `require` or a `refine`, whose test is now `test`.
+    fn test(&mut self, op: Op, test: Test, value: Val) -> Val {
+        match op {
+            Op::Is(_) => self.emit(Op::Is(test), &[value]),
+            Op::Require(_, complaint) if !self.ty(value).passes(test) => {
+                self.emit(Op::Require(test, complaint), &[value])
+            }
+            _ => self.refine(value, test),
+        }
+    }
+
+    /// Gives what `yes` computes if the condition holds, and otherwise what `no` does. Either is within `ty`.
+    fn choose(
+        &mut self,
+        condition: Val,
+        ty: Type,
+        yes: impl FnOnce(&mut Self) -> Val,
+        no: impl FnOnce(&mut Self) -> Val,
+    ) -> Val {
+        let join = self.new_join(ty);
+        let otherwise = self.branch(condition);
+        let value = yes(self);
+        let value = self.known_to_be(value, ty);
+        self.end_arm(join, value, otherwise);
+        let value = no(self);
+        let value = self.known_to_be(value, ty);
+        self.end_last_arm(join, value)
+    }
+
+    fn make_cold(&mut self) {
+        let block = self.block;
+        self.function[block].is_cold = true;
+    }
+
+    fn constant(&self, value: Val) -> Option<Literal> {
+        self.function.literal(self.function.unrefined(value))
     }
 
     /// Adds an instruction that has the type which follows from its operands.

@@ -29,15 +29,14 @@ impl Selection<'_, '_, '_> {
     /// Translates what can be done without knowing the operands' tags exactly.
     pub(super) fn by_kinds(&mut self, Call { builtin, args, .. }: Call) -> Option<Val> {
         let is = |index: usize, kinds| self.ty(args[index]).is(kinds);
-        let has_identity = |index| is(index, Kinds::RECORD | Kinds::NULL);
-        let is_pointer = |index: usize| self.ty(args[index]).rep() == Rep::Pointer;
         Some(match builtin {
             Builtin::Equal | Builtin::Identical => match (0..2).find(|&index| is(index, Kinds::NULL)) {
                 Some(index) => self.is(args[1 - index], Kinds::NULL),
-                None if (0..2).all(is_pointer) && (0..2).any(has_identity) => {
-                    self.compare(Relation::Equal, args[0], args[1])
-                }
-                None => return None,
+                None if !self.is_equal_only_if_same(builtin, args[0], args[1]) => return None,
+                None => match Rep::of(self.kinds(args[0]) | self.kinds(args[1])) {
+                    Rep::Bool | Rep::Int | Rep::Pointer => self.compare(Relation::Equal, args[0], args[1]),
+                    _ => self.prim(Prim::Same, args),
+                },
             },
             Builtin::Truthy if !self.kinds(args[0]).meets(Kinds::NUMBER | Kinds::BOOL) => {
                 let is_null = self.is(args[0], Kinds::NULL);
@@ -47,6 +46,19 @@ impl Selection<'_, '_, '_> {
             Builtin::TypeOf if !is(0, Kinds::OBJECT) => self.text(Kinds::name_of(self.kinds(args[0]).only_tag()?)),
             _ => return None,
         })
+    }
+
+    /// Whether two values are equal only if they have the same tag and payload.
+    fn is_equal_only_if_same(&self, builtin: Builtin, left: Val, right: Val) -> bool {
+        let has_letter = [left, right].iter().any(|&arg| self.is_letter(arg));
+        let by_content = Kinds::FLOAT | Kinds::LONG | Kinds::STR.when(!has_letter);
+        let (left, right) = (self.kinds(left), self.kinds(right));
+        if builtin == Builtin::Identical {
+            return !(left & right).meets(by_content);
+        }
+        let mixes_numbers = left.meets(Kinds::NUMBER) && right.meets(Kinds::NUMBER);
+        let has_wide_number = mixes_numbers && (left | right).meets(Kinds::FLOAT | Kinds::LONG);
+        !has_wide_number && !(left & right).meets(by_content | Kinds::LIST | Kinds::DICT)
     }
 
     pub(super) fn compare(&mut self, relation: Relation, left: Val, right: Val) -> Val {
@@ -59,7 +71,7 @@ impl Selection<'_, '_, '_> {
         self.compare(relation, value, constant)
     }
 
-    fn int_op(&mut self, op: IntOp, left: Val, right: Val) -> Val {
+    pub(super) fn int_op(&mut self, op: IntOp, left: Val, right: Val) -> Val {
         self.prim(Prim::Int(op), &[left, right])
     }
 
@@ -69,7 +81,7 @@ impl Selection<'_, '_, '_> {
     }
 
     /// Gives 1 if the relation holds, and otherwise 0.
-    fn indicator(&mut self, relation: Relation, left: Val, right: Val) -> Val {
+    pub(super) fn indicator(&mut self, relation: Relation, left: Val, right: Val) -> Val {
         let holds = self.compare(relation, left, right);
         self.prim(Prim::BoolToInt, &[holds])
     }

@@ -1,12 +1,14 @@
-//! The typed forms of operations on strings. One-byte strings are shared, so none allocates.
+//! The typed forms of operations on strings. Strings of one character are shared, so none allocates.
 
 use super::Selection;
 use super::forms::Call;
-use crate::{IntOp, Op, Prim, Relation, Val};
+use crate::{Constant, IntOp, Kinds, Literal, Op, Prim, Relation, Val};
 use symjit_runtime::Builtin;
 
 /// The bytes below this one are whole characters in UTF-8.
 pub(super) const ASCII_END: i64 = 0x80;
+/// The least first bytes of characters that have three bytes, and four.
+const FIRST_OF_MORE: [i64; 2] = [0xe0, 0xf0];
 
 impl Selection<'_, '_, '_> {
     pub(super) fn on_text(&mut self, call @ Call { builtin, args, .. }: Call) -> Option<Val> {
@@ -25,18 +27,28 @@ impl Selection<'_, '_, '_> {
                 let [chars, size] = [Prim::StrChars, Prim::StrSize].map(|length| self.prim(length, &[text]));
                 let position = self.emit(Op::CheckIndex, &[args[1], chars]);
                 let is_byte_each = self.compare(Relation::Equal, chars, size);
-                self.fast_path(is_byte_each, call, |this| {
+                let narrow = |this: &mut Self| {
                     let byte = this.prim(Prim::StrByte, &[text, position]);
                     this.prim(Prim::Letter, &[byte])
-                })
+                };
+                let letter = self.choose(is_byte_each, call.ty, narrow, |this| {
+                    let letter = this.prim(Prim::StrLetter, &[text, position]);
+                    let is_known = this.is(letter, Kinds::STR);
+                    this.fast_path(is_known, call, |_| letter)
+                });
+                self.letters.insert(letter);
+                letter
             }
             EachItem | EachValue | EachNext => {
                 let byte = self.prim(Prim::StrByte, args);
                 let is_ascii = self.compare_with(Relation::Below, byte, ASCII_END);
-                self.fast_path(is_ascii, call, |this| match builtin {
-                    EachNext => this.int_op_with(IntOp::Add, args[1], 1),
-                    _ => this.prim(Prim::Letter, &[byte]),
-                })
+                if builtin == EachNext {
+                    let next = |this: &mut Self| this.int_op_with(IntOp::Add, args[1], 1);
+                    return Some(self.choose(is_ascii, call.ty, next, |this| this.skip_wide(args[1], byte)));
+                }
+                let letter = self.fast_path(is_ascii, call, |this| this.prim(Prim::Letter, &[byte]));
+                self.letters.insert(letter);
+                letter
             }
             Ord => {
                 let size = self.prim(Prim::StrSize, args);
@@ -48,25 +60,47 @@ impl Selection<'_, '_, '_> {
         })
     }
 
-    /// Compares two strings. The bytes are read only when the pointers differ, the sizes match,
-    /// and the size is over one byte.
-    fn compare_strings(&mut self, call @ Call { args, .. }: Call) -> Val {
-        let is_same = self.compare(Relation::Equal, args[0], args[1]);
-        let bytes = |&arg: &Val| self.numbering.tables.bytes_of(self.function.literal(arg)?);
-        if args.iter().filter_map(bytes).any(|bytes| bytes.len() <= 1) {
-            return is_same;
+    /// The offset after a character of several bytes, whose first byte says how many.
+    fn skip_wide(&mut self, offset: Val, first_byte: Val) -> Val {
+        let after_two = self.int_op_with(IntOp::Add, offset, 2);
+        FIRST_OF_MORE.into_iter().fold(after_two, |end, least| {
+            let least = self.int(least);
+            let has_more = self.indicator(Relation::LessEqual, least, first_byte);
+            self.int_op(IntOp::Add, end, has_more)
+        })
+    }
+
+    /// Whether a value is known to be a string of at most one character, which exists only once.
+    pub(super) fn is_letter(&self, value: Val) -> bool {
+        let Some(Literal::Heap(constant)) = self.constant(value) else {
+            return self.letters.contains(self.function.unrefined(value));
+        };
+        match &self.numbering.tables.constants[constant] {
+            Constant::Text(text) => text.chars().nth(1).is_none(),
+            Constant::Bytes(bytes) => bytes.len() <= 1,
+            Constant::Long(_) | Constant::Record(_) => false,
         }
-        let join = self.new_join(call.ty);
-        let by_address = self.new_block();
-        // Sizes are tested first, since they are easier to predict than the outcome.
-        let [left, right] = [args[0], args[1]].map(|text| self.prim(Prim::StrSize, &[text]));
-        let is_as_long = self.compare(Relation::Equal, left, right);
-        let is_short = self.compare_with(Relation::Less, right, 2);
-        self.jump_unless(is_short, false, by_address);
-        self.jump_unless(is_as_long, true, by_address);
-        self.jump_unless(is_same, false, by_address);
+    }
+
+    /// Compares two strings by their first words and their sizes. Only two long ones that start alike,
+    /// and are not the same, need the builtin.
+    fn compare_strings(&mut self, call @ Call { args, .. }: Call) -> Val {
+        let (join, unequal, equal) = (self.new_join(call.ty), self.new_block(), self.new_block());
+        let [_, size] = [Prim::StrStart, Prim::StrSize].map(|measure| {
+            let [left, right] = [args[0], args[1]].map(|text| self.prim(measure, &[text]));
+            let is_alike = self.compare(Relation::Equal, left, right);
+            self.jump_unless(is_alike, true, unequal);
+            if self.constant(args[0]).is_some() { left } else { right }
+        });
+        let is_short = self.compare_with(Relation::LessEqual, size, size_of::<u64>() as i64);
+        self.jump_unless(is_short, false, equal);
+        let is_same = self.compare(Relation::Equal, args[0], args[1]);
+        self.jump_unless(is_same, false, equal);
         let is_equal = self.generic(Call { builtin: Builtin::Equal, ..call });
-        self.end_arm(join, is_equal, by_address);
-        self.end_last_arm(join, is_same)
+        self.end_arm(join, is_equal, equal);
+        let yes = self.bool(true);
+        self.end_arm(join, yes, unequal);
+        let no = self.bool(false);
+        self.end_last_arm(join, no)
     }
 }

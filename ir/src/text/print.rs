@@ -5,7 +5,7 @@ use crate::function::ExitKind;
 use crate::op::{Opcode, PlaceKind};
 use crate::prim::PrimKind;
 use crate::{Block, ConstId, Constant, EntityRef, Exit, FuncId, Function, Kinds, Literal, Op, Place, Prim, Program};
-use crate::{Selector, ShapeId, Slot, Stage, Test, Type, Val};
+use crate::{GroupData, Layout, Selector, ShapeId, Slot, Stage, Test, Type, Val};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -65,8 +65,13 @@ impl<'p> Printer<'p> {
 
     fn tables(&self, f: &mut Formatter) -> fmt::Result {
         let tables = &self.program.tables;
-        for (group, &items) in &tables.groups {
-            writeln!(f, "{group}: {}", self.ty(items))?;
+        for (group, &GroupData { layout, items }) in &tables.groups {
+            match layout {
+                Layout::Array => writeln!(f, "{group}: {}", self.ty(items)),
+                Layout::Queue => writeln!(f, "{group}: queue {}", self.ty(items)),
+                Layout::HashTable { keys } => writeln!(f, "{group}: table {}, {}", self.ty(keys), self.ty(items)),
+                Layout::Record(shape) => writeln!(f, "{group}: record {}", self.shapes[shape.index()]),
+            }?;
         }
         let global_in = |op| match op {
             Op::Load(Place::Global(global)) | Op::Store(Place::Global(global)) => Some(global),
@@ -89,8 +94,7 @@ impl<'p> Printer<'p> {
             format!("{}: {manner}{}", self.selector(method.selector), self.functions[method.function.index()])
         });
         let members = commas(fields.chain(methods));
-        let (keyword, blank) =
-            (if shape.is_function { "closure" } else { "class" }, if members.is_empty() { "" } else { " " });
+        let (keyword, blank) = (shape.kind, if members.is_empty() { "" } else { " " });
         writeln!(f, "{keyword} {} {{{blank}{members}{blank}}}", self.shapes[id.index()])
     }
 
@@ -140,7 +144,7 @@ impl<'p> Printer<'p> {
     fn op(&self, op: Op, slots: &[Slot]) -> String {
         let details = match op {
             Op::Prim(prim) => return prim_word(prim),
-            Op::Param | Op::NewList | Op::CheckIndex => return Opcode::from(op).to_string(),
+            Op::Param | Op::NewList | Op::NewDict | Op::CheckIndex => return Opcode::from(op).to_string(),
             Op::Const(literal) => self.literal(literal),
             Op::Builtin(builtin) | Op::Checked(_, builtin) | Op::Guard(builtin) => builtin_word(builtin),
             Op::Call(callee) => self.functions[callee.index()].clone(),
@@ -163,8 +167,7 @@ impl<'p> Printer<'p> {
             Place::Field(shape, index) => {
                 format!("{kind} {} {}", self.shapes[shape.index()], self.fields[shape.index()][index as usize])
             }
-            Place::Length(group) | Place::Items(group) | Place::Item(group) => format!("{kind} {group}"),
-            Place::DictLength => kind.to_string(),
+            _ => format!("{kind} {}", place.group().expect("the place is in a group")),
         }
     }
 
@@ -179,13 +182,13 @@ impl<'p> Printer<'p> {
 
     fn ty(&self, ty: Type) -> String {
         let ty = ty.only(Kinds::ANY);
-        if ty.shape.is_none() && ty.group.is_none() {
+        if ty.shape.is_none() && ty.groups().next().is_none() {
             return ty.kinds.exactly();
         }
         let part = |tag| {
             let name = (ty.kinds & Kinds::of(tag)).exactly();
-            match (tag, ty.group.expand(), ty.shape.expand()) {
-                (Tag::List, Some(group), _) => format!("{name}<{group}>"),
+            match (tag, ty.only(Kinds::of(tag)).groups().next(), ty.shape.expand()) {
+                (_, Some(group), _) => format!("{name}<{group}>"),
                 (Tag::Object | Tag::Function, _, Some(shape)) => format!("{name}<{}>", self.shapes[shape.index()]),
                 _ => name,
             }

@@ -36,9 +36,11 @@ function @half: Int
 
 - A type joins kinds with `|`. `Natural` and `Negative` are the halves of `Int`, and `True` and `False` those of `Bool`.
   `Value` is all that a program can hold, `Any` adds `Unset`, and `Never` is nothing. `Value-Null` leaves one out.
-  `List<group0>` names a group, and `Object<%Point>` or `Function<%f>` a shape.
-- A shape is a `class` or a `closure`. In general code it also lists its methods, as in `area/0: @area`. A method marked
-  `static` does not take the record.
+  `List<group0>` or `Dict<group1>` names a group, and `Object<%Point>` or `Function<%f>` a shape.
+- A group of arrays gives the type of their items, after `queue` if their heads may move. A group of hash tables is
+  `table String, Int`, with the keys and the values. A group of tuples or structs is `record %tuple`.
+- A shape is a `class`, `closure`, `tuple`, `struct` or `open_struct`. In general code it also lists its methods, as in
+  `area/0: @area`. A method marked `static` does not take the record.
 - A function may declare `slot slot0: Int` before its blocks. A block's head may end with `fails_to b2`, which names its
   handler, and with `cold`.
 - A literal is `unset`, `null`, a Bool, an Int, a Float, a Long such as `5L`, a string, a string of bytes such as `b\"a\"`,

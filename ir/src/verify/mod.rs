@@ -2,6 +2,7 @@
 //!
 //! [`Rule`] lists them. Debug builds and the checking mode run it after each pass.
 
+mod layouts;
 mod structure;
 mod types;
 
@@ -31,10 +32,14 @@ pub enum Rule {
     Arity,
     /// A test that is run does not split Bool or Int, and its shape is of its kinds.
     LegalTest,
-    /// A `checked` does what its builtin does, a `guard`'s builtin can fail, and no Floats are compared as unsigned.
+    /// A `checked` does what its builtin does, a `guard`'s builtin can fail, no Floats are compared as unsigned, nothing
+    /// stores to a place that follows a dict's keys, and the operands of a `new_dict` are as it says.
     Details,
-    /// In typed code, a type that includes List names a group.
+    /// In typed code, a type that includes List or Dict names a group for each.
     ListGroup,
+    /// An operation on an array, a queue or a hash table is on a group of that layout, and a group has a layout for
+    /// its kind. A probe sees every key that its own could equal.
+    Layout,
     /// The operands of typed instructions, branches and switches are within the types that they need.
     OperandType,
     /// A typed instruction's type includes the one that follows from its operands. So does any constant's.

@@ -2,7 +2,8 @@
 
 use super::{Rule, Verdict, Verifier};
 use crate::analysis::ControlFlow;
-use crate::{Block, Exit, Inst, IntOp, Op, Prim, Relation, Test, Val};
+use crate::infer::labels_of_literal;
+use crate::{Block, Exit, Inst, IntOp, Op, Prim, Relation, Stage, Test, Val};
 use cranelift_entity::{EntityRef, EntitySet};
 use symjit_runtime::Kinds;
 
@@ -98,6 +99,11 @@ impl Verifier<'_> {
                 declaration.can_fail || declaration.parameters.iter().any(|&kinds| kinds != Kinds::ANY)
             }
             Op::Prim(Prim::FloatCompare(relation)) => relation != Relation::Below,
+            Op::Store(place) => !place.follows_keys(),
+            Op::NewDict if stage == Stage::Typed => inst.args.is_empty(),
+            Op::NewDict => labels_of_literal(self.function, &inst.args, &self.program.tables).is_some_and(|keys| {
+                2 * keys.len() == inst.args.len() && (0..keys.len()).all(|at| !keys[..at].contains(&keys[at]))
+            }),
             _ => true,
         };
         self.require(is_consistent, Rule::Details, format_args!("{value} is {:?}", inst.op))
@@ -110,7 +116,7 @@ impl Verifier<'_> {
     /// How many operands an operation takes, unless it takes any number.
     fn arity(&self, op: Op) -> Option<usize> {
         Some(match op {
-            Op::NewList => return None,
+            Op::NewList | Op::NewDict => return None,
             Op::Param | Op::Const(_) | Op::NewRecord(_) => 0,
             Op::Builtin(builtin) => builtin.declaration().parameters.len(),
             Op::Guard(builtin) => 1 + builtin.declaration().parameters.len(),

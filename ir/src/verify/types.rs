@@ -2,8 +2,8 @@
 
 use super::{Rule, Verdict, Verifier};
 use crate::typing::{derived_type, operand_types, result_kinds, source_type};
-use crate::{Block, Exit, FuncId, Inst, Op, Place, Stage, Type, Val};
-use symjit_runtime::{Builtin, Flow, Kinds};
+use crate::{Block, Exit, FuncId, Inst, Layout, Op, Place, Stage, Type, Val};
+use symjit_runtime::{Access, Builtin, Flow, Kinds};
 
 impl Verifier<'_> {
     pub(super) fn types(&self) -> Verdict {
@@ -39,14 +39,17 @@ impl Verifier<'_> {
     fn typed_inst(&self, value: Val, inst: &Inst) -> Verdict {
         let tables = &self.program.tables;
         let is_list = inst.ty.kinds.meets(Kinds::LIST) || inst.op == Op::NewList;
-        self.require(!is_list || inst.ty.group.is_some(), Rule::ListGroup, format_args!("{value} has no group"))?;
+        let is_dict = inst.ty.kinds.meets(Kinds::DICT) || inst.op == Op::NewDict;
+        let has_groups = (!is_list || inst.ty.lists.is_some()) && (!is_dict || inst.ty.dicts.is_some());
+        self.require(has_groups, Rule::ListGroup, format_args!("{value} has no group"))?;
+        self.layouts(value, inst)?;
         let needed = operand_types(inst, self.function, tables);
         let stored = usize::from(matches!(inst.op, Op::Store(_) | Op::Append(_)));
         let (address, contents) = needed.split_at(needed.len() - stored);
         self.all_within(&inst.args, address, Rule::OperandType, &value)?;
         self.all_within(&inst.args[address.len()..], contents, Rule::StoreType, &value)?;
         self.result_type(value, inst)?;
-        match (inst.op, inst.ty.group.expand()) {
+        match (inst.op, inst.ty.lists.expand()) {
             (Op::Call(callee), _) => self.call(value, inst, callee),
             (Op::Load(Place::Item(group)) | Op::Store(Place::Item(group)) | Op::Vacate(group), _) => {
                 let address = self.function[self.function.unrefined(inst.args[0])].op;
@@ -56,7 +59,7 @@ impl Verifier<'_> {
             }
             (Op::Builtin(builtin), _) => self.builtin_flows(value, inst, builtin),
             (Op::NewList, Some(group)) => {
-                self.all_within(&inst.args, &vec![tables.groups[group]; inst.args.len()], Rule::StoreType, &value)
+                self.all_within(&inst.args, &vec![tables.groups[group].items; inst.args.len()], Rule::StoreType, &value)
             }
             _ => Ok(()),
         }
@@ -68,21 +71,26 @@ impl Verifier<'_> {
         self.within(callee.result, inst.ty, Rule::CallType, &value)
     }
 
-    /// What a builtin puts in a list fits the list's group, unless the call must fail.
+    /// What a builtin puts in a list or dict fits its group, unless the call must fail.
     fn builtin_flows(&self, value: Val, inst: &Inst, builtin: Builtin) -> Verdict {
         let (tables, operands) = (&self.program.tables, self.function.types_of(&inst.args));
-        let kinds = result_kinds(builtin, &operands);
-        builtin.declaration().typing.flows().try_for_each(|flow| match flow {
-            Flow::StoresItems(target, source) if !kinds.is_empty() => {
-                let (Some(group), Some(items)) =
-                    (operands[target.index].group.expand(), source_type(source, &operands, tables))
-                else {
-                    return Ok(());
-                };
-                self.within(items, tables.groups[group], Rule::StoreType, &value)
+        let (kinds, typing) = (result_kinds(builtin, &operands), &builtin.declaration().typing);
+        typing.flows().try_for_each(|flow| match flow {
+            Flow::StoresItems(target, source) | Flow::StoresKeys(target, source) if !kinds.is_empty() => {
+                let Some(stored) = source_type(source, &operands, tables) else { return Ok(()) };
+                let misses_lists = typing.access == Access::Keyed && !operands[1].kinds.meets(Kinds::WHOLE);
+                let targets = operands[target.index].only(target.kinds - Kinds::LIST.when(misses_lists));
+                targets.groups().try_for_each(|group| match (flow, tables.groups[group].layout) {
+                    (Flow::StoresKeys(..), Layout::HashTable { keys }) => {
+                        self.within(stored, keys, Rule::StoreType, &value)
+                    }
+                    (Flow::StoresKeys(..), _) | (_, Layout::Record(_)) => Ok(()),
+                    _ => self.within(stored, tables.groups[group].items, Rule::StoreType, &value),
+                })
             }
             Flow::Shares(operand) => {
-                self.within(operands[operand.index].only(kinds & Kinds::LIST), inst.ty, Rule::ResultType, &value)
+                let shared = operands[operand.index].only(kinds & (Kinds::LIST | Kinds::DICT));
+                self.within(shared, inst.ty, Rule::ResultType, &value)
             }
             _ => Ok(()),
         })

@@ -3,8 +3,8 @@
 use super::Lowering;
 use super::values::Held;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I8, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::types::{F64, I8, I16, I32, I64};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use symjit_ir::typing::prim_type;
 use symjit_ir::{Builtin, FloatOp, FloatUnary, IntOp, Kinds, Prim, Relation, Rep, Type, Val};
 use symjit_runtime::native::layout;
@@ -63,6 +63,12 @@ impl Lowering<'_> {
                     _ => self.e.ins().fcvt_to_sint_sat(I64, number),
                 }
             }
+            Prim::Same => {
+                let [left, right] = [args[0], args[1]].map(|arg| self.words(arg, Rep::Tagged));
+                let [tags, payloads] = [0, 1].map(|index| self.e.ins().bxor(left[index], right[index]));
+                let difference = self.e.ins().bor(tags, payloads);
+                self.e.ins().icmp_imm_s(IntCC::Equal, difference, 0)
+            }
             Prim::Not => {
                 let flag = self.word(args[0], Rep::Bool);
                 self.e.ins().icmp_imm_s(IntCC::Equal, flag, 0)
@@ -85,6 +91,11 @@ impl Lowering<'_> {
                 let address = self.e.ins().iadd(bytes, position);
                 self.e.load_unsigned(I8, address, 0)
             }
+            Prim::StrStart => {
+                let bytes = self.e.load(I64, word, layout::STR_BYTES);
+                self.e.ins().load(I64, MemFlagsData::new().with_notrap(), bytes, 0)
+            }
+            Prim::StrLetter => self.indexed_letter(word, args[1]),
             Prim::Letter => {
                 let letters = self.e.load_runtime(I64, layout::LETTERS);
                 let offset = self.e.ins().imul_imm_s(word, layout::LETTER_SIZE as i64);
@@ -93,6 +104,21 @@ impl Lowering<'_> {
             Prim::BoolToInt => word,
             _ => unreachable!("{prim:?} takes more than one plain word"),
         }
+    }
+
+    /// Looks a character up in a wide string's index, and then among the letters.
+    fn indexed_letter(&mut self, text: Value, position: Val) -> Value {
+        let (index, position) = (self.e.load(I64, text, layout::STR_INDEX), self.word(position, Rep::Int));
+        let no_index = self.e.ins().band_imm_s(index, layout::NO_INDEX as i64);
+        let has_index = self.e.ins().icmp_imm_s(IntCC::Equal, no_index, 0);
+        let look_up = |this: &mut Self| {
+            let address = this.e.element(index, position, I16);
+            let (code, letters) =
+                (this.e.load_unsigned(I16, address, 0), this.e.load_runtime(I64, layout::LETTERS_BY_CODE));
+            let address = this.e.element(letters, code, I64);
+            this.e.load(I64, address, 0)
+        };
+        self.fast_or_slow(has_index, look_up, |this| this.e.int(0))
     }
 
     fn int_op(&mut self, op: IntOp, args: &[Val]) -> Value {

@@ -6,7 +6,7 @@ use crate::symbol::Symbol;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use symjit_ir::{Inst, Kinds, Op, Place, Prim, Rep, Val};
+use symjit_ir::{Group, GroupData, Inst, Kinds, Layout, Op, Place, Prim, Rep, Val};
 use symjit_runtime::Tag;
 use symjit_runtime::checks::{Claim, POINTER};
 use symjit_runtime::native::layout;
@@ -30,10 +30,24 @@ impl Lowering<'_> {
             return;
         }
         let tag = if held.rep == Rep::Tagged { held.words[0] } else { self.e.int(tag as i64) };
-        let items = ty.group.map(|group| self.context.program.tables.groups[group]).unwrap_or_default();
-        let claim = Claim::encode(ty.kinds, items.rep().storage(), ty.shape.map(|shape| shape.as_u32()));
+        let claim = Claim::encode(ty.kinds, ty.shape.map(|shape| shape.as_u32()));
         let args = [tag, self.bits(held), self.e.int(claim as i64)];
         self.call_assertion(Symbol::AssertType, &args, value);
+        ty.groups().for_each(|group| self.assert_layout(value, held, group));
+    }
+
+    /// Asserts that `held` is laid out as its group says, if it is of that group's kind.
+    fn assert_layout(&mut self, value: Val, held: &Held, group: Group) {
+        let GroupData { layout, items } = self.context.program.tables.groups[group];
+        let header = match layout {
+            Layout::Array | Layout::Queue => layout::list_header(items.rep().storage()),
+            Layout::HashTable { .. } => layout::hash_table_header(),
+            Layout::Record(shape) => self.record_header(shape),
+        };
+        let (is_cell, bits, zero) = (self.is_among(held, Kinds::HEAP), self.bits(held), self.e.int(0));
+        let cell = self.e.ins().select(is_cell, bits, zero);
+        let args = [cell, self.e.int(header as i64), self.e.int((layout == Layout::Queue).into())];
+        self.call_assertion(Symbol::AssertLayout, &args, value);
     }
 
     /// Asserts what an instruction takes on trust from a check that came before it, or was dropped.
@@ -47,9 +61,10 @@ impl Lowering<'_> {
                 let buffer = self.e.ins().iadd_imm_s(items, -(layout::HEADER_SIZE as i64));
                 (self.word(args[1], Rep::Int), self.e.load_unsigned(I32, buffer, layout::EXTRA))
             }
-            Op::Prim(Prim::StrByte) => {
-                let text = self.word(args[0], Rep::Pointer);
-                (self.word(args[1], Rep::Int), self.e.load_unsigned(I32, text, layout::STR_SIZE))
+            Op::Prim(Prim::StrByte) => self.position_and_count(args, layout::STR_SIZE),
+            Op::Prim(Prim::StrLetter) => self.position_and_count(args, layout::STR_CHARS),
+            Op::Load(Place::Hole(_) | Place::Key(_) | Place::Value(_)) | Op::Store(Place::Value(_)) => {
+                self.position_and_count(args, layout::hash_table::USED)
             }
             Op::Prim(Prim::Letter) => (self.word(args[0], Rep::Int), self.e.int(i64::from(u8::MAX) + 1)),
             Op::Prim(Prim::Int(op)) if op.divides() && self.function.int(args[1]).is_none_or(|it| it <= 0) => {
@@ -60,6 +75,12 @@ impl Lowering<'_> {
         };
         let is_in_range = self.e.ins().icmp(IntCC::UnsignedLessThan, number, end);
         self.assert(is_in_range, value);
+    }
+
+    /// The second operand, and the count that the first has at `offset`.
+    fn position_and_count(&mut self, args: &[Val], offset: usize) -> (Value, Value) {
+        let cell = self.word(args[0], Rep::Pointer);
+        (self.word(args[1], Rep::Int), self.e.load_unsigned(I32, cell, offset))
     }
 
     /// Aborts unless the Bool `holds` is true, and blames `value`.

@@ -75,6 +75,12 @@ impl<'a> Emitter<'a> {
         self.ins().uextend(I64, narrow)
     }
 
+    /// The address of an element of an array of `ty`.
+    pub fn element(&mut self, base: Value, index: Value, ty: Type) -> Value {
+        let offset = self.ins().ishl_imm_s(index, i64::from(ty.bytes().ilog2()));
+        self.ins().iadd(base, offset)
+    }
+
     pub fn store(&mut self, value: Value, base: Value, offset: usize) {
         self.ins().store(MemFlagsData::trusted(), value, base, offset as i32);
     }

@@ -6,8 +6,8 @@ use crate::symbol::words;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, StackSlotData, StackSlotKind, Value};
-use symjit_ir::{EntityRef, Group, Kinds, Op, Place, RecordLayout, Rep, ShapeId, Val};
-use symjit_runtime::Tag;
+use smallvec::smallvec;
+use symjit_ir::{EntityRef, Group, Kinds, Layout, Op, Place, RecordLayout, Rep, ShapeId, Val};
 use symjit_runtime::native::{Helper, layout};
 
 /// The size of a machine word, in bytes.
@@ -41,14 +41,21 @@ impl Lowering<'_> {
             Place::Field(shape, index) => self.context.layouts[shape].offsets[index as usize],
             Place::Length(_) => layout::LIST_LEN,
             Place::Items(_) => layout::LIST_ITEMS,
-            Place::DictLength => layout::DICT_LEN,
+            Place::Head(_) => layout::EXTRA,
+            _ => unreachable!("{place:?} is part of a hash table"),
         };
         (self.word(args[0], Rep::Pointer), offset)
     }
 
     pub(super) fn load(&mut self, place: Place, args: &[Val]) -> Held {
         let kinds = self.context.program.tables.type_at(place, self.function).kinds;
+        if place.follows_keys() || matches!(place, Place::Value(_)) {
+            return self.load_from_table(place, args, kinds);
+        }
         let ((base, offset), rep) = (self.address(place, args), Rep::of(kinds));
+        if let Place::Head(_) = place {
+            return Held { rep, words: smallvec![self.e.load_unsigned(I32, base, offset)], kinds };
+        }
         let words = words(rep).iter().enumerate().map(|(index, &ty)| self.e.load(ty, base, offset + WORD * index));
         Held { rep, words: words.collect(), kinds }
     }
@@ -60,7 +67,15 @@ impl Lowering<'_> {
     }
 
     pub(super) fn store(&mut self, place: Place, args: &[Val]) {
+        if let Place::Value(_) = place {
+            return self.store_in_table(args);
+        }
         let (value, address) = (args[args.len() - 1], self.address(place, args));
+        if let Place::Head(_) = place {
+            let head = self.word(value, Rep::Int);
+            let head = self.e.ins().ireduce(I32, head);
+            return self.e.store(head, address.0, address.1);
+        }
         self.write(place, value, address);
         match place {
             Place::Field(..) if self.newest != Some(self.function.unrefined(args[0])) => self.barrier(address.0, value),
@@ -79,7 +94,7 @@ impl Lowering<'_> {
         self.e.store(zero, base, offset);
     }
 
-    fn item_barrier(&mut self, items: Value, value: Val) {
+    pub(super) fn item_barrier(&mut self, items: Value, value: Val) {
         let buffer = self.e.ins().iadd_imm_s(items, -(layout::HEADER_SIZE as i64));
         self.barrier(buffer, value);
     }
@@ -97,7 +112,7 @@ impl Lowering<'_> {
     }
 
     /// Allocates, inline if the code runs often. The cell must be complete before anything else can allocate or fail.
-    fn allocate(&mut self, size: usize, header: u64) -> Value {
+    pub(super) fn allocate(&mut self, size: usize, header: u64) -> Value {
         let slow = |this: &mut Self| {
             let args = [this.e.int(size as i64), this.e.int(header as i64)];
             let cell = this.helper(Helper::Allocate, &args);
@@ -134,12 +149,21 @@ impl Lowering<'_> {
         cell
     }
 
+    pub(super) fn record_header(&self, shape: ShapeId) -> u64 {
+        let tag = self.context.program.tables.shapes[shape].kinds().only_tag().expect("a shape has one tag");
+        layout::record_header(tag, shape.as_u32())
+    }
+
     /// `rest` is the rest of the block, whose first stores save clearing their fields.
     pub(super) fn new_record(&mut self, value: Val, shape: ShapeId, rest: &[Val]) -> Value {
         let known = &self.context.program.tables.shapes[shape];
         let RecordLayout { offsets, size } = &self.context.layouts[shape];
-        let tag = if known.is_function { Tag::Function } else { Tag::Object };
-        let record = self.allocate(*size, layout::record_header(tag, shape.as_u32()));
+        let record = self.allocate(*size, self.record_header(shape));
+        if known.group.is_some() {
+            let schemas = self.e.load_runtime(I64, layout::SCHEMAS);
+            let schema = self.e.ins().iadd_imm_s(schemas, (shape.index() * layout::SCHEMA_SIZE) as i64);
+            self.e.store(schema, record, layout::SCHEMA);
+        }
         let is_traced = |kinds| matches!(Rep::of(kinds), Rep::Pointer | Rep::Tagged);
         let mut to_clear: Vec<bool> = known.fields.iter().map(|field| is_traced(field.ty.kinds)).collect();
         for inst in rest.iter().map(|&inst| &self.function[inst]) {
@@ -179,14 +203,25 @@ impl Lowering<'_> {
         let (length, items) = (self.e.load(I64, list, layout::LIST_LEN), self.e.load(I64, list, layout::LIST_ITEMS));
         let buffer = self.e.ins().iadd_imm_s(items, -(layout::HEADER_SIZE as i64));
         let capacity = self.e.load_unsigned(I32, buffer, layout::EXTRA);
-        let has_room = self.e.ins().icmp(IntCC::NotEqual, length, capacity);
+        let is_queue = self.context.program.tables.groups[group].layout == Layout::Queue;
+        let end = |this: &mut Self| match is_queue {
+            true => {
+                let head = this.e.load_unsigned(I32, list, layout::EXTRA);
+                this.e.ins().iadd(head, length)
+            }
+            false => length,
+        };
+        let old_end = end(self);
+        let has_room = self.e.ins().icmp(IntCC::NotEqual, old_end, capacity);
         let grow = |this: &mut Self| {
             let grown = this.helper(Helper::Grow, &[list]);
             this.unwind_if(grown, false);
             this.e.load(I64, list, layout::LIST_ITEMS)
         };
         let items = self.fast_or_slow(has_room, |_| items, grow);
-        let (address, longer) = (self.item_address(group, items, length), self.e.ins().iadd_imm_s(length, 1));
+        // Growing may have moved the head.
+        let end = end(self);
+        let (address, longer) = (self.item_address(group, items, end), self.e.ins().iadd_imm_s(length, 1));
         self.write(Place::Item(group), value, (address, 0));
         self.e.store(longer, list, layout::LIST_LEN);
         self.item_barrier(items, value);

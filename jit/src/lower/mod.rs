@@ -4,6 +4,7 @@ mod arithmetic;
 mod assertions;
 mod emitter;
 mod failures;
+mod hash_tables;
 mod homes;
 mod memory;
 mod stubs;
@@ -53,7 +54,7 @@ impl<'a> Context<'a> {
             Symbol::Function(id) => e = Lowering::run(self, e, id, &args),
             Symbol::BuiltinTrampoline(arity) => stubs::builtin_trampoline(&mut e, arity),
             Symbol::HelperTrampoline => stubs::helper_trampoline(&mut e),
-            Symbol::Builtin(_) | Symbol::Helper(_) | Symbol::AssertType | Symbol::Assert => {
+            Symbol::Builtin(_) | Symbol::Helper(_) | Symbol::AssertType | Symbol::AssertLayout | Symbol::Assert => {
                 unreachable!("the runtime defines {symbol:?}")
             }
         }
@@ -145,7 +146,8 @@ impl<'a> Lowering<'a> {
             self.start_phase(Point::Inst(value));
             self.assert_preconditions(value, inst);
             // These may call the runtime, and so collect.
-            if matches!(inst.op, Op::Builtin(_) | Op::Call(_) | Op::NewList | Op::Append(_) | Op::Checked(..)) {
+            if matches!(inst.op, Op::Builtin(_) | Op::Call(_) | Op::Append(_) | Op::Checked(..)) || inst.op.allocates()
+            {
                 self.newest = None;
             }
             if let Some(result) = self.instruction(value, inst, &data.insts[index + 1..]) {
@@ -169,7 +171,8 @@ impl<'a> Lowering<'a> {
             Op::Builtin(builtin) => Held { rep: Rep::Tagged, words: self.builtin(builtin, args), kinds: inst.ty.kinds },
             Op::Call(callee) => self.call(callee, args),
             Op::NewRecord(shape) => plain(Rep::Pointer, self.new_record(value, shape, rest)),
-            Op::NewList => plain(Rep::Pointer, self.new_list(inst.ty.group.expect("lists are grouped"), args)),
+            Op::NewList => plain(Rep::Pointer, self.new_list(inst.ty.lists.expect("lists are grouped"), args)),
+            Op::NewDict => plain(Rep::Pointer, self.new_hash_table()),
             Op::Load(place) => self.load(place, args),
             Op::Store(place) => {
                 self.store(place, args);

@@ -98,7 +98,7 @@ impl Lowering<'_> {
         self.e.ins().select(is_cell, cell, runtime)
     }
 
-    fn is_among(&mut self, held: &Held, wanted: Kinds) -> Value {
+    pub(super) fn is_among(&mut self, held: &Held, wanted: Kinds) -> Value {
         let (yes, no) = (held.kinds & wanted, held.kinds - wanted);
         let (relation, one) = match (yes.only_tag(), no.only_tag()) {
             _ if yes.is_empty() || no.is_empty() => return self.e.ins().iconst(I8, i64::from(no.is_empty())),

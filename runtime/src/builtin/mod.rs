@@ -17,7 +17,7 @@ mod typing;
 
 pub(crate) use signature::{Collection, Parameter, Sequence};
 pub use table::Builtin;
-pub use typing::{Flow, Form, KindRule, Operand, Source, Typing};
+pub use typing::{Access, Flow, Form, KindRule, Operand, Source, Typing};
 
 use crate::{Kinds, Outcome, Runtime, Value};
 

@@ -1,5 +1,6 @@
 //! The table of builtins, which the parent module explains.
 
+use super::Access::{InPlace, Keyed, Layout, Searching, Shifting};
 use super::Source::{Computed, Items, Keys, New, Whole};
 use super::forms::*;
 use super::signature::{self, Implementation};
@@ -142,7 +143,7 @@ builtins! {
         Writes SplitBlanks "split" split_blanks(pieces, text) => stores(pieces, New(Kinds::STR)), shares(pieces);
         Writes Split "split" split(pieces, text, separator) => stores(pieces, New(Kinds::STR)), shares(pieces);
         Writes Lines "lines" lines(pieces, text) => stores(pieces, New(Kinds::STR)), shares(pieces);
-        Pure Join "join" join(items, separator);
+        Pure Join "join" join(items, separator) => access(Searching);
         Pure Replace "replace" replace(text, old, new);
         Pure Upper "upper" upper(text);
         Pure Lower "lower" lower(text);
@@ -153,36 +154,40 @@ builtins! {
     collections {
         Pure Len "len" len(collection) => bounds(0, LONGEST), forms(COLLECTIONS);
         Pure Index "[]" index(collection, key)
-            => kinds(rules::item), gives(Items(collection)), forms(&[LIST_AT, STR_AT, DICT]);
+            => kinds(rules::item), gives(Items(collection)), access(Keyed), forms(&[LIST_AT, STR_AT, DICT]);
         Pure Position "[]" position_among(index, len);
         Writes SetIndex "[]=" set_index(collection, key, value)
             => kinds(rules::assigned_item), stores(collection, Whole(value)), stores_keys(collection, Whole(key)),
-               forms(&[LIST_AT, DICT]);
+               access(Keyed), forms(&[LIST_AT, DICT]);
         Pure Slice "slice" slice(sequence, start, stop) => kinds(rules::same_collection), shares(sequence);
-        Pure Find "find" find(sequence, item) => bounds(-1, LONGEST);
-        Pure Contains "contains" contains(collection, item);
+        Pure Find "find" find(sequence, item) => access(Searching), bounds(-1, LONGEST);
+        Pure Contains "contains" contains(collection, item) => access(Searching), forms(&[DICT]);
         Writes Remove "remove" remove(collection, key)
-            => kinds(rules::removed_item), gives(Items(collection.only(Kinds::LIST.or(Kinds::DICT)))), adds_nothing();
-        Pure Copy "copy" copy(collection) => kinds(rules::same_collection), shares(collection);
+            => kinds(rules::removed_item), gives(Items(collection.only(Kinds::LIST.or(Kinds::DICT)))), adds_nothing(),
+               access(Shifting), forms(&[LIST_AT]);
+        Pure Copy "copy" copy(collection) => kinds(rules::same_collection), shares(collection), access(InPlace);
     }
     lists {
         Writes Push "push" push(list, value) => stores(list, Whole(value)), forms(&[LIST]);
         Writes Pop "pop" pop(list) => gives(Items(list)), adds_nothing(), forms(&[LIST]);
-        Writes Insert "insert" insert(list, index, value) => stores(list, Whole(value));
+        Writes Insert "insert" insert(list, index, value) => stores(list, Whole(value)), access(Shifting);
+        Writes Extend "+" extend(list, more) => shares(list), shares(more), adds_nothing();
         Writes Reverse "reverse" reverse(list) => shares(list), adds_nothing();
         Writes Reserve "reserve" reserve(list, extra) => adds_nothing();
         Writes Fill "fill" fill(list, count, value) => stores(list, Whole(value)), shares(list), appends(count);
         Writes Range "range" range(list, start, stop, step) => stores(list, Computed(rules::range_items)), shares(list);
-        Pure Unpack "unpack" unpack(list, count) => kinds(rules::same_list), shares(list), forms(&[LIST]);
+        Pure Unpack "unpack" unpack(list, count)
+            => kinds(rules::same_list), shares(list), access(InPlace), forms(&[LIST]);
     }
     lenient {
         Pure ItemOrNull "[]" item(sequence, index)
             => gives(Items(sequence)), gives(New(Kinds::NULL)), forms(&[LIST_AT]);
-        Writes RemoveOrNull "remove" remove(list, index) => gives(Items(list)), gives(New(Kinds::NULL)), adds_nothing();
+        Writes RemoveOrNull "remove" remove(list, index)
+            => gives(Items(list)), gives(New(Kinds::NULL)), adds_nothing(), access(Shifting);
         Writes SetPadded "[]=" set(list, index, value)
             => stores(list, Whole(value)), stores(list, New(Kinds::NULL)), forms(&[LIST_AT]);
         Writes InsertPadded "insert" insert(list, index, value)
-            => stores(list, Whole(value)), stores(list, New(Kinds::NULL));
+            => stores(list, Whole(value)), stores(list, New(Kinds::NULL)), access(Shifting);
         Pure Without "-" without(list, others) => shares(list);
     }
     sort {
@@ -190,13 +195,14 @@ builtins! {
         Writes SortBy "sort" sort_by(list, items, keys) => stores(list, Items(items)), shares(list);
     }
     dicts {
-        Pure NewDict "{}" new() => makes_dict();
-        Pure Get "get" get(dict, key, default) => gives(Items(dict)), gives(Whole(default));
+        Pure Get "get" get(dict, key, default)
+            => gives(Items(dict)), gives(Whole(default)), access(Keyed), forms(&[DICT]);
+        Writes AddPacked "[]=" add_packed(dict, word, value, layout) => stores(dict, Whole(value));
         Writes Keys "keys" keys(list, dict) => stores(list, Keys(dict)), shares(list);
         Writes Values "values" values(list, dict) => stores(list, Items(dict)), shares(list);
     }
     table {
-        Pure StorageOf "[]" storage_of(list);
+        Pure LayoutOf "[]" layout_of(model) => access(Layout);
         Writes AddTable "[]" add_table(target, model, storages, table)
             => stores(target, Items(model)), stores_keys(target, Keys(model));
     }

@@ -60,12 +60,28 @@ pub enum Flow {
     Gives(Source),
     /// A list or dict that it gives is the operand, or holds the operand's items and keys.
     Shares(Operand),
-    /// It gives a new, empty dict.
-    MakesDict,
     /// It adds items to a list, or values to a dict.
     StoresItems(Operand, Source),
     /// It adds keys to a dict.
     StoresKeys(Operand, Source),
+}
+
+/// How a builtin treats the positions and keys of the lists and dicts that values flow through.
+/// Inference keeps a type for each position or key only as long as no builtin disturbs them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    /// It may read any item. If it writes or shares a list or dict, it may move items anywhere.
+    Any,
+    /// It touches only the item of its first operand that its second names.
+    Keyed,
+    /// It looks for its second operand among the keys of a dict, or goes through a list.
+    Searching,
+    /// What it shares keeps each item at its position or key.
+    InPlace,
+    /// It is like `Any`, and may also move the head of an array.
+    Shifting,
+    /// It only looks at the layout of its first operand, which must be an array or a hash table.
+    Layout,
 }
 
 const MOST_FLOWS: usize = 2;
@@ -76,6 +92,7 @@ pub struct Typing {
     pub(super) rule: Option<KindRule>,
     flows: [Option<Flow>; MOST_FLOWS],
     adds_nothing: bool,
+    pub access: Access,
     /// The likeliest form comes first.
     pub forms: &'static [Form],
     /// The least and the greatest Int that it can give.
@@ -90,6 +107,7 @@ impl Typing {
         rule: None,
         flows: [None; MOST_FLOWS],
         adds_nothing: false,
+        access: Access::Any,
         forms: &[],
         bounds: [i64::MIN, i64::MAX],
         appended_count: None,
@@ -128,8 +146,8 @@ impl Typing {
         self.with(Flow::Shares(operand))
     }
 
-    pub(super) const fn makes_dict(self) -> Typing {
-        self.with(Flow::MakesDict)
+    pub(super) const fn access(self, access: Access) -> Typing {
+        Typing { access, ..self }
     }
 
     pub(super) const fn stores(self, collection: Operand, source: Source) -> Typing {
@@ -160,7 +178,7 @@ impl Typing {
         let mut index = 0;
         while index < MOST_FLOWS {
             match self.flows[index] {
-                Some(Flow::Gives(_) | Flow::Shares(_) | Flow::MakesDict) => explains_result = true,
+                Some(Flow::Gives(_) | Flow::Shares(_)) => explains_result = true,
                 Some(Flow::StoresItems(target, _) | Flow::StoresKeys(target, _)) => {
                     assert!(target.index == 0, "a builtin may change only its first operand");
                     stores = true;

@@ -3,7 +3,7 @@
 //! A buffer describes itself, so its items stay alive when compiled code has kept only the pointer
 //! to them and has dropped the list.
 
-use super::{dict, handle};
+use super::{handle, hash_table};
 use crate::heap::{Header, Heap, WORD};
 use crate::{Fault, Outcome, Tag, Value};
 
@@ -29,7 +29,7 @@ impl Contents {
             Contents::Plain => None,
             Contents::Pointers => Some(WORD),
             Contents::Values => Some(size_of::<Value>()),
-            Contents::Entries => Some(dict::ENTRY_SIZE),
+            Contents::Entries => Some(hash_table::ENTRY_SIZE),
         }
     }
 

@@ -1,343 +1,145 @@
-//! Hash tables that keep insertion order.
+//! Dicts, which keep their keys in the order of insertion.
 //!
-//! Entries lie in one array in the order they were added; a removed one stays as a hole until the
-//! array is rebuilt. A second array, probed linearly, maps hashes to entry numbers. The bits of a
-//! slot that the number does not need hold more of the hash, so a wrong entry is rarely loaded.
+//! Inference decides where a dict is made whether it is a [`HashTable`] or a struct. The code here
+//! reads that from the header, and so serves both. An entry is known by its number, which grows
+//! with the order.
 
-use super::{Buffer, Contents, handle};
+use super::{Fields, HashTable, Key, handle};
 use crate::heap::Header;
-use crate::{Outcome, Runtime, Tag, Value};
-use std::cell::Cell;
-
-/// A key and its value. Keeping the tags apart from the payloads saves a third of the size.
-#[derive(Clone)]
-#[repr(C)]
-struct Entry {
-    key: u64,
-    value: Cell<u64>,
-    hash: u32,
-    /// `Unset` in a hole.
-    key_tag: Cell<Tag>,
-    value_tag: Cell<Tag>,
-}
-
-pub(super) const ENTRY_SIZE: usize = size_of::<Entry>();
-
-#[repr(C)]
-struct DictCell {
-    header: Header,
-    len: Cell<usize>,
-    entries: Cell<*mut Entry>,
-    /// A slot is [`FREE`], or holds the high bits of a hash and an entry's number plus one.
-    slots: Cell<*mut u32>,
-    /// The number of slots, which is a power of two, minus one.
-    mask: Cell<u32>,
-    /// How many entries there are, holes included.
-    used: Cell<u32>,
-    /// Counts additions and removals, so that a loop can notice them.
-    changes: Cell<usize>,
-}
+use crate::{Outcome, Runtime, Value, View};
 
 handle! {
-    /// A hash table that keeps insertion order.
-    Dict -> DictCell
+    /// A dict: a hash table, or a struct.
+    Dict -> Header
 }
 
-const FREE: u32 = 0;
-const FEWEST_SLOTS: usize = 8;
-/// The table is at most half full, which keeps the probes short.
-const SLOTS_PER_ENTRY: usize = 2;
-/// A rebuilt table has at least this many slots for each key, which is room for half as many again.
-const SLOTS_PER_KEY: usize = 3;
-/// A rebuilt table is over a third full, so it shrinks again only after losing most of its keys.
-const OVERSIZED_RATIO: usize = 8;
-/// A table with room for this many keys is too small to be worth shrinking.
-const LARGEST_KEPT_CAPACITY: usize = 8;
-
-impl Entry {
-    #[inline(always)]
-    fn key(&self) -> Value {
-        // SAFETY: the two are the parts of one value, or the tag is `Unset`.
-        unsafe { Value::from_parts(self.key_tag.get(), self.key) }
-    }
-
-    #[inline(always)]
-    fn value(&self) -> Value {
-        // SAFETY: the two are the parts of one value, or the tag is `Unset`.
-        unsafe { Value::from_parts(self.value_tag.get(), self.value.get()) }
-    }
-
-    #[inline(always)]
-    fn is_hole(&self) -> bool {
-        self.key_tag.get() == Tag::Unset
-    }
+/// The two sorts of dict.
+#[derive(Clone, Copy)]
+enum Sort {
+    Table(HashTable),
+    Struct(Fields),
 }
 
 impl Dict {
-    pub(crate) const LEN_OFFSET: usize = std::mem::offset_of!(DictCell, len);
-
+    /// An empty hash table.
     pub fn new(rt: &mut Runtime) -> Outcome<Dict> {
-        let header = || Header::new(Tag::Dict, 0, 0);
-        // SAFETY: the cell has the size of a dict, and is written whole.
-        unsafe {
-            let cell = rt.heap.allocate(size_of::<DictCell>(), header())? as *mut DictCell;
-            cell.write(DictCell {
-                header: header(),
-                len: Cell::new(0),
-                entries: Cell::new(Buffer::empty().items()),
-                slots: Cell::new(Buffer::empty().items()),
-                mask: Cell::new(0),
-                used: Cell::new(0),
-                changes: Cell::new(0),
-            });
-            Ok(Dict(cell))
-        }
+        Ok(Dict(HashTable::new(rt)?.address() as *mut Header))
+    }
+
+    #[inline(always)]
+    fn sort(self) -> Sort {
+        // SAFETY: the handle is that of a live dict, which is a hash table unless it has fields.
+        unsafe { Fields::of(self.address()).map_or_else(|| Sort::Table(HashTable::at(self.address())), Sort::Struct) }
+    }
+
+    /// The dict as a hash table, which it is if the program can give it any key or remove one.
+    #[inline(always)]
+    pub(crate) fn table(self) -> HashTable {
+        let Sort::Table(table) = self.sort() else { panic!("the dict is no struct") };
+        table
+    }
+
+    pub(crate) fn header(&self) -> &Header {
+        self.cell()
     }
 
     #[inline(always)]
     pub(crate) fn len(self) -> usize {
-        self.cell().len.get()
+        match self.sort() {
+            Sort::Table(table) => table.len(),
+            Sort::Struct(fields) => fields.len(),
+        }
     }
 
     /// One more than the highest entry number.
     #[inline(always)]
     pub(crate) fn end(self) -> usize {
-        self.cell().used.get() as usize
+        match self.sort() {
+            Sort::Table(table) => table.end(),
+            Sort::Struct(fields) => fields.len(),
+        }
     }
 
-    /// How many keys have been added or removed.
-    pub(crate) fn changes(self) -> usize {
-        self.cell().changes.get()
+    /// A number that changes whenever a key is added or removed. A struct loses no keys.
+    pub(crate) fn version(self) -> usize {
+        match self.sort() {
+            Sort::Table(table) => table.changes(),
+            Sort::Struct(fields) => fields.len(),
+        }
     }
 
-    /// A word that printing may use to notice a dict inside itself. It starts as zero.
-    pub(crate) fn printing_flag(&self) -> &Cell<u32> {
-        &self.cell().header.extra
-    }
-
+    /// The number of the entry for `key`. In a hash table it is one that has this hash, and whose
+    /// key `matches` accepts.
     #[inline(always)]
-    pub(super) fn entry_buffer(self) -> Buffer {
-        // SAFETY: the entries are always those of a buffer, which the dict keeps alive.
-        unsafe { Buffer::holding(self.cell().entries.get()) }
-    }
-
-    #[inline(always)]
-    pub(super) fn slot_buffer(self) -> Buffer {
-        // SAFETY: the slots are always those of a buffer, which the dict keeps alive.
-        unsafe { Buffer::holding(self.cell().slots.get()) }
-    }
-
-    #[inline(always)]
-    fn entries(&self) -> &[Entry] {
-        // SAFETY: that many entries are initialised.
-        unsafe { std::slice::from_raw_parts(self.cell().entries.get(), self.end()) }
-    }
-
-    /// The slot at `position`, which wraps around.
-    #[inline(always)]
-    fn slot(&self, position: u32) -> &Cell<u32> {
-        let index = (position & self.cell().mask.get()) as usize;
-        // SAFETY: there are `mask + 1` slots. A new dict has the free one of the empty buffer, and
-        // gets its own before any is written.
-        unsafe { &*self.cell().slots.get().add(index).cast() }
-    }
-
-    /// The number of the entry that a slot in use refers to.
-    #[inline(always)]
-    fn number_in(self, slot: u32) -> usize {
-        (slot & self.cell().mask.get()) as usize - 1
-    }
-
-    /// The number of the entry with this hash whose key `matches` accepts.
-    #[inline(always)]
-    pub(crate) fn find(self, hash: u32, mut matches: impl FnMut(Value) -> Outcome<bool>) -> Outcome<Option<usize>> {
-        let (mask, mut position) = (self.cell().mask.get(), hash);
-        loop {
-            let slot = self.slot(position).get();
-            if slot == FREE {
-                return Ok(None);
-            }
-            if (slot ^ hash) & !mask == 0 {
-                let number = self.number_in(slot);
-                let entry = &self.entries()[number];
-                if entry.hash == hash && matches(entry.key())? {
-                    return Ok(Some(number));
-                }
-            }
-            position = position.wrapping_add(1);
+    pub(crate) fn find(self, key: Key, hash: u32, matches: impl FnMut(Key) -> Outcome<bool>) -> Outcome<Option<usize>> {
+        match (self.sort(), key) {
+            (Sort::Table(table), _) => table.find(hash, matches),
+            (Sort::Struct(fields), Key::Value(key)) if let View::Str(text) = key.view() => Ok(fields.find(text)),
+            (Sort::Struct(_), _) => Ok(None),
         }
     }
 
     #[inline(always)]
-    pub(crate) fn key(self, number: usize) -> Value {
-        self.entries()[number].key()
+    pub(crate) fn key(self, number: usize) -> Key {
+        match self.sort() {
+            Sort::Table(table) => table.key(number),
+            Sort::Struct(fields) => Key::Value(fields.key(number).into()),
+        }
     }
 
     #[inline(always)]
     pub(crate) fn value(self, number: usize) -> Value {
-        self.entries()[number].value()
+        match self.sort() {
+            Sort::Table(table) => table.value(number),
+            Sort::Struct(fields) => fields.get(number),
+        }
     }
 
     pub(crate) fn hash(self, number: usize) -> u32 {
-        self.entries()[number].hash
+        match self.sort() {
+            Sort::Table(table) => table.hash(number),
+            Sort::Struct(fields) => fields.key(number).hash(),
+        }
     }
 
     #[inline(always)]
     pub(crate) fn set_value(self, rt: &mut Runtime, number: usize, value: Value) {
-        let entry = &self.entries()[number];
-        entry.value_tag.set(value.tag());
-        entry.value.set(value.bits());
-        if value.is_pointer() {
-            self.entry_buffer().note_store(&mut rt.heap);
+        match self.sort() {
+            Sort::Table(table) => table.set_value(rt, number, value),
+            Sort::Struct(fields) => fields.set(rt, number, value),
         }
     }
 
     /// Adds a key that is not there.
-    #[inline]
-    pub(crate) fn add(self, rt: &mut Runtime, hash: u32, key: Value, value: Value) -> Outcome<()> {
-        assert!(key.tag() != Tag::Unset, "a key has a value");
-        if self.end() == self.entry_buffer().capacity() {
-            self.rebuild(rt)?;
-        }
-        let (key_tag, value_tag) = (Cell::new(key.tag()), Cell::new(value.tag()));
-        // SAFETY: there is room, since a rebuilt table has more entries than keys.
-        unsafe { self.append(Entry { key: key.bits(), value: Cell::new(value.bits()), hash, key_tag, value_tag }) };
-        self.cell().len.update(|len| len + 1);
-        self.cell().changes.update(|changes| changes + 1);
-        if key.is_pointer() || value.is_pointer() {
-            self.entry_buffer().note_store(&mut rt.heap);
+    #[inline(always)]
+    pub(crate) fn add(self, rt: &mut Runtime, hash: u32, key: Key, value: Value) -> Outcome<()> {
+        match (self.sort(), key) {
+            (Sort::Struct(fields), Key::Value(key)) if let View::Str(text) = key.view() => fields.add(rt, text, value),
+            _ => self.table().add(rt, hash, key, value)?,
         }
         Ok(())
     }
 
-    /// # Safety
-    /// The buffer of entries has room for one more.
+    /// The number of the first entry from `number` on.
     #[inline(always)]
-    unsafe fn append(self, entry: Entry) {
-        let (cell, mut position) = (self.cell(), entry.hash);
-        while self.slot(position).get() != FREE {
-            position = position.wrapping_add(1);
-        }
-        let number = cell.used.get();
-        self.slot(position).set(entry.hash & !cell.mask.get() | (number + 1));
-        // SAFETY: the caller vouches for the room.
-        unsafe { cell.entries.get().add(number as usize).write(entry) };
-        cell.used.set(number + 1);
-    }
-
-    /// Moves the entries, without the holes, to new arrays with room to grow.
-    #[inline(never)]
-    fn rebuild(self, rt: &mut Runtime) -> Outcome<()> {
-        let count = (SLOTS_PER_KEY * self.len()).next_power_of_two().max(FEWEST_SLOTS);
-        let slots = Buffer::new(&mut rt.heap, Contents::Plain, count, size_of::<u32>() as u8)?;
-        let entries = Buffer::new(&mut rt.heap, Contents::Entries, count / SLOTS_PER_ENTRY, ENTRY_SIZE as u8)?;
-        let (old, cell) = (self.entries(), self.cell());
-        // SAFETY: the new buffers have `count` slots, and more entries than the dict has keys.
-        // Nothing is allocated while the old entries are read.
-        unsafe {
-            slots.items::<u32>().write_bytes(0, count);
-            self.entry_buffer().retire();
-            cell.entries.set(entries.items());
-            cell.slots.set(slots.items());
-            cell.mask.set(count as u32 - 1);
-            cell.used.set(0);
-            old.iter().filter(|entry| !entry.is_hole()).for_each(|entry| self.append(entry.clone()));
-        }
-        rt.heap.note_store(&cell.header);
-        Ok(())
-    }
-
-    /// Removes an entry and gives its value. Panics if it has been removed already.
-    pub(crate) fn remove(self, number: usize) -> Value {
-        let entry = &self.entries()[number];
-        assert!(!entry.is_hole(), "the entry is there");
-        let (value, mut position) = (entry.value(), entry.hash);
-        while self.number_in(self.slot(position).get()) != number {
-            position = position.wrapping_add(1);
-        }
-        self.free_slot(position);
-        entry.key_tag.set(Tag::Unset);
-        entry.value_tag.set(Tag::Unset);
-        self.cell().len.update(|len| len - 1);
-        self.cell().changes.update(|changes| changes + 1);
-        value
-    }
-
-    /// Gives up the room of removed keys, once they are most of the table. That renumbers the entries.
-    #[inline(always)]
-    pub(crate) fn shrink_if_oversized(self, rt: &mut Runtime) {
-        let is_oversized =
-            self.len() * OVERSIZED_RATIO < self.entry_buffer().capacity().saturating_sub(LARGEST_KEPT_CAPACITY);
-        // Without memory for a smaller table the present one still serves. Finding that out takes a
-        // full collection, so there is only one attempt each time that the keys have halved.
-        if is_oversized && (self.len() == 0 || self.len().is_power_of_two()) {
-            let _ = self.rebuild(rt);
-        }
-    }
-
-    /// Frees a slot in use by backward shift deletion. That leaves no tombstones, which adding and
-    /// removing one key over and over would pile up.
-    #[inline(always)]
-    fn free_slot(self, mut gap: u32) {
-        let (mask, mut next) = (self.cell().mask.get(), gap.wrapping_add(1));
-        while self.slot(next).get() != FREE {
-            let slot = self.slot(next).get();
-            let home = self.hash(self.number_in(slot));
-            // A slot may move back as far as where its probe starts.
-            if next.wrapping_sub(home) & mask >= next.wrapping_sub(gap) & mask {
-                self.slot(gap).set(slot);
-                gap = next;
-            }
-            next = next.wrapping_add(1);
-        }
-        self.slot(gap).set(FREE);
-    }
-
-    /// The number of the first entry from `number` on that is not a hole.
     pub(crate) fn seek(self, number: usize) -> Option<usize> {
-        (number..self.end()).find(|&at| !self.entries()[at].is_hole())
+        match self.sort() {
+            Sort::Table(table) => table.seek(number),
+            Sort::Struct(fields) => (number < fields.len()).then_some(number),
+        }
     }
 
     /// The numbers of the entries, in order.
     pub(crate) fn numbers(self) -> impl Iterator<Item = usize> {
         std::iter::successors(self.seek(0), move |number| self.seek(number + 1))
     }
-}
 
-/// Calls `visit` with each cell among the keys and values, and gives the number of bytes looked at.
-///
-/// # Safety
-/// The buffer's contents are entries.
-#[inline(always)]
-pub(super) unsafe fn for_each_child(buffer: Buffer, mut visit: impl FnMut(usize)) -> usize {
-    // SAFETY: a buffer of entries starts cleared, and zeros are a hole.
-    let entries = unsafe { std::slice::from_raw_parts(buffer.items::<Entry>(), buffer.capacity()) };
-    for entry in entries {
-        for value in [entry.key(), entry.value()] {
-            if value.is_pointer() {
-                visit(value.bits() as usize);
-            }
-        }
-    }
-    size_of_val(entries)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::machine::{panic_message, with_runtime};
-
-    #[test]
-    fn a_missing_entry_cannot_be_used() {
-        with_runtime(|rt| {
-            let dict = Dict::new(rt).unwrap();
-            assert_eq!(dict.find(5, |_| Ok(true)).unwrap(), None);
-            assert!(panic_message(|| dict.remove(0)).contains("out of bounds"));
-            assert_eq!(panic_message(|| dict.add(rt, 5, Value::UNSET, Value::NULL)), "a key has a value");
-            dict.add(rt, 5, true.into(), Value::NULL).unwrap();
-            dict.remove(0);
-            assert_eq!(panic_message(|| dict.remove(0)), "the entry is there");
-            assert_eq!(dict.len(), 0);
-        });
+    /// A new dict with the same entries. Nothing can change a stored key, so the two share those.
+    pub(crate) fn copy(self, rt: &mut Runtime) -> Outcome<Dict> {
+        let address = match self.sort() {
+            Sort::Table(table) => table.copy(rt)?.address(),
+            Sort::Struct(fields) => fields.copy(rt)?.address(),
+        };
+        Ok(Dict(address as *mut Header))
     }
 }

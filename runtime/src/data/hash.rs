@@ -1,7 +1,7 @@
 //! A quick hash by folded multiplication. It does not resist keys that are chosen to collide.
 
 /// The first bits of the fractions of pi and of the golden ratio. They keep a factor from being zero.
-const SALTS: [u64; 2] = [0x243f_6a88_85a3_08d3, 0x9e37_79b9_7f4a_7c15];
+pub const SALTS: [u64; 2] = [0x243f_6a88_85a3_08d3, 0x9e37_79b9_7f4a_7c15];
 /// The state is rotated between steps, so that it does not line up with the next bytes.
 const ROTATION: u32 = 40;
 

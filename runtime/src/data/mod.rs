@@ -3,26 +3,37 @@
 // A wildcard would let a new kind of cell past the collector unnoticed.
 #![deny(clippy::wildcard_enum_match_arm)]
 
+mod array;
 mod buffer;
 mod dict;
-mod hash;
+mod fields;
+pub(crate) mod hash;
+pub(crate) mod hash_table;
 mod immortals;
 mod letters;
 mod list;
 mod long;
+mod packed;
 mod record;
+mod storage;
 mod string;
 pub(crate) mod trace;
 
+pub use array::Array;
 pub(crate) use buffer::{Buffer, Contents};
 pub use dict::Dict;
+pub(crate) use fields::{Fields, Schema};
 pub(crate) use hash::mix;
+pub(crate) use hash_table::{HashTable, Key};
 pub(crate) use immortals::Immortals;
 pub(crate) use letters::{LETTER_SIZE, Letters};
-pub use list::{List, Storage};
+pub(crate) use list::Layout;
+pub use list::List;
 pub use long::Long;
 pub(crate) use long::Whole;
+pub use packed::Packed;
 pub use record::Record;
+pub use storage::Storage;
 pub use string::Str;
 pub(crate) use string::copy_bytes;
 

@@ -3,11 +3,11 @@
 //! Every match here names each variant, so a new [`Tag`] or [`Contents`] does not compile until
 //! the collector handles it. `Storage::contents` and `Tag::is_pointer` are written likewise.
 
-use super::{Buffer, Contents, Dict, List, Str, dict};
+use super::{Array, Buffer, Contents, Fields, HashTable, Str, hash_table};
 use crate::heap::Header;
 use crate::{Tag, Value};
 
-/// How many bare pointers follow a header, and how many tagged values follow those.
+/// How many bare pointers a record starts with, and how many tagged values follow those.
 #[derive(Clone, Copy)]
 pub struct RecordLayout {
     pub pointers: u32,
@@ -23,7 +23,7 @@ pub unsafe fn has_children(cell: usize) -> bool {
     // SAFETY: the caller vouches for the cell, and its tag says which type it has.
     unsafe {
         match Header::of(cell).tag {
-            Tag::Str => Str::at(cell).shared_buffer().is_some(),
+            Tag::Str => Str::at(cell).may_have_children(),
             Tag::Buffer => Buffer::at(cell).contents().is_traced(),
             Tag::List | Tag::Dict | Tag::Function | Tag::Object => true,
             Tag::Long => false,
@@ -41,43 +41,45 @@ pub unsafe fn has_children(cell: usize) -> bool {
 pub unsafe fn for_each_child(cell: usize, layouts: &[RecordLayout], mut visit: impl FnMut(usize)) -> usize {
     // SAFETY: the caller vouches for the cell, and its header says which type and layout it has.
     unsafe {
-        let header = Header::of(cell);
+        let (header, mut first) = (Header::of(cell), cell + size_of::<Header>());
         let layout = match header.tag {
             Tag::Function | Tag::Object => layouts[header.extra.get() as usize],
             Tag::Buffer => match Buffer::at(cell).contents() {
                 Contents::Plain => return 0,
                 Contents::Pointers => RecordLayout { pointers: header.extra.get(), tagged: 0 },
                 Contents::Values => RecordLayout { pointers: 0, tagged: header.extra.get() },
-                Contents::Entries => return dict::for_each_child(Buffer::at(cell), visit),
+                Contents::Entries => return hash_table::for_each_child(Buffer::at(cell), visit),
             },
             Tag::Str => {
-                if let Some(buffer) = Str::at(cell).shared_buffer() {
-                    visit(buffer.address());
-                }
+                let text = Str::at(cell);
+                text.owner().into_iter().chain(text.index_buffer().map(Buffer::address)).for_each(visit);
                 return 0;
             }
+            Tag::List | Tag::Dict if Fields::of(cell).is_some() => {
+                first = cell + Fields::START;
+                layouts[header.extra.get() as usize]
+            }
             Tag::List => {
-                visit(List::at(cell).buffer().address());
+                visit(Array::at(cell).buffer().address());
                 return 0;
             }
             Tag::Dict => {
-                visit(Dict::at(cell).entry_buffer().address());
-                visit(Dict::at(cell).slot_buffer().address());
+                visit(HashTable::at(cell).entry_buffer().address());
+                visit(HashTable::at(cell).slot_buffer().address());
                 return 0;
             }
             Tag::Long => return 0,
             // No cell has one of these tags.
             Tag::Unset | Tag::Null | Tag::Bool | Tag::Int | Tag::Float => return 0,
         };
-        for_each_field(cell, layout, visit)
+        for_each_field(first as *const usize, layout, visit)
     }
 }
 
 /// # Safety
-/// The cell has that many initialised pointers and values after its header.
+/// That many initialised pointers and values lie at `first`.
 #[inline(always)]
-unsafe fn for_each_field(cell: usize, layout: RecordLayout, mut visit: impl FnMut(usize)) -> usize {
-    let first = (cell + size_of::<Header>()) as *const usize;
+unsafe fn for_each_field(first: *const usize, layout: RecordLayout, mut visit: impl FnMut(usize)) -> usize {
     // SAFETY: the caller vouches for the layout.
     let (pointers, tagged) = unsafe {
         let values = first.add(layout.pointers as usize).cast::<Value>();

@@ -2,7 +2,7 @@
 
 use super::marker::{Marked, Marker};
 use super::{Header, Heap, Roots, Supply, WORD};
-use crate::{List, platform};
+use crate::{Array, platform};
 use std::ops::Range;
 
 /// Which cells a collection may free.
@@ -17,7 +17,7 @@ impl Heap {
     /// Collects garbage, and gives the lists that [`super::shrink`] may work on. It does nothing
     /// while the roots are unknown.
     #[inline(never)]
-    pub(super) fn collect(&mut self, scope: Scope) -> Vec<List> {
+    pub(super) fn collect(&mut self, scope: Scope) -> Vec<Array> {
         let Some(Roots { stack_base, ref globals }) = self.roots else { return Vec::new() };
         let (registers, stack_pointer) = platform::registers_and_stack_pointer();
         let ranges = [stack_pointer..stack_base, globals.clone(), self.register_roots.clone()];
@@ -29,7 +29,7 @@ impl Heap {
     }
 
     #[inline(never)]
-    fn collect_from(&mut self, scope: Scope, registers: &[usize], ranges: [Range<usize>; 3]) -> Vec<List> {
+    fn collect_from(&mut self, scope: Scope, registers: &[usize], ranges: [Range<usize>; 3]) -> Vec<Array> {
         self.collections += 1;
         self.supplies.iter_mut().for_each(Supply::give_back);
         self.classes.iter_mut().for_each(|class| class.current = None);

@@ -32,16 +32,20 @@ pub struct Header {
     pub(super) mark: Cell<Mark>,
     /// Set on an old cell until the write barrier has remembered it.
     pub(super) watched: Cell<bool>,
-    /// A list's storage, a buffer's contents or a string's flags, and the [`Header::LARGE`] flag.
+    /// A list's storage, a buffer's contents or a string's flags, and the flags below.
     pub detail: Cell<u8>,
-    /// A record's shape, a buffer's capacity, a string's hash, or whether a list or dict is being
-    /// printed.
+    /// A record's shape, a buffer's capacity, a string's hash, an array's head, or the number of
+    /// holes that a hash table starts with.
     pub extra: Cell<u32>,
 }
 
 impl Header {
     /// The flag in `detail` of a cell that is not in a block.
     pub const LARGE: u8 = 0x80;
+    /// The flag of a list or dict that is being printed, by which one inside itself is noticed.
+    pub const PRINTING: u8 = 0x40;
+    /// The flag of a list or dict that is a tuple or a struct.
+    pub const HAS_FIELDS: u8 = 0x20;
     pub const WATCHED_OFFSET: usize = std::mem::offset_of!(Header, watched);
 
     pub const fn new(tag: Tag, detail: u8, extra: u32) -> Header {
@@ -52,6 +56,10 @@ impl Header {
     /// The same header for a cell outside the heap.
     pub const fn immortal(self) -> Header {
         Header { mark: Cell::new(Mark::Immortal), ..self }
+    }
+
+    pub fn is_immortal(&self) -> bool {
+        self.mark.get() == Mark::Immortal
     }
 
     pub fn into_bits(self) -> u64 {

@@ -3,7 +3,7 @@
 use super::block::Block;
 use super::{Header, Mark, Scope};
 use crate::data::trace::{self, RecordLayout};
-use crate::{List, Tag};
+use crate::{Array, List, Tag};
 
 /// The items of a long list are scanned in batches of this many, so that the gray stack stays small.
 const LONGEST_BACKLOG: usize = 256;
@@ -17,14 +17,14 @@ pub struct Marker<'a> {
     gray: &'a mut Vec<usize>,
     marked_bytes: usize,
     /// The lists whose buffers are mostly unused and are not roots, if those are wanted.
-    oversized: Option<Vec<List>>,
+    oversized: Option<Vec<Array>>,
 }
 
 /// What a marking phase has found.
 pub struct Marked {
     /// The size of the small cells that it marked.
     pub bytes: usize,
-    pub oversized: Vec<List>,
+    pub oversized: Vec<Array>,
 }
 
 impl<'a> Marker<'a> {
@@ -87,8 +87,10 @@ impl<'a> Marker<'a> {
         // SAFETY: the caller vouches for the cell, and live cells point only to live cells.
         unsafe {
             Header::of(cell).watched.set(true);
-            if Header::of(cell).tag == Tag::List {
-                self.note_if_oversized(List::at(cell));
+            if Header::of(cell).tag == Tag::List
+                && let Some(array) = List::at(cell).as_array()
+            {
+                self.note_if_oversized(array);
             }
             trace::for_each_child(
                 cell,
@@ -105,7 +107,7 @@ impl<'a> Marker<'a> {
     /// A buffer belongs to one list, and the roots are marked before any list is scanned. So a buffer
     /// that is marked before its list has been scanned is a root.
     #[inline(always)]
-    fn note_if_oversized(&mut self, list: List) {
+    fn note_if_oversized(&mut self, list: Array) {
         if let Some(oversized) = &mut self.oversized
             && list.is_oversized()
             // SAFETY: a list keeps its buffer alive.

@@ -124,11 +124,6 @@ impl Heap {
         }
     }
 
-    /// How many collections there have been. No address is reused while this stays the same.
-    pub fn collections(&self) -> usize {
-        self.collections
-    }
-
     /// # Safety
     /// The layouts describe every record that is in the heap or will be.
     pub unsafe fn set_layouts(&mut self, layouts: Vec<RecordLayout>) {

@@ -6,7 +6,7 @@
 //! buffer that a root points into stays where it is.
 
 use super::{Heap, Scope};
-use crate::List;
+use crate::Array;
 
 /// The new buffers may pass the limit by one part in this many, since they free more than they take.
 const OVERDRAFT_SHARE: usize = 16;
@@ -27,7 +27,7 @@ impl Heap {
     }
 
     /// Gives the number of bytes saved.
-    fn shrink(&mut self, lists: Vec<List>) -> usize {
+    fn shrink(&mut self, lists: Vec<Array>) -> usize {
         // Without roots there is no collection, which would not see the vector.
         let (roots, max_bytes) = (self.roots.take(), self.max_bytes);
         self.max_bytes = max_bytes.saturating_add(max_bytes / OVERDRAFT_SHARE);

@@ -1,7 +1,8 @@
 //! The runtime's services for compiled code, other than the builtins.
 
 use crate::heap::Header;
-use crate::{Fault, List, Runtime, platform};
+use crate::ops::dicts;
+use crate::{Array, Dict, Fault, Runtime, Str, platform};
 
 macro_rules! helpers {
     ($($(#[$doc:meta])* $variant:ident($rt:ident, $first:pat, $second:pat) $body:block)*) => {
@@ -42,9 +43,15 @@ helpers! {
     }
     /// Makes room for one more item in a list. Gives zero after a fault.
     Grow(rt, list, _) {
-        // SAFETY: compiled code passes a live list.
-        let outcome = unsafe { List::at(list) }.reserve(&mut rt.heap, 1);
+        // SAFETY: compiled code passes a live array.
+        let outcome = unsafe { Array::at(list) }.reserve(&mut rt.heap, 1);
         zero_after_fault(rt, outcome.map(|()| list))
+    }
+    /// Gives the number of a string's entry in a dict, or -1.
+    FindText(_rt, dict, text) {
+        // SAFETY: compiled code passes a live dict and a live string.
+        let (dict, text) = unsafe { (Dict::at(dict), Str::at(text)) };
+        dicts::find(dict, text.into()).ok().flatten().unwrap_or(usize::MAX)
     }
     /// The write barrier, for a watched cell.
     Remember(rt, cell, _) {

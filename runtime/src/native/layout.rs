@@ -1,28 +1,41 @@
 //! The offsets and sizes, in bytes, and the headers that compiled code relies on.
 
+use crate::data::{Fields, Layout, Letters, Schema};
 use crate::heap::{self, Header, Heap, Supply};
-use crate::{Dict, List, Runtime, Storage, Str, Tag, Value};
+use crate::{Array, Runtime, Storage, Str, Tag, Value};
 use std::mem::offset_of;
+
+pub use crate::data::hash::SALTS as HASH_SALTS;
+pub use crate::data::hash_table::offsets as hash_table;
 
 pub const STACK_LIMIT: usize = offset_of!(Runtime, stack_limit);
 pub const MAILBOX: usize = offset_of!(Runtime, mailbox);
 pub const NO_ITEMS: usize = offset_of!(Runtime, no_items);
-pub const LETTERS: usize = offset_of!(Runtime, letters);
+pub const LETTERS: usize = offset_of!(Runtime, letters) + Letters::BYTES_OFFSET;
+pub const LETTERS_BY_CODE: usize = offset_of!(Runtime, letters) + Letters::BY_CODE_OFFSET;
+pub const SCHEMAS: usize = offset_of!(Runtime, first_schema);
+pub const SCHEMA_SIZE: usize = size_of::<Schema>();
+/// Where a tuple or a struct has the address of its schema, and its first field.
+pub const SCHEMA: usize = Fields::SCHEMA_OFFSET;
+pub const FIRST_MEMBER: usize = Fields::START;
 pub const LETTER_SIZE: usize = crate::data::LETTER_SIZE;
 pub const HEADER_SIZE: usize = size_of::<Header>();
 pub const WATCHED: usize = Header::WATCHED_OFFSET;
-/// The 32 bits of a header that hold a record's shape or a buffer's capacity.
+/// The 32 bits of a header that hold a record's shape, a buffer's capacity, a list's head or a
+/// string's hash.
 pub const EXTRA: usize = offset_of!(Header, extra);
 pub const SUPPLY_CURSOR: usize = Supply::CURSOR_OFFSET;
 pub const SUPPLY_LIMIT: usize = Supply::LIMIT_OFFSET;
 pub const SUPPLY_FREE_LIST: usize = Supply::FREE_LIST_OFFSET;
-pub const LIST_SIZE: usize = List::CELL_SIZE;
-pub const LIST_LEN: usize = List::LEN_OFFSET;
-pub const LIST_ITEMS: usize = List::ITEMS_OFFSET;
-pub const DICT_LEN: usize = Dict::LEN_OFFSET;
+pub const LIST_SIZE: usize = Array::CELL_SIZE;
+pub const LIST_LEN: usize = Array::LEN_OFFSET;
+pub const LIST_ITEMS: usize = Array::SLOTS_OFFSET;
 pub const STR_SIZE: usize = Str::SIZE_OFFSET;
 pub const STR_CHARS: usize = Str::CHARS_OFFSET;
 pub const STR_BYTES: usize = Str::BYTES_OFFSET;
+/// Where a wide string has the address of its index, unless the bit `NO_INDEX` is set there.
+pub const STR_INDEX: usize = Str::CELL_SIZE;
+pub const NO_INDEX: usize = Str::NO_INDEX;
 
 /// The offset of a static from the start of the runtime.
 pub const fn of_static(index: usize) -> usize {
@@ -37,7 +50,17 @@ pub fn supply_for(size: usize) -> Option<(usize, usize)> {
 }
 
 pub fn record_header(tag: Tag, shape: u32) -> u64 {
-    Header::new(tag, 0, shape).into_bits()
+    let flags = if matches!(tag, Tag::List | Tag::Dict) { Header::HAS_FIELDS } else { 0 };
+    Header::new(tag, flags, shape).into_bits()
+}
+
+/// The number by which builtins know the layout of the tuples of a shape.
+pub fn of_tuples(shape: u32) -> u32 {
+    Layout::of_tuples(shape).0
+}
+
+pub fn hash_table_header() -> u64 {
+    Header::new(Tag::Dict, 0, 0).into_bits()
 }
 
 pub fn list_header(storage: Storage) -> u64 {

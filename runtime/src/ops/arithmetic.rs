@@ -54,7 +54,7 @@ pub fn add_numbers(rt: &mut Runtime, pair: Pair) -> Outcome<Number> {
 pub fn add(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Value> {
     Ok(match (left.view(), right.view()) {
         (View::Str(left), View::Str(right)) => left.concat(rt, right)?.into(),
-        (View::List(left), View::List(right)) => lists::concat(rt, left, right)?.into(),
+        (View::List(left), View::List(right)) => lists::concat(rt, left.array(), right.array())?.into(),
         _ => add_numbers(rt, numbers(rt, "+", left, right)?)?.into(),
     })
 }
@@ -71,7 +71,7 @@ pub fn multiply(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Value> {
     let product = match (left.view(), i64::accept(right)) {
         (View::Str(_) | View::List(_), Some(..0)) => fail!("cannot repeat a negative number of times"),
         (View::Str(text), Some(count)) => return Ok(text::repeat(rt, text, count as usize)?.into()),
-        (View::List(list), Some(count)) => return Ok(lists::repeat(rt, list, count as usize)?.into()),
+        (View::List(list), Some(count)) => return Ok(lists::repeat(rt, list.array(), count as usize)?.into()),
         _ => match numbers(rt, "*", left, right)? {
             Pair::Ints(a, b) => checked(rt, a.checked_mul(b), "*")?,
             Pair::Floats(a, b) => Number::Float(a * b),

@@ -4,7 +4,6 @@ use super::number::{Number, Pair, admit_bits, long_result, truncate};
 use crate::data::Whole;
 use crate::fault::fail;
 use crate::{Long, Outcome, Runtime};
-use num_bigint::{BigInt, Sign};
 
 /// Widens both operands to one whole type, dropping the fraction of a Float.
 #[inline(always)]
@@ -70,13 +69,11 @@ pub fn shift_right(rt: &mut Runtime, number: Number, count: Number) -> Outcome<N
 pub fn low_word(number: Whole) -> i64 {
     match number {
         Whole::Small(small) => small as i64,
-        Whole::Big(_) => low_word_of_big(&number.to_big()),
+        Whole::Big(_) => {
+            let low = number.to_big().iter_u64_digits().next().unwrap_or(0) as i64;
+            if number.is_negative() { low.wrapping_neg() } else { low }
+        }
     }
-}
-
-pub fn low_word_of_big(number: &BigInt) -> i64 {
-    let low = number.iter_u64_digits().next().unwrap_or(0) as i64;
-    if number.sign() == Sign::Minus { low.wrapping_neg() } else { low }
 }
 
 pub fn wrapping_add(_: &mut Runtime, left: Whole, right: Whole) -> i64 {

@@ -7,7 +7,7 @@ use crate::{Outcome, Runtime, Str};
 
 /// The string of the low byte of `code`.
 pub fn byte(rt: &mut Runtime, code: i64) -> Str {
-    rt.letters.get(code as u8)
+    rt.letters.of_byte(code as u8)
 }
 
 /// Reads a line as it is, without decoding it.

@@ -1,10 +1,10 @@
 //! Operations that work on more than one of strings, lists and dicts.
 
 use super::display::quote;
-use super::{compare, dicts, lists, text};
+use super::{compare, dicts, text};
 use crate::builtin::{Collection, Parameter, Sequence};
 use crate::fault::fail;
-use crate::{Fault, Outcome, Runtime, Str, Value, View};
+use crate::{Fault, List, Outcome, Runtime, Str, Value, View};
 
 pub fn len(_: &mut Runtime, collection: Collection) -> usize {
     match collection {
@@ -64,7 +64,7 @@ pub fn slice(rt: &mut Runtime, sequence: Sequence, start: i64, stop: i64) -> Out
     };
     Ok(match sequence {
         Sequence::Str(text) => text::slice(rt, text, range(text.chars()))?.into(),
-        Sequence::List(list) => lists::slice(rt, list, range(list.len()))?.into(),
+        Sequence::List(list) => List::from(list.array().slice(rt, range(list.len()))?).into(),
     })
 }
 
@@ -74,15 +74,39 @@ fn search(rt: &Runtime, name: &str, sequence: Sequence, item: Value) -> Outcome<
         (Sequence::Str(_), None) => {
             fail!("`{name}` in a String needs a String, not {}", rt.type_name(item))
         }
-        (Sequence::List(list), _) => {
-            for (index, candidate) in list.iter().enumerate() {
-                if compare::equal_at(candidate, item, 0)? {
-                    return Ok(Some(index));
-                }
-            }
-            Ok(None)
+        (Sequence::List(list), _) => search_list(list, item),
+    }
+}
+
+/// The first index of an item. Ints, Floats, strings and objects each have a loop of their own.
+fn search_list(list: List, item: Value) -> Outcome<Option<usize>> {
+    let array = list.as_array();
+    let quickly = array.and_then(|array| match item.view() {
+        View::Int(number) => array.with_ints(|ints| position_in_batches(ints, number)),
+        View::Float(number) => array.with_floats(|floats| position_in_batches(floats, number)),
+        View::Str(text) => {
+            Some((0..array.len()).find(|&at| Str::accept(array.get(at)).is_some_and(|other| other.equals(text))))
+        }
+        View::Object(_) => Some((0..array.len()).find(|&at| array.get(at).is(item))),
+        _ => None,
+    });
+    if let Some(found) = quickly {
+        return Ok(found);
+    }
+    for (index, candidate) in list.iter().enumerate() {
+        if compare::equal_at(candidate, item, 0)? {
+            return Ok(Some(index));
         }
     }
+    Ok(None)
+}
+
+/// Passes over whole batches with one branch for each, and then finds the place within a batch.
+fn position_in_batches<T: Copy + PartialEq>(items: &[T], wanted: T) -> Option<usize> {
+    const BATCH: usize = 8;
+    let lacks = |batch: &&[T; BATCH]| !batch.iter().fold(false, |has, &item| has | (item == wanted));
+    let start = BATCH * items.as_chunks().0.iter().take_while(lacks).count();
+    items[start..].iter().position(|&item| item == wanted).map(|at| start + at)
 }
 
 pub fn find(rt: &mut Runtime, sequence: Sequence, item: Value) -> Outcome<i64> {
@@ -100,7 +124,7 @@ pub fn contains(rt: &mut Runtime, collection: Collection, item: Value) -> Outcom
 
 pub fn remove(rt: &mut Runtime, collection: Value, key: Value) -> Outcome<Value> {
     match collection.view() {
-        View::List(list) => Ok(list.remove(position(rt, key, list.len())?)),
+        View::List(list) => Ok(list.array().remove(position(rt, key, list.len())?)),
         View::Dict(dict) => dicts::remove(rt, dict, key),
         _ => fail!("`remove` needs a List or Dict, not {}", rt.type_name(collection)),
     }
@@ -109,7 +133,7 @@ pub fn remove(rt: &mut Runtime, collection: Value, key: Value) -> Outcome<Value>
 pub fn copy(rt: &mut Runtime, collection: Collection) -> Outcome<Value> {
     Ok(match collection {
         Collection::Str(text) => text.into(),
-        Collection::List(list) => lists::slice(rt, list, 0..list.len())?.into(),
-        Collection::Dict(dict) => dicts::copy(rt, dict, |_, value| Ok(value))?.into(),
+        Collection::List(list) => list.copy(rt)?.into(),
+        Collection::Dict(dict) => dict.copy(rt)?.into(),
     })
 }

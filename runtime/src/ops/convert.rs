@@ -40,7 +40,26 @@ fn parse_long(rt: &mut Runtime, text: &str) -> Outcome<Option<BigInt>> {
     const BITS_PER_DIGIT: u64 = 4;
     admit_bits(rt, BITS_PER_DIGIT * text.len() as u64)?;
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
-    Ok(is_digits(digits).then(|| text.parse().ok()).flatten())
+    let size = is_digits(digits).then(|| decimal_value(digits.as_bytes(), &mut Vec::new()));
+    Ok(size.map(|size| if text.starts_with('-') { -size } else { size }))
+}
+
+/// The number that some digits spell. Reading them one by one is quadratic, so a long run is cut in
+/// two, and the halves are joined by one quick multiplication. `powers` has ten to the power of
+/// each size of low part that has been needed.
+fn decimal_value(digits: &[u8], powers: &mut Vec<BigInt>) -> BigInt {
+    const SHORTEST_LOW_PART: usize = 1024;
+    if digits.len() <= SHORTEST_LOW_PART {
+        return BigInt::parse_bytes(digits, 10).expect("they are digits");
+    }
+    let level = ((digits.len() - 1) / SHORTEST_LOW_PART).ilog2() as usize;
+    while powers.len() <= level {
+        let first = || BigInt::from(10).pow(SHORTEST_LOW_PART as u32);
+        powers.push(powers.last().map_or_else(first, |last| last * last));
+    }
+    let (high, low) = digits.split_at(digits.len() - (SHORTEST_LOW_PART << level));
+    let (high, low) = (decimal_value(high, powers), decimal_value(low, powers));
+    &high * &powers[level] + low
 }
 
 pub fn to_long(rt: &mut Runtime, value: Value) -> Outcome<Long> {

@@ -2,12 +2,12 @@
 
 use super::display::quote;
 use super::number::FITS_SMALL;
-use super::{bits, compare, deeper};
-use crate::data::{Whole, mix};
+use super::{compare, deeper};
+use crate::data::{Key, Layout, Packed, Whole, mix};
 use crate::fault::fail;
 use crate::{Dict, List, Outcome, Runtime, Value, View};
-use num_bigint::BigInt;
-use num_traits::FromPrimitive;
+use num_bigint::{BigInt, Sign};
+use num_traits::{FromPrimitive, ToPrimitive};
 
 /// The hashes of an empty list and an empty dict, which only need to differ.
 const LIST_SEED: u64 = 1;
@@ -28,28 +28,41 @@ fn hash_word(word: i64) -> u32 {
     mix(word as u64, 0) as u32
 }
 
-fn hash_whole(number: Whole) -> u32 {
-    match number.to_int() {
-        Some(int) => hash_word(int),
-        None => hash_beyond_int(bits::low_word(number), number.to_float()),
+fn hash_small(number: i128) -> u32 {
+    i64::try_from(number).map_or_else(|_| mix(number as u64, (number >> u64::BITS) as u64) as u32, hash_word)
+}
+
+fn hash_big(number: &BigInt) -> u32 {
+    let of_digits = || number.iter_u64_digits().fold(u64::from(number.sign() == Sign::Minus), mix) as u32;
+    number.to_i128().map_or_else(of_digits, hash_small)
+}
+
+/// The Int that a value equals, if there is one.
+fn equal_int(value: Value) -> Option<i64> {
+    match value.view() {
+        View::Int(number) => Some(number),
+        View::Float(number) if number.fract() == 0.0 => number.to_i64(),
+        View::Long(long) => long.get().to_int(),
+        _ => None,
     }
 }
 
-/// Hashes a whole number that does not fit an Int by its lowest bits and by the nearest Float.
-fn hash_beyond_int(low_word: i64, nearest: f64) -> u32 {
-    hash_word(low_word ^ nearest.to_bits() as i64)
+/// The packed key that a value equals, if there is one.
+fn equal_packed(value: Value) -> Option<Packed> {
+    let View::List(list) = value.view() else { return None };
+    Packed::of(list, equal_int)
 }
 
 #[inline(never)]
 fn hash_in_general(key: Value, depth: usize) -> Outcome<u32> {
     Ok(match key.view() {
-        View::Long(long) => hash_whole(long.get()),
-        View::Float(number) if number.fract() == 0.0 && number.abs() < FITS_SMALL => {
-            hash_whole(Whole::Small(number as i128))
-        }
-        View::Float(number) if number.fract() == 0.0 => {
-            hash_beyond_int(bits::low_word_of_big(&BigInt::from_f64(number).unwrap_or_default()), number)
-        }
+        View::Long(long) => match long.get() {
+            Whole::Small(number) => hash_small(number),
+            big => hash_big(&big.to_big()),
+        },
+        View::Float(number) if number.fract() == 0.0 && number.abs() < FITS_SMALL => hash_small(number as i128),
+        View::Float(number) if number.fract() == 0.0 => hash_big(&BigInt::from_f64(number).unwrap_or_default()),
+        View::List(_) if let Some(packed) = equal_packed(key) => hash_word(packed.0 as i64),
         View::List(list) => {
             list.iter().try_fold(LIST_SEED, |state, item| Ok(mix(state, hash(item, deeper(depth)?)?.into())))? as u32
         }
@@ -65,54 +78,90 @@ fn hash_in_general(key: Value, depth: usize) -> Outcome<u32> {
 /// Copies the lists and dicts in a key, so that the program cannot change a stored key. The key has
 /// been hashed, so it is not cyclic.
 #[inline(always)]
-pub fn detach(rt: &mut Runtime, key: Value) -> Outcome<Value> {
+fn detach(rt: &mut Runtime, key: Value) -> Outcome<Value> {
+    if matches!(key.view(), View::List(_) | View::Dict(_)) { copy_deeply(rt, key) } else { Ok(key) }
+}
+
+#[inline(never)]
+fn copy_deeply(rt: &mut Runtime, key: Value) -> Outcome<Value> {
     match key.view() {
-        View::List(list) => detach_list(rt, list).map(Value::from),
-        View::Dict(dict) => copy(rt, dict, detach).map(Value::from),
+        View::List(list) => {
+            List::build(rt, list.layout(), list.len(), &mut |rt, index| detach(rt, list.get(index))).map(Value::from)
+        }
+        View::Dict(dict) => {
+            let copy = dict.copy(rt)?;
+            for number in copy.numbers() {
+                let value = detach(rt, copy.value(number))?;
+                copy.set_value(rt, number, value);
+            }
+            Ok(copy.into())
+        }
         _ => Ok(key),
     }
 }
 
-fn detach_list(rt: &mut Runtime, list: List) -> Outcome<List> {
-    let copy = List::new(rt, list.storage(), list.len())?;
-    for item in list.iter() {
-        let item = detach(rt, item)?;
-        copy.push(rt, item)?;
+/// The key of an entry, as a value that the program may change.
+#[inline(always)]
+pub fn key_of(rt: &mut Runtime, dict: Dict, number: usize) -> Outcome<Value> {
+    match dict.key(number) {
+        Key::Value(key) => detach(rt, key),
+        Key::Packed(packed) => {
+            let (layout, mut items) = (dict.table().key_layout().get(), packed.items());
+            List::build(rt, layout, items.len(), &mut |_, _| Ok(items.next().into())).map(Value::from)
+        }
     }
-    Ok(copy)
-}
-
-#[inline(never)]
-pub fn copy(rt: &mut Runtime, dict: Dict, copy_value: fn(&mut Runtime, Value) -> Outcome<Value>) -> Outcome<Dict> {
-    let copy = Dict::new(rt)?;
-    for number in dict.numbers() {
-        // Nothing can change a stored key, so two dicts may share one.
-        let value = copy_value(rt, dict.value(number))?;
-        copy.add(rt, dict.hash(number), dict.key(number), value)?;
-    }
-    Ok(copy)
 }
 
 #[inline(always)]
-pub fn find_hashed(dict: Dict, hash: u32, key: Value, depth: usize) -> Outcome<Option<usize>> {
-    dict.find(hash, |candidate| compare::equal_at(key, candidate, depth))
+pub fn find_hashed(dict: Dict, hash: u32, key: Key, depth: usize) -> Outcome<Option<usize>> {
+    dict.find(key, hash, |candidate| match (key, candidate) {
+        (Key::Value(key), Key::Value(candidate)) => compare::equal_at(key, candidate, depth),
+        (Key::Packed(key), Key::Packed(candidate)) => Ok(key == candidate),
+        (Key::Packed(packed), Key::Value(other)) | (Key::Value(other), Key::Packed(packed)) => {
+            Ok(equal_packed(other) == Some(packed))
+        }
+    })
 }
 
-/// Repeats `body` for each common type of key, so that the optimiser can specialise each copy.
-macro_rules! by_key_type {
-    ($key:ident, $body:expr) => {
-        match $key.view() {
-            View::Int(_) => $body,
-            View::Str(_) => $body,
-            _ => $body,
+/// What a search for a key has found out.
+struct Search {
+    /// The key as the dict would hold it.
+    key: Key,
+    hash: u32,
+    number: Option<usize>,
+}
+
+/// Looks for a key. The code is repeated for the common types, so that each copy is specialised.
+#[inline(always)]
+fn search(dict: Dict, key: Value) -> Outcome<Search> {
+    match key.view() {
+        View::Int(number) => search_hashed(dict, Key::Value(number.into()), hash_word(number)),
+        View::Str(text) => search_hashed(dict, Key::Value(text.into()), text.hash()),
+        _ => search_in_general(dict, key),
+    }
+}
+
+#[inline(always)]
+fn search_hashed(dict: Dict, key: Key, hash: u32) -> Outcome<Search> {
+    Ok(Search { key, hash, number: find_hashed(dict, hash, key, 0)? })
+}
+
+#[inline(never)]
+fn search_in_general(dict: Dict, key: Value) -> Outcome<Search> {
+    // Only a list of Ints is stored packed, since `[1.0]` must come out as it went in.
+    let as_int = |item: Value| if let View::Int(number) = item.view() { Some(number) } else { None };
+    match key.view() {
+        View::List(list) if let Some(packed) = Packed::of(list, as_int) => {
+            search_hashed(dict, Key::Packed(packed), hash_word(packed.0 as i64))
         }
-    };
+        _ => search_hashed(dict, Key::Value(key), hash_in_general(key, 0)?),
+    }
 }
 
 /// The number of the key's entry, if it has one.
 #[inline(always)]
 pub fn find(dict: Dict, key: Value) -> Outcome<Option<usize>> {
-    by_key_type!(key, find_hashed(dict, hash(key, 0)?, key, 0))
+    Ok(search(dict, key)?.number)
 }
 
 /// The number of the key's entry. Fails if there is none.
@@ -126,25 +175,32 @@ pub fn require(rt: &Runtime, dict: Dict, key: Value) -> Outcome<usize> {
 
 #[inline(always)]
 pub fn set(rt: &mut Runtime, dict: Dict, key: Value, value: Value) -> Outcome<()> {
-    match find(dict, key)? {
-        Some(number) => dict.set_value(rt, number, value),
-        None => {
-            let (hash, key) = (hash(key, 0)?, detach(rt, key)?);
-            dict.add(rt, hash, key, value)?;
-        }
+    let Search { key: held, hash, number } = search(dict, key)?;
+    if let Some(number) = number {
+        dict.set_value(rt, number, value);
+        return Ok(());
     }
-    Ok(())
+    let held = match (held, key.view()) {
+        (Key::Packed(_), View::List(list)) => {
+            dict.table().key_layout().set(list.layout());
+            held
+        }
+        _ => Key::Value(detach(rt, key)?),
+    };
+    dict.add(rt, hash, held, value)
+}
+
+/// Adds a key that compiled code has packed and has not found. `layout` is that of its list.
+pub fn add_packed(rt: &mut Runtime, dict: Dict, word: i64, value: Value, layout: i64) -> Outcome<()> {
+    dict.table().key_layout().set(Layout(layout as u32));
+    dict.table().add(rt, hash_word(word), Key::Packed(Packed(word as u64)), value)
 }
 
 #[inline(always)]
 pub fn remove(rt: &mut Runtime, dict: Dict, key: Value) -> Outcome<Value> {
-    let value = dict.remove(require(rt, dict, key)?);
-    dict.shrink_if_oversized(rt);
+    let value = dict.table().remove(require(rt, dict, key)?);
+    dict.table().shrink_if_oversized(rt);
     Ok(value)
-}
-
-pub fn new(rt: &mut Runtime) -> Outcome<Dict> {
-    Dict::new(rt)
 }
 
 #[inline]
@@ -153,16 +209,16 @@ pub fn get(_: &mut Runtime, dict: Dict, key: Value, default: Value) -> Outcome<V
 }
 
 pub fn keys(rt: &mut Runtime, list: List, dict: Dict) -> Outcome<List> {
-    list.expect(&mut rt.heap, dict.len())?;
+    list.array().expect(&mut rt.heap, dict.len())?;
     for number in dict.numbers() {
-        let key = detach(rt, dict.key(number))?;
+        let key = key_of(rt, dict, number)?;
         list.push(rt, key)?;
     }
     Ok(list)
 }
 
 pub fn values(rt: &mut Runtime, list: List, dict: Dict) -> Outcome<List> {
-    list.reserve_exactly(&mut rt.heap, dict.len())?;
+    list.array().reserve_exactly(&mut rt.heap, dict.len())?;
     dict.numbers().try_for_each(|number| list.push(rt, dict.value(number)))?;
     Ok(list)
 }

@@ -1,9 +1,9 @@
 //! Values as text.
 
 use super::deeper;
-use crate::data::Whole;
+use crate::data::{Key, Whole};
+use crate::heap::Header;
 use crate::{Cause, Fault, Outcome, Runtime, Str, Tag, Value, View, platform};
-use std::cell::Cell;
 use std::io::{Cursor, Write};
 use std::ops::Range;
 
@@ -131,11 +131,16 @@ fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<
         View::Long(long) => out.put(whole_text(long.get()).as_bytes()),
         View::Function(record) => out.put(format!("<function {}>", rt.shape_name(record)).as_bytes()),
         View::Object(record) => out.put(format!("<{}>", rt.shape_name(record)).as_bytes()),
-        View::List(list) => show_items(out, list.printing_flag(), b"[]", list.iter(), |out, item| {
-            show_at(rt, out, item, deeper(depth)?)
-        }),
-        View::Dict(dict) => show_items(out, dict.printing_flag(), b"{}", dict.numbers(), |out, number| {
-            show_at(rt, out, dict.key(number), deeper(depth)?)?;
+        View::List(list) => {
+            show_items(out, list.header(), b"[]", list.iter(), |out, item| show_at(rt, out, item, deeper(depth)?))
+        }
+        View::Dict(dict) => show_items(out, dict.header(), b"{}", dict.numbers(), |out, number| {
+            match (dict.key(number), deeper(depth)?) {
+                (Key::Value(key), depth) => show_at(rt, out, key, depth)?,
+                (Key::Packed(packed), _) => {
+                    show_items(out, &Header::new(Tag::List, 0, 0), b"[]", packed.items(), |out, it| show(rt, out, it))?;
+                }
+            }
             out.put(b":")?;
             show_at(rt, out, dict.value(number), depth + 1)
         }),
@@ -145,20 +150,20 @@ fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<
 /// Shows the items of a list or dict between brackets, or dots if it is being shown already.
 pub fn show_items<T>(
     out: &mut Sink,
-    printing_flag: &Cell<u32>,
+    header: &Header,
     brackets: &[u8; 2],
     items: impl Iterator<Item = T>,
     mut show_item: impl FnMut(&mut Sink, T) -> Outcome<()>,
 ) -> Outcome<()> {
     out.put(&brackets[..1])?;
-    if printing_flag.replace(1) != 0 {
+    if header.detail.replace(header.detail.get() | Header::PRINTING) & Header::PRINTING != 0 {
         out.put(b"...")?;
     } else {
         let outcome = items.enumerate().try_for_each(|(index, item)| {
             out.put(if index > 0 { b", " } else { b"" })?;
             show_item(out, item)
         });
-        printing_flag.set(0);
+        header.detail.update(|detail| detail & !Header::PRINTING);
         outcome?;
     }
     out.put(&brackets[1..])

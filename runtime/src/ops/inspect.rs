@@ -17,7 +17,7 @@ fn as_written(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outco
     match value.view() {
         View::Null => out.put(b"nil"),
         View::Str(text) => quoted(out, text.text()),
-        View::List(list) => display::show_items(out, list.printing_flag(), b"[]", list.iter(), |out, item| {
+        View::List(list) => display::show_items(out, list.header(), b"[]", list.iter(), |out, item| {
             as_written(rt, out, item, deeper(depth)?)
         }),
         _ => display::show(rt, out, value),

@@ -24,13 +24,13 @@ pub fn item(rt: &mut Runtime, sequence: Sequence, index: i64) -> Outcome<Value> 
 }
 
 pub fn remove(_: &mut Runtime, list: List, index: i64) -> Option<Value> {
-    inside(index, list.len()).map(|at| list.remove(at))
+    inside(index, list.len()).map(|at| list.array().remove(at))
 }
 
 /// Gives the position that `index` names among `places`, once the list reaches that far.
 fn pad_to(rt: &mut Runtime, list: List, index: i64, places: usize) -> Outcome<usize> {
     let at = from_start(index, places).ok_or_else(|| bad_index(rt, index.into(), list.len()))?;
-    list.reserve(&mut rt.heap, at.saturating_sub(list.len()))?;
+    list.array().reserve(&mut rt.heap, at.saturating_sub(list.len()))?;
     (list.len()..at).try_for_each(|_| list.push(rt, Value::NULL))?;
     Ok(at)
 }
@@ -46,12 +46,12 @@ pub fn set(rt: &mut Runtime, list: List, index: i64, value: Value) -> Outcome<()
 /// Inserts an item. An index of -1 adds it at the end.
 pub fn insert(rt: &mut Runtime, list: List, index: i64, value: Value) -> Outcome<()> {
     let at = pad_to(rt, list, index, list.len() + 1)?;
-    list.insert(rt, at, value)
+    list.array().insert(rt, at, value)
 }
 
 /// The items of `list` that are not in `others`.
 pub fn without(rt: &mut Runtime, list: List, others: List) -> Outcome<List> {
-    let kept = List::new(rt, list.storage(), list.len())?;
+    let kept = List::new(rt, list.array().storage(), list.len())?;
     'items: for item in list.iter() {
         for other in others.iter() {
             if compare::equal_at(item, other, 0)? {

@@ -1,31 +1,36 @@
 //! The list library.
 
+use super::arithmetic;
 use super::collections::{bad_index, position};
 use crate::builtin::Parameter;
 use crate::data::Whole;
 use crate::fault::fail;
-use crate::{List, Outcome, Runtime, Value};
-use std::ops::Range;
+use crate::{Array, List, Outcome, Runtime, Value};
 
-pub fn slice(rt: &mut Runtime, list: List, range: Range<usize>) -> Outcome<List> {
-    let part = List::new(rt, list.storage(), range.len())?;
-    part.extend(rt, list, range)?;
-    Ok(part)
-}
-
-pub fn concat(rt: &mut Runtime, left: List, right: List) -> Outcome<List> {
-    let joined = List::new(rt, left.storage(), left.len() + right.len())?;
+pub fn concat(rt: &mut Runtime, left: Array, right: Array) -> Outcome<List> {
+    let joined = Array::new(rt, left.storage(), left.len() + right.len())?;
     joined.extend(rt, left, 0..left.len())?;
     joined.extend(rt, right, 0..right.len())?;
-    Ok(joined)
+    Ok(joined.into())
 }
 
-pub fn repeat(rt: &mut Runtime, list: List, count: usize) -> Outcome<List> {
+pub fn repeat(rt: &mut Runtime, list: Array, count: usize) -> Outcome<List> {
     let total = list.len().saturating_mul(count);
-    let repeated = List::new(rt, list.storage(), total)?;
-    repeated.extend(rt, list, 0..list.len().min(total))?;
-    repeated.repeat_to(rt, total)?;
-    Ok(repeated)
+    let repeated = Array::new(rt, list.storage(), total)?;
+    if list.len() == 1 {
+        repeated.fill(rt, total, list.get(0))?;
+    } else {
+        repeated.extend(rt, list, 0..list.len().min(total))?;
+        repeated.repeat_to(rt, total)?;
+    }
+    Ok(repeated.into())
+}
+
+/// Does `list + more` in place. `more` may be the list itself.
+pub fn extend(rt: &mut Runtime, list: List, more: Value) -> Outcome<List> {
+    let more = List::accept(more).ok_or_else(|| arithmetic::mismatch(rt, "+", list.into(), more))?;
+    list.array().extend(rt, more.array(), 0..more.len())?;
+    Ok(list)
 }
 
 #[inline]
@@ -36,7 +41,7 @@ pub fn push(rt: &mut Runtime, list: List, value: Value) -> Outcome<()> {
 pub fn pop(_: &mut Runtime, list: List) -> Outcome<Value> {
     match list.len() {
         0 => fail!("`pop` from an empty list"),
-        len => Ok(list.remove(len - 1)),
+        len => Ok(list.array().remove(len - 1)),
     }
 }
 
@@ -46,27 +51,23 @@ pub fn insert(rt: &mut Runtime, list: List, index: Value, value: Value) -> Outco
         Some(_) => position(rt, index, list.len())?,
         None => return Err(bad_index(rt, index, list.len())),
     };
-    list.insert(rt, at, value)
+    list.array().insert(rt, at, value)
 }
 
 pub fn reverse(_: &mut Runtime, list: List) -> List {
-    list.reverse();
+    list.array().reverse();
     list
 }
 
 pub fn reserve(rt: &mut Runtime, list: List, extra: i64) -> Outcome<()> {
-    list.expect(&mut rt.heap, extra as usize)
+    list.array().expect(&mut rt.heap, extra as usize)
 }
 
 pub fn fill(rt: &mut Runtime, list: List, count: i64, value: Value) -> Outcome<List> {
     if count < 0 {
         fail!("`fill` cannot make a negative number of items");
     }
-    if count > 0 {
-        reserve(rt, list, count)?;
-        list.push(rt, value)?;
-        list.repeat_to(rt, count as usize)?;
-    }
+    list.array().fill(rt, count as usize, value)?;
     Ok(list)
 }
 
@@ -79,7 +80,7 @@ pub fn range(rt: &mut Runtime, list: List, start: Whole, stop: Whole, step: Whol
     }
     if (start < stop) == (step > 0) {
         let count = stop.abs_diff(start).div_ceil(step.unsigned_abs());
-        list.reserve_exactly(&mut rt.heap, count as usize)?;
+        list.array().reserve_exactly(&mut rt.heap, count as usize)?;
         for index in 0..count as i64 {
             list.push(rt, start.wrapping_add(index.wrapping_mul(step)).into())?;
         }

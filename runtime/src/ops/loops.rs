@@ -55,7 +55,7 @@ pub fn nonzero_step(_: &mut Runtime, step: f64) -> Outcome<()> {
 /// A number that changes when a dict gains or loses a key.
 pub fn each_version(rt: &mut Runtime, collection: Value) -> Outcome<usize> {
     match Collection::accept(collection) {
-        Some(Collection::Dict(dict)) => Ok(dict.changes()),
+        Some(Collection::Dict(dict)) => Ok(dict.version()),
         Some(_) => Ok(0),
         None => fail!("cannot loop over {}", rt.type_name(collection)),
     }
@@ -64,7 +64,7 @@ pub fn each_version(rt: &mut Runtime, collection: Value) -> Outcome<usize> {
 /// The first position from `position` on that has an item, or the end.
 pub fn each_seek(_: &mut Runtime, from: Collection, position: i64, version: i64) -> Outcome<usize> {
     let Collection::Dict(dict) = from else { return Ok(position as usize) };
-    if dict.changes() != version as usize {
+    if dict.version() != version as usize {
         fail!("the dict's keys changed during the loop");
     }
     Ok(dict.seek(position as usize).unwrap_or(dict.end()))
@@ -89,7 +89,7 @@ pub fn each_item(rt: &mut Runtime, collection: Collection, position: i64) -> Out
 /// The key in a dict, or else the index, which is the `count` of passes so far.
 pub fn each_key(rt: &mut Runtime, from: Collection, position: i64, count: i64) -> Outcome<Value> {
     match from {
-        Collection::Dict(dict) => dicts::detach(rt, dict.key(position as usize)),
+        Collection::Dict(dict) => dicts::key_of(rt, dict, position as usize),
         _ => Ok(count.into()),
     }
 }

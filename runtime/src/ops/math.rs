@@ -5,7 +5,7 @@ use super::number::{Number, Scaled, truncate};
 use crate::builtin::Parameter;
 use crate::data::Whole;
 use crate::fault::fail;
-use crate::{List, Outcome, Runtime, Storage, Value};
+use crate::{List, Outcome, Runtime, Value};
 use num_bigint::BigInt;
 use std::cmp::Ordering;
 
@@ -55,18 +55,35 @@ fn choose(
 }
 
 pub fn min_of(rt: &mut Runtime, numbers: List) -> Outcome<Number> {
-    choose(rt, "min", numbers, min)
+    let quickly = numbers.as_array().and_then(|array| array.with_ints(|ints| ints.iter().copied().min())).flatten();
+    quickly
+        .map(Number::Int)
+        .or_else(|| extreme_float(numbers, |a, b| a < b))
+        .map_or_else(|| choose(rt, "min", numbers, min), Ok)
 }
 
 pub fn max_of(rt: &mut Runtime, numbers: List) -> Outcome<Number> {
-    choose(rt, "max", numbers, max)
+    let quickly = numbers.as_array().and_then(|array| array.with_ints(|ints| ints.iter().copied().max())).flatten();
+    quickly
+        .map(Number::Int)
+        .or_else(|| extreme_float(numbers, |a, b| a > b))
+        .map_or_else(|| choose(rt, "max", numbers, max), Ok)
+}
+
+/// The best item of a list that is stored as Floats, by the rules of [`extreme`].
+#[inline(always)]
+fn extreme_float(numbers: List, is_better: impl Fn(f64, f64) -> bool) -> Option<Number> {
+    let better = |best: f64, next: f64| if is_better(next, best) || next.is_nan() { next } else { best };
+    numbers.as_array()?.with_floats(|floats| floats.iter().copied().reduce(better))?.map(Number::Float)
 }
 
 pub fn sum(rt: &mut Runtime, numbers: List) -> Outcome<Number> {
-    if numbers.storage() == Storage::Ints {
-        // SAFETY: the storage is Ints, and the slice is only read, here.
-        let ints = unsafe { numbers.as_slice::<i64>() };
-        return arithmetic::checked(rt, ints.iter().try_fold(0i64, |a, &b| a.checked_add(b)), "+");
+    if let Some(array) = numbers.as_array().filter(|array| array.len() > 0) {
+        if let Some(total) = array.with_ints(|ints| ints.iter().try_fold(0i64, |a, &b| a.checked_add(b))) {
+            return arithmetic::checked(rt, total, "+");
+        } else if let Some(total) = array.with_floats(|floats| floats.iter().fold(0.0, |a, b| a + b)) {
+            return Ok(Number::Float(total));
+        }
     }
     numbers
         .iter()

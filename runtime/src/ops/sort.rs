@@ -1,16 +1,28 @@
 //! Stable sorting.
 //!
 //! Each key is first reduced to a word that orders like its beginning. The words are sorted, which
-//! touches no key, and only runs of equal words are then compared in full. Keys that are lists get
-//! that treatment for one item after another, as in a most-significant-digit radix sort.
+//! touches no key, and each run of equal words is then sorted by the next words of its keys: the next
+//! bytes of a string, or the next item of a list. That is a most-significant-digit radix sort.
 
 use super::compare;
-use crate::{Fault, List, Outcome, Runtime, Storage, Tag, Value, View};
+use crate::{Fault, List, Outcome, Runtime, Tag, Value, View};
 
 /// Comparing fewer keys than this in full is quicker than reducing them to words.
 const FEWEST_REDUCED: usize = 8;
-/// No more items of a list than this are reduced to words, which bounds the recursion.
-const MOST_COLUMNS: usize = 8;
+/// A key is reduced to no more words than this, which bounds the recursion.
+const MOST_WORDS: usize = 16;
+/// A word holds this many bytes of a string, and then how many bytes were left, up to one more.
+const BYTES_PER_WORD: usize = 7;
+
+/// How far some keys are known to agree.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    /// The item that comes next, if the keys are lists.
+    column: usize,
+    /// The byte that comes next, if the keys or those items are strings.
+    offset: usize,
+    words: usize,
+}
 
 /// A key's place in the order. Ties between words go by the index, which keeps the sort stable.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,27 +39,22 @@ struct Source {
 }
 
 pub fn sort(rt: &mut Runtime, list: List) -> Outcome<List> {
-    if list.storage() == Storage::Ints {
-        // SAFETY: the storage is Ints, and the slice is used only here.
-        unsafe { list.as_slice::<i64>() }.sort_unstable();
-        return Ok(list);
-    }
-    sort_by(rt, list, list, list)
+    list.array().with_ints(<[i64]>::sort_unstable).map_or_else(|| sort_by(rt, list, list, list), |()| Ok(list))
 }
 
 /// Makes `list` hold `items` in the order of `keys`, of which there is one for each.
 pub fn sort_by(rt: &mut Runtime, list: List, items: List, keys: List) -> Outcome<List> {
     let extra = items.len().saturating_sub(list.len());
     let temporaries = keys.len() * (size_of::<Ranked>() + size_of::<u32>() / 2);
-    rt.heap.make_room_outside(temporaries + extra * list.storage().width())?;
+    rt.heap.make_room_outside(temporaries + extra * list.array().storage().width())?;
     // This is the last chance of a collection, so after it values may lie in Rust collections.
-    list.reserve(&mut rt.heap, extra)?;
+    list.array().reserve(&mut rt.heap, extra)?;
     let mut order = reserved(keys.len())?;
     order.extend((0..keys.len() as u32).map(|index| Ranked { word: 0, index }));
-    arrange(rt, &mut order, keys, 0)?;
+    arrange(rt, &mut order, keys, Progress::default())?;
     // A value has the size of a rank, so this reuses the memory.
     let sorted: Vec<Value> = order.into_iter().map(|ranked| items.get(ranked.index as usize)).collect();
-    list.clear();
+    list.array().clear();
     sorted.into_iter().try_for_each(|item| list.push(rt, item))?;
     Ok(list)
 }
@@ -59,28 +66,29 @@ fn reserved<T>(count: usize) -> Outcome<Vec<T>> {
     Ok(items)
 }
 
-/// Sorts some of the keys. If they are lists, they are known to agree before `column`.
-fn arrange(rt: &Runtime, order: &mut [Ranked], keys: List, column: usize) -> Outcome<()> {
-    let is_worth_reducing = order.len() >= FEWEST_REDUCED && column < MOST_COLUMNS;
-    let Some(source) = is_worth_reducing.then(|| reduce_to_words(order, keys, column)).flatten() else {
+/// Sorts some keys that agree so far.
+fn arrange(rt: &Runtime, order: &mut [Ranked], keys: List, progress: Progress) -> Outcome<()> {
+    let is_worth_reducing = order.len() >= FEWEST_REDUCED && progress.words < MOST_WORDS;
+    let Some(source) = is_worth_reducing.then(|| reduce_to_words(order, keys, progress)).flatten() else {
         return merge_sort(rt, order, &mut reserved(order.len() / 2)?, keys);
     };
     order.sort_unstable();
-    // A word holds only the start of a string, so strings with equal words are compared in full.
-    let next_column = match source {
-        Source { tag: Tag::Str, .. } => MOST_COLUMNS,
-        Source { is_in_list: true, .. } => column + 1,
-        Source { is_in_list: false, .. } => return Ok(()),
-    };
-    let mut ties = order.chunk_by_mut(|left, right| left.word == right.word).filter(|run| run.len() > 1);
-    ties.try_for_each(|run| arrange(rt, run, keys, next_column))
+    let Progress { column, offset, words } = progress;
+    for run in order.chunk_by_mut(|left, right| left.word == right.word).filter(|run| run.len() > 1) {
+        if source.tag == Tag::Str && usize::from(run[0].word as u8) > BYTES_PER_WORD {
+            arrange(rt, run, keys, Progress { column, offset: offset + BYTES_PER_WORD, words: words + 1 })?;
+        } else if source.is_in_list {
+            arrange(rt, run, keys, Progress { column: column + 1, offset: 0, words: words + 1 })?;
+        }
+    }
+    Ok(())
 }
 
 /// Gives each key its word. Fails unless all the words have one source.
-fn reduce_to_words(order: &mut [Ranked], keys: List, column: usize) -> Option<Source> {
+fn reduce_to_words(order: &mut [Ranked], keys: List, progress: Progress) -> Option<Source> {
     let mut common = None;
     for ranked in order {
-        let (source, word) = leading_word(keys.get(ranked.index as usize), column)?;
+        let (source, word) = next_word(keys.get(ranked.index as usize), progress)?;
         if *common.get_or_insert(source) != source {
             return None;
         }
@@ -89,11 +97,12 @@ fn reduce_to_words(order: &mut [Ranked], keys: List, column: usize) -> Option<So
     common
 }
 
-/// A word that orders like the key, or like its item in `column` if the key is a list.
-fn leading_word(key: Value, column: usize) -> Option<(Source, u64)> {
+/// A word that orders like the next part of the key.
+#[inline(always)]
+fn next_word(key: Value, Progress { column, offset, .. }: Progress) -> Option<(Source, u64)> {
     const SIGN: u64 = 1 << 63;
     let (is_in_list, leader) = match key.view() {
-        View::List(list) => (true, list.iter().nth(column)?),
+        View::List(list) => (true, (column < list.len()).then(|| list.get(column))?),
         _ => (false, key),
     };
     let word = match leader.view() {
@@ -101,7 +110,12 @@ fn leading_word(key: Value, column: usize) -> Option<(Source, u64)> {
         View::Float(number) if number.is_nan() => u64::MAX,
         View::Float(number) if number < 0.0 => !number.to_bits(),
         View::Float(number) => number.to_bits() | SIGN,
-        View::Str(text) => u64::from_be_bytes(std::array::from_fn(|at| text.bytes().get(at).copied().unwrap_or(0))),
+        View::Str(text) => {
+            let rest = &text.bytes()[offset..];
+            let padded = || std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
+            let bytes = u64::from_be_bytes(rest.first_chunk().copied().unwrap_or_else(padded));
+            bytes & !u64::from(u8::MAX) | rest.len().min(BYTES_PER_WORD + 1) as u64
+        }
         _ => return None,
     };
     Some((Source { is_in_list, tag: leader.tag() }, word))

@@ -57,9 +57,9 @@ impl Datum {
     }
 }
 
-/// The number of a list's storage, for [`add_table`].
-pub fn storage_of(_: &mut Runtime, list: List) -> usize {
-    list.storage() as usize
+/// The number of a model's layout, for [`add_table`].
+pub fn layout_of(_: &mut Runtime, model: Collection) -> usize {
+    if let Collection::List(list) = model { list.layout().0 as usize } else { 0 }
 }
 
 /// Adds the items of a table to a list, or its entries to a dict. `_model` has a value of each type
@@ -102,7 +102,7 @@ impl Reader<'_> {
             Datum::Constant(index) => rt.constants()[index as usize],
             Datum::List { storage, len } => {
                 let View::Int(number) = self.storages.get(storage as usize).view() else {
-                    unreachable!("`storage_of` gave it")
+                    unreachable!("`layout_of` gave it")
                 };
                 let list = List::new(rt, Storage::ALL[number as usize], len as usize)?;
                 (0..len).try_for_each(|_| self.add_item(rt, list))?;

@@ -5,54 +5,20 @@ use crate::fault::fail;
 use crate::{Fault, List, Outcome, Runtime, Str, View};
 use std::ops::Range;
 
-/// The last character looked up in a string that is not narrow. Starting the next search there
-/// lets a loop go through such a string by index in linear time.
-#[derive(Default)]
-pub struct Bookmark {
-    /// The address of the string, and the heap's count of collections at the time. After another
-    /// collection, a different string may have that address.
-    string: (usize, usize),
-    /// The position in characters.
-    index: usize,
-    /// The same position in bytes.
-    offset: usize,
-}
-
-impl Bookmark {
-    /// Moves to the start of `text`, unless the bookmark is in it already.
-    fn move_to(&mut self, text: Str, collections: usize) {
-        let string = (text.address(), collections);
-        if self.string != string {
-            *self = Bookmark { string, index: 0, offset: 0 };
-        }
-    }
-
-    fn offset_of(&mut self, text: &str, index: usize) -> usize {
-        let is_nearer_the_start = index < self.index / 2;
-        if is_nearer_the_start {
-            (self.index, self.offset) = (0, 0);
-        }
-        while self.index < index {
-            (self.index, self.offset) = (self.index + 1, text.ceil_char_boundary(self.offset + 1));
-        }
-        while self.index > index {
-            (self.index, self.offset) = (self.index - 1, text.floor_char_boundary(self.offset - 1));
-        }
-        self.offset
-    }
-}
-
-/// A copy of a range of characters, which lies within the string.
+/// A range of characters, which lies within the string.
 #[inline]
 pub fn slice(rt: &mut Runtime, string: Str, chars: Range<usize>) -> Outcome<Str> {
+    /// The end of a shorter slice is found by walking on from its start.
+    const LONGEST_WALKED: usize = 32;
     if string.is_narrow() {
-        return Str::narrow(rt, &string.bytes()[chars]);
+        return string.slice(rt, chars.clone(), chars.len());
     }
-    let text = string.text();
-    rt.bookmark.move_to(string, rt.heap.collections());
-    let start = rt.bookmark.offset_of(text, chars.start);
-    let end = rt.bookmark.offset_of(text, chars.end);
-    Str::from_text(rt, &text[start..end], chars.len())
+    let start = string.offset_of(rt, chars.start)?;
+    let end = match chars.len() {
+        count @ ..=LONGEST_WALKED => string.skip(start, count),
+        _ => string.offset_of(rt, chars.end)?,
+    };
+    string.slice(rt, start..end, chars.len())
 }
 
 /// Where `part` first occurs, in characters.
@@ -78,7 +44,7 @@ pub fn ends_with(_: &mut Runtime, text: Str, suffix: Str) -> bool {
     text.bytes().ends_with(suffix.bytes())
 }
 
-/// Pushes a copy of each of the parts of `text`.
+/// Pushes each of the parts of `text`.
 #[inline(always)]
 fn collect<'a>(rt: &mut Runtime, pieces: List, text: Str, parts: impl Iterator<Item = &'a str>) -> Outcome<List> {
     for part in parts {
@@ -159,7 +125,7 @@ pub fn lower(rt: &mut Runtime, text: Str) -> Outcome<Str> {
 #[inline(always)]
 fn change_case(rt: &mut Runtime, text: Str, ascii: impl Fn(&u8) -> u8, unicode: fn(&str) -> String) -> Outcome<Str> {
     match text.bytes() {
-        [byte] => Ok(rt.letters.get(ascii(byte))),
+        [byte] => Ok(rt.letters.of_byte(ascii(byte))),
         bytes if text.is_narrow() => Str::build(rt, bytes.len(), bytes.len(), |out| {
             bytes.iter().for_each(|byte| out.put(&[ascii(byte)]));
         }),
@@ -186,7 +152,7 @@ pub fn ord(rt: &mut Runtime, letter: Str) -> Outcome<usize> {
 
 pub fn chr(rt: &mut Runtime, code: i64) -> Outcome<Str> {
     match u32::try_from(code).ok().and_then(char::from_u32) {
-        Some(letter) => Str::from_parts(rt, letter.encode_utf8(&mut [0; 4]).as_bytes(), 1),
+        Some(letter) => Ok(rt.letters.of_char(letter)),
         None => fail!("`chr` needs a Unicode code point, not {code}"),
     }
 }

@@ -6,7 +6,7 @@ use super::Lowerer;
 use crate::common::emit::Emitter;
 use crate::common::tokens::Name;
 use crate::gameparser::ast::{Definitions, Prop};
-use symjit_ir::{Builtin, Exit, Kinds, Place, Shape, ShapeId, Test, Val, Variable};
+use symjit_ir::{Builtin, Exit, Kinds, Place, Shape, ShapeId, ShapeKind, Test, Val, Variable};
 
 /// The shape of each prop, in the order of their names.
 pub struct Shapes {
@@ -20,10 +20,14 @@ impl Shapes {
         let shapes = &mut e.program.tables.shapes;
         let of_props = props.iter().map(|(name, prop)| {
             if !are_open {
-                return shapes.push(Shape::new(name, false, prop.fields.union(written_fields).map(|it| &**it)));
+                return shapes.push(Shape::new(
+                    name,
+                    ShapeKind::Class,
+                    prop.fields.union(written_fields).map(|it| &**it),
+                ));
             }
             let known = shapes.keys().find(|&shape| *shapes[shape].name == **name);
-            known.unwrap_or_else(|| shapes.push(Shape::new(name, false, [""])))
+            known.unwrap_or_else(|| shapes.push(Shape::new(name, ShapeKind::Class, [""])))
         });
         Shapes { of_props: of_props.collect(), are_open }
     }
@@ -96,7 +100,7 @@ impl Lowerer<'_> {
         let names = || prop.fields.union(written_fields).map(|name| &**name);
         let mut values: Vec<Val> = names().map(field).collect();
         if self.shapes.are_open {
-            let dict = self.emitter.builtin(Builtin::NewDict, &[]);
+            let dict = self.emitter.dict(&[]);
             names().zip(values).for_each(|(name, value)| _ = reach_entry(&mut self.emitter, dict, name, Some(value)));
             values = vec![dict];
         }

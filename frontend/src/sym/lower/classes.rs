@@ -5,7 +5,7 @@ use crate::common::emit::CALL;
 use crate::sym::ast::Name;
 use crate::sym::library;
 use crate::sym::resolve::{ClassId, Declared, RoutineId};
-use symjit_ir::{Builtin, Exit, Kinds, Place, Role, Shape, ShapeId, Test, Val};
+use symjit_ir::{Builtin, Exit, Kinds, Place, Role, Shape, ShapeId, ShapeKind, Test, Val};
 
 /// The index of the field in which a bound method keeps its object.
 const BOUND_SELF: u32 = 0;
@@ -21,7 +21,9 @@ impl Lowerer<'_, '_> {
     pub fn class_shape(&mut self, class: ClassId) -> ShapeId {
         let syntax = self.resolution.classes[class].syntax;
         let fields = syntax.fields.iter().map(|field| &*field.name.text);
-        self.shape(ShapeKey::Class { offset: syntax.name.span.start }, || Shape::new(&syntax.name.text, false, fields))
+        self.shape(ShapeKey::Class { offset: syntax.name.span.start }, || {
+            Shape::new(&syntax.name.text, ShapeKind::Class, fields)
+        })
     }
 
     pub fn define_class(&mut self, class: ClassId) {
@@ -60,7 +62,7 @@ impl Lowerer<'_, '_> {
             Declared::Kinds(Kinds::BOOL) => self.emitter.bool(false),
             Declared::Kinds(Kinds::STR) => self.emitter.text(""),
             Declared::Kinds(Kinds::LIST) => self.emitter.list(&[]),
-            Declared::Kinds(Kinds::DICT) => self.emitter.builtin(Builtin::NewDict, &[]),
+            Declared::Kinds(Kinds::DICT) => self.emitter.dict(&[]),
             Declared::Kinds(_) | Declared::Anything => self.emitter.int(0),
         }
     }

@@ -4,7 +4,7 @@ use super::{CaptureKey, Frame, Lowerer, ShapeKey};
 use crate::common::emit::CALL;
 use crate::sym::ast::{Expr, Function};
 use crate::sym::resolve::{RoutineId, Storage};
-use symjit_ir::{Constant, Exit, FuncId, Method, Place, Role, Shape, ShapeId, Site, Val};
+use symjit_ir::{Constant, Exit, FuncId, Method, Place, Role, Shape, ShapeId, ShapeKind, Site, Val};
 
 impl<'t> Lowerer<'_, 't> {
     pub fn syntax(&self, routine: RoutineId) -> &'t Function {
@@ -47,7 +47,7 @@ impl<'t> Lowerer<'_, 't> {
         let routine = &resolution.routines[id];
         let captures = routine.captures.iter().map(|&variable| resolution.variables[variable].name);
         let fields = captures.chain(routine.is_method.then_some("self"));
-        let shape = self.shape(self.shape_key(id), || Shape::new(&name.text, true, fields));
+        let shape = self.shape(self.shape_key(id), || Shape::new(&name.text, ShapeKind::Closure, fields));
         if !routine.is_method {
             let function = self.function(id);
             self.add_method(shape, CALL, routine.params.len(), function, !routine.captures.is_empty());

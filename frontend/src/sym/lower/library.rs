@@ -3,7 +3,7 @@
 use super::{Lowerer, ShapeKey};
 use crate::common::emit::{CALL, Emitter, Lower};
 use crate::sym::library::{Entry, LIBRARY, Recipe};
-use symjit_ir::{Builtin, Constant, Exit, Kinds, Role, Shape, Span, Val};
+use symjit_ir::{Builtin, Constant, Exit, Kinds, Role, Shape, ShapeKind, Span, Val};
 
 /// No library function has more parameters than this, unless it takes any number.
 const MAX_FIXED_ARITY: usize = 3;
@@ -66,7 +66,7 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn builtin_value(&mut self, entry: &'static Entry) -> Val {
-        let shape = self.shape(ShapeKey::Builtin(entry.name), || Shape::new(entry.name, true, []));
+        let shape = self.shape(ShapeKey::Builtin(entry.name), || Shape::new(entry.name, ShapeKind::Closure, []));
         self.emitter.constant(Constant::Record(shape.as_u32()))
     }
 

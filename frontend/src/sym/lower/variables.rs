@@ -4,7 +4,7 @@ use super::{Lowerer, ShapeKey};
 use crate::sym::ast::Name;
 use crate::sym::library;
 use crate::sym::resolve::{Binding, Declared, Storage, VarId};
-use symjit_ir::{Builtin, Kinds, Op, Place, Shape, ShapeId, Slot, Test, Val};
+use symjit_ir::{Builtin, Kinds, Op, Place, Shape, ShapeId, ShapeKind, Slot, Test, Val};
 
 /// The index of a cell's only field.
 const CELL_VALUE: u32 = 0;
@@ -16,7 +16,9 @@ impl Lowerer<'_, '_> {
 
     fn cell_shape(&mut self, variable: VarId) -> ShapeId {
         let variable = &self.resolution.variables[variable];
-        self.shape(ShapeKey::Cell { offset: variable.span.start }, || Shape::new("cell", false, [variable.name]))
+        self.shape(ShapeKey::Cell { offset: variable.span.start }, || {
+            Shape::new("cell", ShapeKind::Class, [variable.name])
+        })
     }
 
     /// Returns what a closure captures for a variable: its cell if it has one, and otherwise its value.

@@ -209,9 +209,8 @@ impl Analysis<'_> {
             Op::Checked(op, _) => return self.visit_arithmetic(value, op, [args[0], args[1]], false),
             Op::Prim(Prim::Int(op)) => return self.visit_arithmetic(value, op, [args[0], args[1]], true),
             Op::CheckIndex => return self.visit_index_check(value, args[0], args[1]),
-            Op::Load(Place::Length(_) | Place::DictLength) | Op::Prim(Prim::StrChars | Prim::StrSize) => {
-                (own, Interval::LENGTH)
-            }
+            Op::Load(Place::Length(_) | Place::Head(_) | Place::KeyCount(_) | Place::EntryCount(_))
+            | Op::Prim(Prim::StrChars | Prim::StrSize) => (own, Interval::LENGTH),
             Op::Prim(Prim::StrByte) => (own, Interval::new(0, u8::MAX.into())),
             Op::Prim(Prim::BoolToInt) => (own, Interval::new(0, 1)),
             Op::Prim(Prim::Select) => (own, self.facts.interval(args[1]).or(self.facts.interval(args[2]))),

@@ -76,6 +76,9 @@ impl Numbering<'_> {
             (Prim::ShapeOf, _) => int(self.function[a].ty.shape.expand()?.as_u32().into()),
             (Prim::StrSize | Prim::StrChars, Op::Prim(Prim::Letter)) => int(1),
             (Prim::StrByte, Op::Prim(Prim::Letter)) => Folded::Same(inner_args[0]),
+            (Prim::StrStart, _) if let Some((_, bytes)) = text => {
+                int(i64::from_le_bytes(std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0))))
+            }
             (Prim::StrSize, _) => int(text?.1.len() as i64),
             (Prim::StrByte, _) => int((*text?.1.get(self.int(b)? as usize)?).into()),
             (Prim::StrChars, Op::Const(Literal::Heap(constant))) => match &self.context.tables.constants[constant] {

@@ -5,7 +5,7 @@ use crate::passes::Context;
 use crate::{Block, Function, Group, Inst, Op, Place, Val};
 use cranelift_entity::SecondaryMap;
 
-/// Which item of a list is meant.
+/// Which item of a list, or which entry or key of a dict, is meant.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Position {
     Fixed(i64),
@@ -24,7 +24,7 @@ pub struct Location {
 impl Location {
     /// The location that a load or store of `place` uses.
     pub fn of(function: &Function, inst: &Inst, place: Place) -> Location {
-        let position = matches!(place, Place::Item(_)).then(|| function.unrefined(inst.args[1]));
+        let position = (place.operands() > 1).then(|| function.unrefined(inst.args[1]));
         let position = position.map(|at| function.int(at).map_or(Position::Computed(at), Position::Fixed));
         Location { place, base: subject(function, inst), position }
     }
@@ -116,7 +116,7 @@ impl<'a> Memory<'a> {
     pub fn recall(&self, function: &Function, location @ Location { place, base, position }: Location) -> Option<Val> {
         let &(value, seen) = self.contents.get(&location)?;
         let (place, later) = (self.effects.place(place), &self.writes[seen..]);
-        let is_allocation = |base: Val| matches!(function[base].op, Op::NewRecord(_) | Op::NewList);
+        let is_allocation = |base: Val| function[base].op.allocates();
         let misses = |write: &Write| match (write.fresh.zip(base), write.position.zip(position)) {
             // Values are numbered in order, so a smaller one existed before the allocation did.
             (Some((fresh, base)), _) if base < fresh || (base != fresh && is_allocation(base)) => true,

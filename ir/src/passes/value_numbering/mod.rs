@@ -170,9 +170,11 @@ impl Numbering<'_> {
         self.memory.forget_written(self.function, inst);
         if let Op::Store(place) = inst.op {
             self.memory.remember(Location::of(self.function, inst, place), inst.stored());
-        } else if let (Op::NewList, Some(group)) = (inst.op, inst.ty.group.expand()) {
+        } else if let (Op::NewList, Some(group)) = (inst.op, inst.ty.lists.expand()) {
             let count = self.constant(Literal::Int(inst.args.len() as i64));
             self.memory.remember(Location::length(group, value), count);
+            let zero = self.constant(Literal::Int(0));
+            self.memory.remember(Location { place: Place::Head(group), ..Location::length(group, value) }, zero);
             for (index, &item) in (0..).zip(&inst.args) {
                 let position = Some(Position::Fixed(index));
                 self.memory.remember(Location { place: Place::Item(group), base: Some(value), position }, item);
@@ -189,7 +191,7 @@ impl Numbering<'_> {
         let Op::Builtin(builtin) = inst.op else { return None };
         let count = inst.args[builtin.declaration().typing.appended_count?];
         let list = self.function.unrefined(inst.args[0]);
-        let length = Location::length(self.function[list].ty.group.expand()?, list);
+        let length = Location::length(self.function[list].ty.lists.expand()?, list);
         let is_empty = self.function.int(self.memory.recall(self.function, length)?) == Some(0);
         (is_empty && self.function[count].ty.is(Kinds::INT)).then_some((length, count))
     }

@@ -126,6 +126,7 @@ impl<'t> Code<'_, 't> {
             Opcode::Invoke => Op::Invoke(parser.selector(line)?),
             Opcode::NewRecord => Op::NewRecord(line.find(&parser.shapes, "a shape")?),
             Opcode::NewList => Op::NewList,
+            Opcode::NewDict => Op::NewDict,
             Opcode::Load => Op::Load(self.place(line)?),
             Opcode::Store => Op::Store(self.place(line)?),
             Opcode::Is => Op::Is(parser.ty(line)?.as_test()),
@@ -157,7 +158,15 @@ impl<'t> Code<'_, 't> {
             PlaceKind::Length => Place::Length(group(line)?),
             PlaceKind::Items => Place::Items(group(line)?),
             PlaceKind::Item => Place::Item(group(line)?),
-            PlaceKind::DictLength => Place::DictLength,
+            PlaceKind::Head => Place::Head(group(line)?),
+            PlaceKind::KeyCount => Place::KeyCount(group(line)?),
+            PlaceKind::EntryCount => Place::EntryCount(group(line)?),
+            PlaceKind::Version => Place::Version(group(line)?),
+            PlaceKind::Entry => Place::Entry(group(line)?),
+            PlaceKind::PackedEntry => Place::PackedEntry(group(line)?),
+            PlaceKind::Hole => Place::Hole(group(line)?),
+            PlaceKind::Key => Place::Key(group(line)?),
+            PlaceKind::Value => Place::Value(group(line)?),
         })
     }
 
@@ -210,6 +219,9 @@ fn prim(word: &str) -> Option<Prim> {
         PrimKind::StrChars => Prim::StrChars,
         PrimKind::StrSize => Prim::StrSize,
         PrimKind::StrByte => Prim::StrByte,
+        PrimKind::Same => Prim::Same,
+        PrimKind::StrStart => Prim::StrStart,
+        PrimKind::StrLetter => Prim::StrLetter,
         PrimKind::Letter => Prim::Letter,
     })
 }

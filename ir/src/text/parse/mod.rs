@@ -9,7 +9,7 @@ mod line;
 
 use super::tokens::{name_in, split, unquote};
 use crate::{Constant, FuncId, Function, Global, Group, Kinds, Literal, Method, Program, Role, Selector, Shape};
-use crate::{ShapeId, Span, Type, Variable};
+use crate::{GroupData, Layout, ShapeId, ShapeKind, Span, Type, Variable};
 use line::{Line, Names};
 use num_bigint::BigInt;
 use std::fmt;
@@ -57,6 +57,11 @@ fn starts_function(line: &Line) -> bool {
         && line.peek_at(1).is_some_and(|it| it.starts_with('@'))
 }
 
+fn take_shape_kind(line: &mut Line) -> Option<ShapeKind> {
+    let kind: ShapeKind = line.peek()?.parse().ok()?;
+    line.take(&kind.to_string()).then_some(kind)
+}
+
 /// The program so far, and the names that all its functions share.
 #[derive(Default)]
 struct Parser<'t> {
@@ -74,15 +79,15 @@ impl<'t> Parser<'t> {
         let tables = &mut self.program.tables;
         if line.take("global") {
             line.declare(&mut self.globals, tables.globals.push(Variable::new(&name)))
-        } else if let Some(keyword) = ["class", "closure"].into_iter().find(|keyword| line.take(keyword)) {
-            line.declare(&mut self.shapes, tables.shapes.push(Shape::new(&name, keyword == "closure", [])))
+        } else if let Some(kind) = take_shape_kind(&mut line) {
+            line.declare(&mut self.shapes, tables.shapes.push(Shape::new(&name, kind, [])))
         } else if starts_function(&line) {
             let role = line.parse("a role")?;
             let id = self.program.functions.push(Function::new(name.into(), role, Span::default()));
             self.program.top_level.extend((role == Role::TopLevel).then_some(id));
             line.declare(&mut self.functions, id)
         } else {
-            line.declare(&mut self.groups, tables.groups.push(Type::default()))
+            line.declare(&mut self.groups, tables.groups.push(GroupData::default()))
         }
     }
 
@@ -90,15 +95,33 @@ impl<'t> Parser<'t> {
         if line.take("global") {
             let global = line.find(&self.globals, "a global")?;
             self.program.tables.globals[global].ty = self.annotation(line)?;
-        } else if line.take("class") || line.take("closure") {
+        } else if take_shape_kind(line).is_some() {
             let shape = line.find(&self.shapes, "a shape")?;
             line.expect("{")?;
             line.list("}", |line| self.member(line, shape))?;
         } else {
             let group = line.find(&self.groups, "a group")?;
-            self.program.tables.groups[group] = self.annotation(line)?;
+            line.expect(":")?;
+            self.program.tables.groups[group] = self.group(line, group)?;
         }
         line.end()
+    }
+
+    fn group(&mut self, line: &mut Line, group: Group) -> Parsed<GroupData> {
+        let layout = if line.take("record") {
+            let shape = line.find(&self.shapes, "a shape")?;
+            self.program.tables.shapes[shape].group = Some(group);
+            return Ok(GroupData { layout: Layout::Record(shape), items: Type::default() });
+        } else if line.take("table") {
+            let keys = self.ty(line)?;
+            line.expect(",")?;
+            Layout::HashTable { keys }
+        } else if line.take("queue") {
+            Layout::Queue
+        } else {
+            Layout::Array
+        };
+        Ok(GroupData { layout, items: self.ty(line)? })
     }
 
     /// Reads a field or a method.
@@ -137,7 +160,8 @@ impl<'t> Parser<'t> {
             ty.kinds |= kinds;
             if line.take("<") {
                 match kinds {
-                    Kinds::LIST => ty.group = line.find(&self.groups, "a group")?.into(),
+                    Kinds::LIST => ty.lists = line.find(&self.groups, "a group")?.into(),
+                    Kinds::DICT => ty.dicts = line.find(&self.groups, "a group")?.into(),
                     _ => ty.shape = line.find(&self.shapes, "a shape")?.into(),
                 }
                 line.expect(">")?;

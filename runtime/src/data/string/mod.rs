@@ -1,26 +1,29 @@
 //! Immutable strings.
 //!
-//! A string normally holds its bytes in its own cell. The result of joining two is instead, once
-//! it is long, a view of the front of a shared buffer. If the left part already ends where the
-//! buffer's used part does, the right part is appended in place and the result is a longer view.
-//! Older views never see the new bytes, and `s += x` in a loop takes amortised linear time.
+//! A string normally holds its bytes in its own cell, padded with zeros to at least a word so that
+//! compiled code can compare short ones whole. A long one may instead be one of the [`views`].
 //!
 //! A string whose length in characters equals its length in bytes is *narrow*, and is indexed
-//! directly. That is ASCII text, or the byte strings of IFJ21; all other strings are UTF-8.
-//! A string remembers that it is UTF-8, so that viewing it as text checks it at most once.
+//! directly. That is ASCII text, or the byte strings of IFJ21; all other strings are *wide*.
+//! They are UTF-8, and have a word for an [`index`]. A string remembers that it is UTF-8, so that
+//! viewing it as text checks it at most once.
+
+mod index;
+mod views;
 
 use super::hash::{TWO_WORDS, ends, hash_bytes};
-use super::{Buffer, Contents, Immortals, handle};
-use crate::heap::Header;
+use super::{Immortals, handle};
+use crate::heap::{Header, WORD};
 use crate::{Fault, Outcome, Runtime, Tag};
 use std::mem::offset_of;
+use views::SHORTEST_VIEW;
 
+/// The index word of a wide string follows, and then the *tail*: the bytes, or the owner of a view.
 #[repr(C)]
 struct StrCell {
     header: Header,
     size: u32,
     chars: u32,
-    /// Points just behind this cell's fields, or into a shared buffer.
     bytes: *mut u8,
 }
 
@@ -31,12 +34,10 @@ handle! {
 
 /// The flag in a header's `detail` of a string that is known to be UTF-8.
 const KNOWN_UTF8: u8 = 1;
+/// The flag of a string whose bytes lie in another cell.
+const IS_VIEW: u8 = 2;
 /// Set in every hash, so that zero can mean that there is none yet.
 const HASHED: u32 = 1 << 31;
-/// Shorter results are cheaper to copy than to share.
-const SHORTEST_SHARED: usize = 128;
-/// A shared buffer starts with the number of bytes that are in use.
-const USED_FIELD: usize = size_of::<usize>();
 
 impl Str {
     pub(crate) const CELL_SIZE: usize = size_of::<StrCell>();
@@ -77,7 +78,7 @@ impl Str {
     /// A copy of `bytes`, which make up `chars` characters.
     #[inline(always)]
     pub(crate) fn from_parts(rt: &mut Runtime, bytes: &[u8], chars: usize) -> Outcome<Str> {
-        match rt.letters.find(bytes) {
+        match rt.letters.find(bytes, chars) {
             Some(letter) => Ok(letter),
             None => Str::build(rt, bytes.len(), chars, |out| out.put(bytes)),
         }
@@ -88,67 +89,90 @@ impl Str {
     pub(crate) fn build(rt: &mut Runtime, size: usize, chars: usize, fill: impl FnOnce(&mut Filler)) -> Outcome<Str> {
         // SAFETY: the cell has room for `size` bytes, and the handle leaves only once they are written.
         let (text, mut filler) = unsafe {
-            let text = Str::allocate(rt, None, size, chars)?;
-            (text, Filler::new(text.inline_bytes(), size))
+            let text = Str::allocate(rt, 0, size.max(WORD), size, chars)?;
+            text.tail().cast::<u64>().write(0);
+            (text, Filler::new(text.tail(), size))
         };
         fill(&mut filler);
         assert!(filler.room == 0, "the string is filled");
-        Ok(rt.letters.find(text.bytes()).unwrap_or(text))
+        Ok(rt.letters.find(text.bytes(), chars).unwrap_or(text))
     }
 
-    /// A view of the `shared` bytes, or else a cell with room for its own.
+    /// The size of a cell without its tail.
+    #[inline(always)]
+    fn fixed_size(size: usize, chars: usize) -> usize {
+        Str::CELL_SIZE + if size == chars { 0 } else { WORD }
+    }
+
+    /// A cell whose bytes are its tail.
     ///
     /// # Safety
-    /// `shared` points behind the used size of a buffer in which `size` bytes never change again.
-    /// Without it, the caller writes the bytes before anything reads them.
+    /// The caller writes the tail before anything reads it or allocates.
     #[inline(always)]
-    unsafe fn allocate(rt: &mut Runtime, shared: Option<*mut u8>, size: usize, chars: usize) -> Outcome<Str> {
-        let cell_size = Str::CELL_SIZE + if shared.is_some() { 0 } else { size };
-        let size = u32::try_from(size).map_err(|_| Fault::out_of_memory())?;
-        // SAFETY: the cell has room for the fields, which are all written here. The header is left
-        // alone, because the heap may have flagged it as large.
+    unsafe fn allocate(rt: &mut Runtime, flags: u8, tail_size: usize, size: usize, chars: usize) -> Outcome<Str> {
+        u32::try_from(size).map_err(|_| Fault::out_of_memory())?;
+        // SAFETY: the cell has room for the fields.
         unsafe {
-            let text = Str(rt.heap.allocate(cell_size, Header::new(Tag::Str, 0, 0))? as *mut StrCell);
-            (*text.0).size = size;
-            (*text.0).chars = chars as u32;
-            (*text.0).bytes = shared.unwrap_or(text.inline_bytes());
-            Ok(text)
+            let cell = rt.heap.allocate(Str::fixed_size(size, chars) + tail_size, Header::new(Tag::Str, flags, 0))?;
+            Ok(Str::write_fields(cell, size, chars))
         }
     }
 
-    /// A string that is never collected.
-    pub(crate) fn immortal(rt: &mut Runtime, bytes: &[u8], chars: usize) -> Str {
-        let write = |immortals: &mut Immortals| {
-            // SAFETY: the memory has room for the cell and its bytes, and lasts as long as the heap.
-            unsafe { Str::write_immortal(immortals.allocate(Str::CELL_SIZE + bytes.len()), bytes, chars) }
-        };
-        rt.letters.find(bytes).unwrap_or_else(|| write(&mut rt.immortals))
-    }
-
+    /// Writes all of a cell but its header and its tail.
+    ///
     /// # Safety
-    /// `address` is aligned and has room for a cell and the bytes. The memory outlasts the handle.
-    pub(super) unsafe fn write_immortal(address: usize, bytes: &[u8], chars: usize) -> Str {
+    /// `address` is aligned, and has room for that much.
+    #[inline(always)]
+    unsafe fn write_fields(address: usize, size: usize, chars: usize) -> Str {
         let text = Str(address as *mut StrCell);
-        let header = Header::new(Tag::Str, 0, 0).immortal();
-        let (size, chars) = (bytes.len() as u32, chars as u32);
         // SAFETY: the caller vouches for the room.
         unsafe {
-            text.0.write(StrCell { header, size, chars, bytes: text.inline_bytes() });
-            Filler::new(text.inline_bytes(), bytes.len()).put(bytes);
+            ((*text.0).size, (*text.0).chars) = (size as u32, chars as u32);
+            (*text.0).bytes = text.tail();
+            if size != chars {
+                ((address + Str::CELL_SIZE) as *mut usize).write(Str::NO_INDEX);
+            }
         }
         text
     }
 
-    #[inline(always)]
-    fn inline_bytes(self) -> *mut u8 {
-        (self.address() + Str::CELL_SIZE) as *mut u8
+    /// A string that is never collected.
+    pub(crate) fn immortal(rt: &mut Runtime, bytes: &[u8], chars: usize) -> Str {
+        rt.letters.find(bytes, chars).unwrap_or_else(|| Str::new_immortal(&mut rt.immortals, bytes, chars))
+    }
+
+    pub(super) fn new_immortal(immortals: &mut Immortals, bytes: &[u8], chars: usize) -> Str {
+        let address = immortals.allocate(Str::fixed_size(bytes.len(), chars) + bytes.len());
+        // SAFETY: the memory is cleared, has room for the cell and its bytes, and lasts as long as the heap.
+        unsafe { Str::write_immortal(address, bytes, chars) }
+    }
+
+    /// # Safety
+    /// `address` is aligned and cleared, and has room for the string. The memory outlasts the handle.
+    pub(super) unsafe fn write_immortal(address: usize, bytes: &[u8], chars: usize) -> Str {
+        // SAFETY: the caller vouches for the room.
+        unsafe {
+            (address as *mut Header).write(Header::new(Tag::Str, 0, 0).immortal());
+            let text = Str::write_fields(address, bytes.len(), chars);
+            Filler::new(text.tail(), bytes.len()).put(bytes);
+            text
+        }
     }
 
     #[inline(always)]
-    pub(crate) fn shared_buffer(self) -> Option<Buffer> {
-        let bytes = self.cell().bytes;
-        // SAFETY: bytes that are not inline follow the used size of a buffer, which this string keeps alive.
-        (bytes != self.inline_bytes()).then(|| unsafe { Buffer::holding(bytes.wrapping_sub(USED_FIELD)) })
+    fn tail(self) -> *mut u8 {
+        (self.address() + Str::fixed_size(self.cell().size as usize, self.chars())) as *mut u8
+    }
+
+    #[inline(always)]
+    fn has_flag(self, flag: u8) -> bool {
+        self.cell().header.detail.get() & flag != 0
+    }
+
+    /// Whether it points to another cell, or may come to.
+    #[inline(always)]
+    pub(crate) fn may_have_children(self) -> bool {
+        self.has_flag(IS_VIEW) || !self.is_narrow()
     }
 
     /// The bytes, which are borrowed from the handle so that they cannot outlast it.
@@ -169,7 +193,7 @@ impl Str {
 
     #[inline(always)]
     fn is_known_utf8(self) -> bool {
-        self.cell().header.detail.get() & KNOWN_UTF8 != 0
+        self.has_flag(KNOWN_UTF8)
     }
 
     #[inline(always)]
@@ -205,10 +229,12 @@ impl Str {
         self.cell().chars == self.cell().size
     }
 
-    /// A copy of `part`, which lies within this string. A narrow string saves counting characters.
+    /// The string of `part`, which lies within this one. A narrow string saves counting characters.
     #[inline(always)]
     pub(crate) fn part(self, rt: &mut Runtime, part: &str) -> Outcome<Str> {
-        if self.is_narrow() { Str::from_text(rt, part, part.len()) } else { Str::new(rt, part) }
+        let start = part.as_ptr().addr() - self.cell().bytes.addr();
+        let chars = if self.is_narrow() { part.len() } else { part.chars().count() };
+        self.slice(rt, start..start + part.len(), chars)
     }
 
     /// Compares the bytes. Short strings are compared as two words, which is quicker than `memcmp`.
@@ -239,45 +265,13 @@ impl Str {
         if left.is_empty() || right.is_empty() {
             return Ok(if left.is_empty() { other } else { self });
         }
-        if size >= SHORTEST_SHARED {
-            return self.append_shared(rt, other, chars);
+        if size >= SHORTEST_VIEW {
+            return self.join_shared(rt, other);
         }
         Str::build(rt, size, chars, |out| {
             out.put(left);
             out.put(right);
         })
-    }
-
-    fn append_shared(self, rt: &mut Runtime, other: Str, chars: usize) -> Outcome<Str> {
-        let (left, right) = (self.bytes(), other.bytes());
-        let size = left.len() + right.len();
-        // Passing this on keeps a growing string from being checked again after every append.
-        let is_utf8 = self.is_known_utf8() && other.is_utf8();
-        // SAFETY: a shared buffer starts with its used size.
-        let is_longest_view = |buffer: &Buffer| unsafe { *buffer.items::<usize>() } == left.len();
-        let growing = self.shared_buffer().filter(is_longest_view);
-        let roomy = growing.filter(|buffer| USED_FIELD + size <= buffer.capacity());
-        // Only a string that is appended to a second time earns spare room.
-        let spare = if growing.is_some() { size.min((u32::MAX as usize).saturating_sub(size) / 2) } else { 0 };
-        let buffer = match roomy {
-            Some(buffer) => buffer,
-            None => Buffer::new(&mut rt.heap, Contents::Plain, USED_FIELD + size + spare, 1)?,
-        };
-        let start = buffer.items::<u8>().wrapping_add(USED_FIELD);
-        // SAFETY: the buffer has room for its used size and `size` bytes. No string shows the bytes
-        // that are written, and later appends write only behind them. Two texts joined are a text.
-        unsafe {
-            if roomy.is_none() {
-                Filler::new(start, left.len()).put(left);
-            }
-            Filler::new(start.add(left.len()), right.len()).put(right);
-            buffer.items::<usize>().write(size);
-            let joined = Str::allocate(rt, Some(start), size, chars)?;
-            if is_utf8 {
-                joined.assume_utf8();
-            }
-            Ok(joined)
-        }
     }
 }
 
@@ -345,7 +339,7 @@ mod tests {
     #[test]
     fn a_joined_string_is_text_only_if_all_of_it_is() {
         with_runtime(|rt| {
-            let long = Str::new(rt, &"é".repeat(SHORTEST_SHARED)).unwrap();
+            let long = Str::new(rt, &"é".repeat(SHORTEST_VIEW)).unwrap();
             let [text, bytes] = [b"ab", b"a\xff"].map(|right| {
                 let right = Str::narrow(rt, right).unwrap();
                 long.concat(rt, right).unwrap()
