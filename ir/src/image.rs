@@ -1,9 +1,9 @@
 //! Makes the runtime's view of a program: constants, shapes, and the places of failures.
 
-use crate::{Op, Program, Rep, Shape, ShapeKind, Site, Span, Tables};
+use crate::{Op, Program, Shape, ShapeKind, Site, Span, Tables};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
-use symjit_runtime::Value;
+use symjit_runtime::Storage;
 use symjit_runtime::image::{self, Image, Line, NO_INDEX};
 use symjit_runtime::native::layout::{FIRST_MEMBER, HEADER_SIZE};
 
@@ -18,21 +18,21 @@ pub struct RecordLayout {
 
 impl Shape {
     pub fn layout(&self) -> RecordLayout {
-        let rep = |index: usize| self.fields[index].ty.rep();
+        let storage = |index: usize| self.fields[index].ty.rep().storage();
         let mut order: Vec<usize> = (0..self.fields.len()).collect();
         // The collector wants pointers first, then tagged values, and then what it can ignore.
-        order.sort_by_key(|&index| (rep(index) != Rep::Pointer, rep(index) != Rep::Tagged));
+        order.sort_by_key(|&index| (storage(index) != Storage::Pointers, storage(index) != Storage::Values));
         let size = if self.group.is_some() { FIRST_MEMBER } else { HEADER_SIZE };
         let mut layout = RecordLayout { offsets: vec![0; order.len()], size };
         for index in order {
             layout.offsets[index] = layout.size;
-            layout.size += if rep(index) == Rep::Tagged { size_of::<Value>() } else { size_of::<u64>() };
+            layout.size += storage(index).width().max(size_of::<u64>());
         }
         layout
     }
 
     fn image(&self, tables: &Tables) -> image::Shape {
-        let count = |rep| self.fields.iter().filter(|field| field.ty.rep() == rep).count() as u32;
+        let count = |storage| self.fields.iter().filter(|field| field.ty.rep().storage() == storage).count() as u32;
         let methods = self.methods.iter().map(|method| {
             let (name, arity) = &tables.selectors[method.selector];
             image::Method { name: name.to_string(), arity: *arity as u32 }
@@ -47,8 +47,8 @@ impl Shape {
         image::Shape {
             name: self.name.to_string(),
             is_function: self.kind == ShapeKind::Closure,
-            pointers: count(Rep::Pointer),
-            tagged: count(Rep::Tagged),
+            pointers: count(Storage::Pointers),
+            tagged: count(Storage::Values),
             methods: methods.collect(),
             size: size as u32,
             members: members.collect(),

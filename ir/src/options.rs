@@ -182,4 +182,15 @@ limits! {
     deepest_shared_literal: 4, tiny 1;
     /// The items of a `fill` or a repeated list that is written out as a literal.
     longest_expanded_fill: 16, tiny 2;
+
+    /// The passes of a loop that is written out.
+    most_unrolled_passes: 4, tiny 2;
+    /// The instructions of all those passes together.
+    largest_unrolled_loop: 160, tiny 30;
+    /// How many levels of a nest of such loops are written out.
+    deepest_unrolled_nest: 2, tiny 1;
+    /// The instructions of a loop whose indexes are checked before it.
+    largest_versioned: 120, tiny 30;
+    /// Such a loop has at least one of those checks in this many instructions. Fewer cost little.
+    largest_share_of_a_check: 16, tiny 1_000;
 }

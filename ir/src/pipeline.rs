@@ -85,6 +85,15 @@ fn inline_and_simplify(optimiser: &mut Optimiser, id: FuncId) {
 fn optimise_loops(optimiser: &mut Optimiser, id: FuncId) {
     optimiser.run(HoistInvariants, id);
     simplify(optimiser, id);
+    for _ in 0..optimiser.limits().deepest_unrolled_nest {
+        if !optimiser.run(UnrollLoops, id) {
+            break;
+        }
+        simplify(optimiser, id);
+        optimiser.run(ReplaceScalars, id);
+        optimiser.run(HoistInvariants, id);
+        simplify(optimiser, id);
+    }
     if optimiser.run(PeelLoops, id) {
         simplify(optimiser, id);
         optimiser.run(HoistInvariants, id);
@@ -92,6 +101,9 @@ fn optimise_loops(optimiser: &mut Optimiser, id: FuncId) {
     optimiser.run(DropChecks, id);
     simplify(optimiser, id);
     optimiser.run(ConvertIfs, id);
+    if optimiser.run(VersionLoops, id) {
+        simplify(optimiser, id);
+    }
 }
 
 /// Cleans up after a pass that has exposed more work for the local ones.

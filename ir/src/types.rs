@@ -146,6 +146,9 @@ pub enum Rep {
     Pointer,
     /// A tag and a payload.
     Tagged,
+    /// The same in memory, for a value that is most likely a Float and never a pointer. In registers
+    /// its payload is held as a Float is.
+    TaggedFloat,
 }
 
 impl Rep {
@@ -156,8 +159,13 @@ impl Rep {
             _ if kinds.within(Kinds::BOOL) => Rep::Bool,
             _ if kinds.within(Kinds::FLOAT) => Rep::Float,
             _ if kinds.within(Kinds::HEAP | Kinds::NULL) => Rep::Pointer,
+            _ if kinds.meets(Kinds::FLOAT) && !kinds.meets(Kinds::HEAP) => Rep::TaggedFloat,
             _ => Rep::Tagged,
         }
+    }
+
+    pub fn is_tagged(self) -> bool {
+        matches!(self, Rep::Tagged | Rep::TaggedFloat)
     }
 
     /// How a list holds items of this representation.
@@ -167,7 +175,7 @@ impl Rep {
             Rep::Int => Storage::Ints,
             Rep::Float => Storage::Floats,
             Rep::Pointer => Storage::Pointers,
-            Rep::Tagged => Storage::Values,
+            Rep::Tagged | Rep::TaggedFloat => Storage::Values,
         }
     }
 }

@@ -146,7 +146,7 @@ pub fn operand_types(inst: &Inst, function: &Function, tables: &Tables) -> Types
             let either = function[inst.args[0]].ty.kinds | function[inst.args[1]].ty.kinds;
             match Rep::of(either) {
                 Rep::Bool | Rep::Pointer => SmallVec::new(),
-                Rep::Int | Rep::Float | Rep::Tagged => all(&[Kinds::INT; 2]),
+                Rep::Int | Rep::Float | Rep::Tagged | Rep::TaggedFloat => all(&[Kinds::INT; 2]),
             }
         }
         Op::Prim(Prim::Select) => all(&[Kinds::BOOL]),

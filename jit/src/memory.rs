@@ -25,7 +25,12 @@ impl Loaded {
         let mut builder = JITBuilder::with_isa(target.optimising.clone(), cranelift_module::default_libcall_names());
         let builtins = Builtin::ALL.iter().map(|&builtin| Symbol::Builtin(builtin));
         let helpers = Helper::ALL.iter().map(|&helper| Symbol::Helper(helper));
-        builder.symbols(builtins.chain(helpers).chain([Symbol::AssertType, Symbol::Assert]).filter_map(Symbol::import));
+        builder.symbols(
+            builtins
+                .chain(helpers)
+                .chain([Symbol::AssertType, Symbol::AssertLayout, Symbol::Assert])
+                .filter_map(Symbol::import),
+        );
         // One arena keeps all the functions within reach of each other's calls.
         let arena = ArenaMemoryProvider::new_with_size(code.size().min(i32::MAX as usize));
         builder.memory_provider(Box::new(arena.map_err(|_| Error::OutOfMemory)?));

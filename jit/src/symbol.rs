@@ -34,6 +34,7 @@ pub fn words(rep: Rep) -> &'static [Type] {
         Rep::Int | Rep::Pointer => &[I64],
         Rep::Float => &[F64],
         Rep::Tagged => &[I64, I64],
+        Rep::TaggedFloat => &[I64, F64],
     }
 }
 

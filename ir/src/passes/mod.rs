@@ -16,6 +16,8 @@ mod initial_values;
 mod inlining;
 mod jump_threading;
 mod loop_peeling;
+mod loop_unrolling;
+mod loop_versioning;
 mod ranges;
 mod record_params;
 mod refinements;
@@ -107,10 +109,14 @@ pub enum FunctionPass {
     SplitRecordParams,
     /// Moves the instructions that are not pinned, and do not change, out of loops.
     HoistInvariants,
+    /// Writes out every pass of a short loop that has only a few.
+    UnrollLoops,
     /// Copies the first pass of a loop in front of it, so that unchanging checks are made only there.
     PeelLoops,
     /// Drops the overflow and bounds checks that range analysis shows cannot fail.
     DropChecks,
+    /// Checks the indexes of a counted loop once, and keeps a copy with its checks in case any is out of range.
+    VersionLoops,
     /// Turns a short choice between Ints into a `select`.
     ConvertIfs,
 }
@@ -172,6 +178,8 @@ impl Optimiser<'_> {
             FunctionPass::ReplaceScalars => scalar_replacement::replace_scalars(function, context),
             FunctionPass::SplitRecordParams => record_params::split_record_params(function, context),
             FunctionPass::HoistInvariants => code_motion::hoist_invariants(function, context),
+            FunctionPass::UnrollLoops => loop_unrolling::unroll_loops(function, context),
+            FunctionPass::VersionLoops => loop_versioning::version_loops(function, context),
             FunctionPass::PeelLoops => loop_peeling::peel_loops(function, context),
             FunctionPass::DropChecks => {
                 ranges::drop_checks(function, context);

@@ -6,7 +6,7 @@
 
 use super::Context;
 use super::support::canonicalise;
-use crate::{Block, Exit, Function, Kinds, Op, Rep, Type, Val};
+use crate::{Block, Exit, Function, Kinds, Op, Type, Val};
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 #[derive(Default)]
@@ -20,7 +20,7 @@ struct Analysis {
 /// Says whether it has narrowed any.
 pub fn propagate_types(function: &mut Function, context: Context) -> bool {
     let params = function.blocks.values().skip(1).flat_map(|data| data.params.iter().copied());
-    let tagged: Vec<Val> = params.filter(|&param| function[param].ty.rep() == Rep::Tagged).collect();
+    let tagged: Vec<Val> = params.filter(|&param| function[param].ty.rep().is_tagged()).collect();
     if tagged.is_empty() {
         return false;
     }

@@ -38,6 +38,7 @@ impl Selection<'_, '_, '_> {
             }
             Pop => self.pop(list, call),
             Remove if !self.is_seldom_run && self.constant(args[1]) == Some(Literal::Int(0)) => self.shift(list, call),
+            Find | Contains if !self.is_seldom_run => return self.search(list, call),
             Unpack => {
                 let length = self.length(list);
                 let fits = self.compare(Relation::Equal, length, args[1]);
@@ -85,6 +86,32 @@ impl Selection<'_, '_, '_> {
         let [items, position] = self.address(list, position);
         self.store(Place::Item(list.group), &[items, position, value]);
         self.null()
+    }
+
+    /// Compares an item with each of the list's in turn, unless that would take a call for each.
+    fn search(&mut self, list: List, Call { builtin, args, ty }: Call) -> Option<Val> {
+        let (items, wanted) = (self.numbering.tables.groups[list.group].items.kinds, self.kinds(args[1]));
+        if items.is_empty() || wanted.tags().count() > 1 || wanted.meets(Kinds::LIST | Kinds::DICT | Kinds::LONG) {
+            return None;
+        }
+        let (join, header, zero) = (self.new_join(ty), self.new_block(), self.int(0));
+        let position = self.function.add_param(header, Kinds::NATURAL);
+        self.jump(header, &[zero]);
+        self.switch_to(header);
+        let length = self.length(list);
+        let has_item = self.compare(Relation::Less, position, length);
+        let at_end = self.branch(has_item);
+        let pair = [self.load_item(list, position), args[1]];
+        let is_equal = self.builtin_call(Call { builtin: Builtin::Equal, args: &pair, ty: Kinds::BOOL.into() });
+        let is_other = self.branch(is_equal);
+        let found = if builtin == Builtin::Find { position } else { self.bool(true) };
+        self.end_arm(join, found, is_other);
+        let next = self.int_op_with(IntOp::Add, position, 1);
+        let next = self.refine(next, Kinds::NATURAL);
+        self.jump(header, &[next]);
+        self.switch_to(at_end);
+        let missing = if builtin == Builtin::Find { self.int(-1) } else { self.bool(false) };
+        Some(self.end_last_arm(join, missing))
     }
 
     fn pop(&mut self, list: List, call: Call) -> Val {

@@ -6,7 +6,7 @@
 
 use super::Selection;
 use crate::typing::result_kinds;
-use crate::{Args, Layout, Op, Type, Val};
+use crate::{Args, Layout, Op, Rep, Type, Val};
 use smallvec::SmallVec;
 use symjit_runtime::{Builtin, Form, Kinds};
 
@@ -67,8 +67,11 @@ impl Selection<'_, '_, '_> {
         }
         let kinds: SmallVec<[Kinds; 4]> = call.args.iter().map(|&arg| self.kinds(arg)).collect();
         let overlaps = |form: &Form| kinds.iter().zip(form).all(|(kinds, &wanted)| kinds.meets(wanted));
-        let forms: SmallVec<[Form; 6]> =
+        let mut forms: SmallVec<[Form; 6]> =
             call.builtin.declaration().typing.forms.iter().copied().filter(overlaps).collect();
+        if self.is_likely_float(call) {
+            forms.sort_by_key(|form| form.iter().filter(|&&wanted| wanted != Kinds::FLOAT).count());
+        }
         if forms.is_empty() || call.ty.is_never() {
             return self.generic(call);
         } else if fits(&kinds, &forms[0]) {
@@ -79,6 +82,11 @@ impl Selection<'_, '_, '_> {
             return self.generic(call);
         }
         self.dispatch(call, &forms, leftover)
+    }
+
+    /// Where Floats and Ints mix, the Ints are mostly first values, such as the zeros in a list of sums.
+    fn is_likely_float(&self, call: Call) -> bool {
+        call.args.iter().take(2).any(|&arg| self.ty(arg).rep() == Rep::TaggedFloat)
     }
 
     /// Tries each form in turn, and then the builtin if that can still succeed.
@@ -100,7 +108,10 @@ impl Selection<'_, '_, '_> {
             }
             let value = self.typed(Call { args: &args, ..call });
             self.jump_to_join(join, value);
-            next.inspect(|&next| self.switch_to(next));
+            if let Some(next) = next {
+                self.function[next].is_cold = self.is_likely_float(call);
+                self.switch_to(next);
+            }
         }
         if let Leftover::Gives(kinds) = leftover {
             let value = match call.builtin {

@@ -139,7 +139,9 @@ impl Selection<'_, '_, '_> {
         match (call.builtin, packed) {
             (Builtin::Contains, _) => is_there,
             (Builtin::Get, _) => self.choose(is_there, ty, load, |_| args[2]),
-            (Builtin::SetIndex, None) => self.choose(is_there, ty, store, |this| this.generic(call)),
+            (Builtin::SetIndex, None) => {
+                self.choose(is_there, ty, store, |this| this.generic(Call { builtin: Builtin::AddKey, ..call }))
+            }
             (Builtin::SetIndex, Some(key)) => self.choose(is_there, ty, store, |this| {
                 let layout = this.int(layout::of_tuples(key.shape.as_u32()).into());
                 this.generic(Call { builtin: Builtin::AddPacked, args: &[table.value, key.word, args[2], layout], ty })

@@ -23,7 +23,7 @@ pub fn placeholder(kinds: Kinds) -> Literal {
         Rep::Bool => Literal::Bool(false),
         Rep::Int => Literal::Int(0),
         Rep::Float => Literal::float(0.0),
-        Rep::Pointer | Rep::Tagged => Literal::Null,
+        Rep::Pointer | Rep::Tagged | Rep::TaggedFloat => Literal::Null,
     }
 }
 

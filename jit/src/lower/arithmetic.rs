@@ -24,7 +24,7 @@ impl Lowering<'_> {
         (self.word(args[0], rep), self.word(args[1], rep))
     }
 
-    fn is_natural(&self, value: Val) -> bool {
+    pub(super) fn is_natural(&self, value: Val) -> bool {
         self.function[value].ty.is(Kinds::NATURAL)
     }
 
@@ -47,21 +47,15 @@ impl Lowering<'_> {
             }
             Prim::Float(op) => {
                 let (a, b) = self.pair(args, Rep::Float);
-                match op {
-                    FloatOp::Add => self.e.ins().fadd(a, b),
-                    FloatOp::Subtract => self.e.ins().fsub(a, b),
-                    FloatOp::Multiply => self.e.ins().fmul(a, b),
-                    FloatOp::Divide => self.e.ins().fdiv(a, b),
-                }
+                self.float_op(op, a, b)
             }
-            Prim::FloatUnary(_) | Prim::FloatToInt => {
+            Prim::FloatUnary(op) => {
                 let number = self.word(args[0], Rep::Float);
-                match prim {
-                    Prim::FloatUnary(FloatUnary::Negate) => self.e.ins().fneg(number),
-                    Prim::FloatUnary(FloatUnary::Abs) => self.e.ins().fabs(number),
-                    Prim::FloatUnary(FloatUnary::Sqrt) => self.e.ins().sqrt(number),
-                    _ => self.e.ins().fcvt_to_sint_sat(I64, number),
-                }
+                self.float_unary(op, number)
+            }
+            Prim::FloatToInt => {
+                let number = self.word(args[0], Rep::Float);
+                self.e.ins().fcvt_to_sint_sat(I64, number)
             }
             Prim::Same => {
                 let [left, right] = [args[0], args[1]].map(|arg| self.words(arg, Rep::Tagged));
@@ -77,6 +71,42 @@ impl Lowering<'_> {
         };
         let rep = prim_type(prim, &self.function.types_of(args)).rep();
         Held { rep, words: [word][..].into(), kinds: ty.kinds }
+    }
+
+    /// This and the next two work on vectors as well.
+    pub(super) fn float_op(&mut self, op: FloatOp, a: Value, b: Value) -> Value {
+        match op {
+            FloatOp::Add => self.e.ins().fadd(a, b),
+            FloatOp::Subtract => self.e.ins().fsub(a, b),
+            FloatOp::Multiply => self.e.ins().fmul(a, b),
+            FloatOp::Divide => self.e.ins().fdiv(a, b),
+        }
+    }
+
+    pub(super) fn float_unary(&mut self, op: FloatUnary, number: Value) -> Value {
+        match op {
+            FloatUnary::Negate => self.e.ins().fneg(number),
+            FloatUnary::Abs => self.e.ins().fabs(number),
+            FloatUnary::Sqrt => self.e.ins().sqrt(number),
+        }
+    }
+
+    /// Any operation but a division.
+    pub(super) fn plain_int_op(&mut self, op: IntOp, a: Value, b: Value) -> Option<Value> {
+        let ins = self.e.ins();
+        Some(match op {
+            IntOp::Add => ins.iadd(a, b),
+            IntOp::Subtract => ins.isub(a, b),
+            IntOp::Multiply => ins.imul(a, b),
+            IntOp::And => ins.band(a, b),
+            IntOp::Or => ins.bor(a, b),
+            IntOp::Xor => ins.bxor(a, b),
+            IntOp::ShiftLeft => ins.ishl(a, b),
+            IntOp::ShiftRight => ins.sshr(a, b),
+            IntOp::Min => ins.smin(a, b),
+            IntOp::Max => ins.smax(a, b),
+            _ => return None,
+        })
     }
 
     fn on_word(&mut self, prim: Prim, args: &[Val]) -> Value {
@@ -125,18 +155,11 @@ impl Lowering<'_> {
         let (a, b) = self.pair(args, Rep::Int);
         let is_natural = self.is_natural(args[0]);
         let power = self.function.int(args[1]).filter(|&number| number > 0 && number.count_ones() == 1);
+        if let Some(result) = self.plain_int_op(op, a, b) {
+            return result;
+        }
         let ins = self.e.ins();
         match (op, power) {
-            (IntOp::Add, _) => ins.iadd(a, b),
-            (IntOp::Subtract, _) => ins.isub(a, b),
-            (IntOp::Multiply, _) => ins.imul(a, b),
-            (IntOp::And, _) => ins.band(a, b),
-            (IntOp::Or, _) => ins.bor(a, b),
-            (IntOp::Xor, _) => ins.bxor(a, b),
-            (IntOp::ShiftLeft, _) => ins.ishl(a, b),
-            (IntOp::ShiftRight, _) => ins.sshr(a, b),
-            (IntOp::Min, _) => ins.smin(a, b),
-            (IntOp::Max, _) => ins.smax(a, b),
             _ if is_natural && op.is_quotient() => ins.udiv(a, b),
             _ if is_natural => ins.urem(a, b),
             (IntOp::TruncateDivide, _) => ins.sdiv(a, b),

@@ -24,12 +24,12 @@ impl Lowering<'_> {
             Rep::Bool => (Tag::Bool as u64, Kinds::BOOL),
             Rep::Int => (Tag::Int as u64, Kinds::INT),
             Rep::Float => (Tag::Float as u64, Kinds::FLOAT),
-            Rep::Pointer | Rep::Tagged => (POINTER, Kinds::ANY),
+            Rep::Pointer | Rep::Tagged | Rep::TaggedFloat => (POINTER, Kinds::ANY),
         };
         if !self.is_checked() || all_it_can_be.within(ty.kinds) {
             return;
         }
-        let tag = if held.rep == Rep::Tagged { held.words[0] } else { self.e.int(tag as i64) };
+        let tag = if held.rep.is_tagged() { held.words[0] } else { self.e.int(tag as i64) };
         let claim = Claim::encode(ty.kinds, ty.shape.map(|shape| shape.as_u32()));
         let args = [tag, self.bits(held), self.e.int(claim as i64)];
         self.call_assertion(Symbol::AssertType, &args, value);

@@ -22,6 +22,7 @@ pub mod mailbox {
     /// These 32 bits hold the site that is to blame.
     pub const SITE: usize = TAGS + 4;
     pub const CALLEE: usize = word(5);
+    pub const UNREAD: usize = word(6);
 }
 
 /// Appends to one Cranelift function.

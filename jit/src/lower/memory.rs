@@ -7,13 +7,21 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, StackSlotData, StackSlotKind, Value};
 use smallvec::smallvec;
-use symjit_ir::{EntityRef, Group, Kinds, Layout, Op, Place, RecordLayout, Rep, ShapeId, Val};
+use symjit_ir::{EntityRef, EntitySet, Function, Group, Kinds, Layout, Op, Place, RecordLayout, Rep, ShapeId, Val};
+use symjit_runtime::Storage;
 use symjit_runtime::native::{Helper, layout};
 
 /// The size of a machine word, in bytes.
 pub(super) const WORD: usize = size_of::<u64>();
 /// A slot has room for a tagged value.
 const SLOT_SIZE: u32 = 2 * WORD as u32;
+
+pub fn growing_lists(function: &Function) -> EntitySet<Val> {
+    let mut lists = EntitySet::new();
+    let appends = function.values.values().filter(|inst| matches!(inst.op, Op::Append(_)));
+    lists.extend(appends.map(|inst| function.unrefined(inst.args[0])));
+    lists
+}
 
 impl Lowering<'_> {
     fn rep_at(&self, place: Place) -> Rep {
@@ -164,7 +172,7 @@ impl Lowering<'_> {
             let schema = self.e.ins().iadd_imm_s(schemas, (shape.index() * layout::SCHEMA_SIZE) as i64);
             self.e.store(schema, record, layout::SCHEMA);
         }
-        let is_traced = |kinds| matches!(Rep::of(kinds), Rep::Pointer | Rep::Tagged);
+        let is_traced = |kinds| Rep::of(kinds) == Rep::Pointer || Rep::of(kinds).is_tagged();
         let mut to_clear: Vec<bool> = known.fields.iter().map(|field| is_traced(field.ty.kinds)).collect();
         for inst in rest.iter().map(|&inst| &self.function[inst]) {
             match inst.op {
@@ -179,15 +187,24 @@ impl Lowering<'_> {
         record
     }
 
-    pub(super) fn new_list(&mut self, group: Group, values: &[Val]) -> Value {
+    /// A list that this function goes on to append to starts with room, which saves a call of the runtime.
+    pub(super) fn new_list(&mut self, list: Val, values: &[Val]) -> Value {
+        let group = self.function[list].ty.lists.expect("lists are grouped");
         let storage = self.rep_at(Place::Item(group)).storage();
-        let items = if values.is_empty() {
+        let capacity =
+            values.len().max(if self.growing.contains(list) { layout::FIRST_BUFFER / storage.width() } else { 0 });
+        let items = if capacity == 0 {
             self.e.load_runtime(I64, layout::NO_ITEMS)
         } else {
-            let size = layout::HEADER_SIZE + values.len() * storage.width();
-            let buffer = self.allocate(size, layout::buffer_header(storage, values.len() as u32));
+            let offset = |index: usize| layout::HEADER_SIZE + index * storage.width();
+            let buffer = self.allocate(offset(capacity), layout::buffer_header(storage, capacity as u32));
             for (index, &value) in values.iter().enumerate() {
-                self.write(Place::Item(group), value, (buffer, layout::HEADER_SIZE + index * storage.width()));
+                self.write(Place::Item(group), value, (buffer, offset(index)));
+            }
+            // The collector looks at a whole buffer. Zero is NULL as a pointer, and Unset as a tag.
+            if matches!(storage, Storage::Pointers | Storage::Values) {
+                let zero = self.e.int(0);
+                (values.len()..capacity).for_each(|index| self.e.store(zero, buffer, offset(index)));
             }
             self.e.ins().iadd_imm_s(buffer, layout::HEADER_SIZE as i64)
         };

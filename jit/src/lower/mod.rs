@@ -6,9 +6,11 @@ mod emitter;
 mod failures;
 mod hash_tables;
 mod homes;
+mod loops;
 mod memory;
 mod stubs;
 mod values;
+mod vectors;
 
 use crate::symbol::{Symbol, words};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -17,11 +19,12 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlot, TrapCode, Valu
 use cranelift_frontend::{FunctionBuilder, Switch};
 use emitter::Emitter;
 use homes::{Homes, Plan};
+use loops::{LoopNest, LoopPlan};
 use symjit_ir::analysis::{CallGraph, Heat, Phases, Point};
 use symjit_ir::{
     Block, Builtin, Exit, FuncId, Function, Inst, Kinds, Op, Prim, PrimaryMap, Program, RecordLayout, Rep, SecondaryMap,
 };
-use symjit_ir::{ShapeId, Site, Slot, Val};
+use symjit_ir::{EntitySet, ShapeId, Site, Slot, Val};
 use symjit_runtime::native::{FAILED, Helper, layout};
 use values::{Held, Words};
 
@@ -51,7 +54,12 @@ impl<'a> Context<'a> {
         let (mut e, args) = Emitter::new(builder, self.program, self.is_runtime_near);
         match symbol {
             Symbol::Entry => stubs::entry(&mut e, args[0]),
-            Symbol::Function(id) => e = Lowering::run(self, e, id, &args),
+            Symbol::Function(id) => {
+                let function = &self.program[id];
+                let nest = self.heat.has_hot_code(id).then(|| LoopNest::of(function));
+                let plan = nest.as_ref().map(|nest| nest.plan(function, &self.program.tables));
+                e = Lowering::run(self, e, id, &args, &plan.unwrap_or_default());
+            }
             Symbol::BuiltinTrampoline(arity) => stubs::builtin_trampoline(&mut e, arity),
             Symbol::HelperTrampoline => stubs::helper_trampoline(&mut e),
             Symbol::Builtin(_) | Symbol::Helper(_) | Symbol::AssertType | Symbol::AssertLayout | Symbol::Assert => {
@@ -77,12 +85,14 @@ struct Lowering<'a> {
     /// The block and the site of the instruction that is being lowered.
     block: Block,
     site: Site,
+    /// The lists that this function appends to.
+    growing: EntitySet<Val>,
     /// A record that no collection can have seen, so that stores to it need no barrier.
     newest: Option<Val>,
 }
 
 impl<'a> Lowering<'a> {
-    fn run(context: &'a Context, mut e: Emitter<'a>, id: FuncId, args: &[Value]) -> Emitter<'a> {
+    fn run(context: &'a Context, mut e: Emitter<'a>, id: FuncId, args: &[Value], plan: &LoopPlan) -> Emitter<'a> {
         let function = &context.program[id];
         let mut this = Lowering {
             blocks: function.blocks.keys().map(|_| e.create_block()).collect(),
@@ -96,6 +106,7 @@ impl<'a> Lowering<'a> {
             homes: Homes::new(Plan::of(function, context.phases.driver(id), &context.program.options.limits)),
             block: Block::ENTRY,
             site: Site::HIDDEN,
+            growing: memory::growing_lists(function),
             newest: None,
         };
         for (block, data) in &function.blocks {
@@ -111,7 +122,7 @@ impl<'a> Lowering<'a> {
             this.check_stack();
         }
         this.e.jump(this.blocks[Block::ENTRY], args);
-        function.blocks.keys().for_each(|block| this.lower_block(block));
+        function.blocks.keys().for_each(|block| this.lower_block(block, plan));
         this.finish_exits();
         this.e
     }
@@ -126,7 +137,7 @@ impl<'a> Lowering<'a> {
         self.e.switch_to_block(usual);
     }
 
-    fn lower_block(&mut self, block: Block) {
+    fn lower_block(&mut self, block: Block, plan: &LoopPlan) {
         let data = &self.function[block];
         (self.block, self.newest) = (block, None);
         self.e.switch_to_block(self.blocks[block]);
@@ -153,13 +164,22 @@ impl<'a> Lowering<'a> {
             if let Some(result) = self.instruction(value, inst, &data.insts[index + 1..]) {
                 self.assert_type(value, &result);
                 let words = self.convert(result, inst.ty.rep());
+                if plan.invariants.contains(value) {
+                    self.pin(words[words.len() - 1]);
+                }
                 self.define(value, words);
             }
             self.wipe_operands(value);
         }
         self.start_phase(Point::Exit(block));
         self.preload();
-        self.exit(&data.exit);
+        match plan.vectorised.get(&block) {
+            Some(counted) if !self.homes.receives_at_home(counted.blocks[0], counted.counter) => {
+                let first = self.vector_loop(counted);
+                self.e.jump(self.blocks[counted.blocks[0]], &[first]);
+            }
+            _ => self.exit(&data.exit),
+        }
     }
 
     /// Gives the result, if there is one. `rest` is the rest of the block. Constants are made where they are used.
@@ -171,7 +191,7 @@ impl<'a> Lowering<'a> {
             Op::Builtin(builtin) => Held { rep: Rep::Tagged, words: self.builtin(builtin, args), kinds: inst.ty.kinds },
             Op::Call(callee) => self.call(callee, args),
             Op::NewRecord(shape) => plain(Rep::Pointer, self.new_record(value, shape, rest)),
-            Op::NewList => plain(Rep::Pointer, self.new_list(inst.ty.lists.expect("lists are grouped"), args)),
+            Op::NewList => plain(Rep::Pointer, self.new_list(value, args)),
             Op::NewDict => plain(Rep::Pointer, self.new_hash_table()),
             Op::Load(place) => self.load(place, args),
             Op::Store(place) => {

@@ -53,23 +53,35 @@ impl Lowering<'_> {
 
     /// Changes the representation. The value must be one that `rep` can hold.
     pub(super) fn convert(&mut self, held: Held, rep: Rep) -> Words {
-        if held.rep == rep && rep != Rep::Tagged {
+        if held.rep == rep && !rep.is_tagged() {
             return held.words;
         }
-        let bits = self.bits(&held);
         match rep {
-            Rep::Tagged => smallvec![self.tag(&held), bits],
-            Rep::Int | Rep::Pointer => smallvec![bits],
-            Rep::Bool => smallvec![self.e.ins().ireduce(I8, bits)],
-            Rep::Float => smallvec![self.e.ins().bitcast(F64, MemFlagsData::new(), bits)],
+            Rep::Tagged => smallvec![self.tag(&held), self.bits(&held)],
+            Rep::Int | Rep::Pointer => smallvec![self.bits(&held)],
+            Rep::Bool => {
+                let bits = self.bits(&held);
+                smallvec![self.e.ins().ireduce(I8, bits)]
+            }
+            Rep::Float => smallvec![self.float_bits(&held)],
+            Rep::TaggedFloat => smallvec![self.tag(&held), self.float_bits(&held)],
         }
+    }
+
+    /// The payload in the register of a Float.
+    fn float_bits(&mut self, held: &Held) -> Value {
+        if let Rep::Float | Rep::TaggedFloat = held.rep {
+            return held.words[held.words.len() - 1];
+        }
+        let bits = self.bits(held);
+        self.e.ins().bitcast(F64, MemFlagsData::new(), bits)
     }
 
     pub(super) fn bits(&mut self, held: &Held) -> Value {
         let last = held.words[held.words.len() - 1];
         match held.rep {
             Rep::Bool => self.e.ins().uextend(I64, last),
-            Rep::Float => self.e.ins().bitcast(I64, MemFlagsData::new(), last),
+            Rep::Float | Rep::TaggedFloat => self.e.ins().bitcast(I64, MemFlagsData::new(), last),
             _ => last,
         }
     }
@@ -78,7 +90,7 @@ impl Lowering<'_> {
         if let Some(tag) = held.kinds.only_tag() {
             return self.e.int(tag as i64);
         } else if held.rep != Rep::Pointer {
-            return if held.rep == Rep::Tagged { held.words[0] } else { self.e.int(Tag::Unset as i64) };
+            return if held.rep.is_tagged() { held.words[0] } else { self.e.int(Tag::Unset as i64) };
         }
         let (cell, may_be_null) = (held.words[0], held.kinds.meets(Kinds::NULL));
         let tag = match (held.kinds - Kinds::NULL).only_tag() {

@@ -160,8 +160,8 @@ builtins! {
             => kinds(rules::assigned_item), stores(collection, Whole(value)), stores_keys(collection, Whole(key)),
                access(Keyed), forms(&[LIST_AT, DICT]);
         Pure Slice "slice" slice(sequence, start, stop) => kinds(rules::same_collection), shares(sequence);
-        Pure Find "find" find(sequence, item) => access(Searching), bounds(-1, LONGEST);
-        Pure Contains "contains" contains(collection, item) => access(Searching), forms(&[DICT]);
+        Pure Find "find" find(sequence, item) => access(Searching), bounds(-1, LONGEST), forms(&[LIST]);
+        Pure Contains "contains" contains(collection, item) => access(Searching), forms(&[DICT, LIST]);
         Writes Remove "remove" remove(collection, key)
             => kinds(rules::removed_item), gives(Items(collection.only(Kinds::LIST.or(Kinds::DICT)))), adds_nothing(),
                access(Shifting), forms(&[LIST_AT]);
@@ -197,6 +197,7 @@ builtins! {
     dicts {
         Pure Get "get" get(dict, key, default)
             => gives(Items(dict)), gives(Whole(default)), access(Keyed), forms(&[DICT]);
+        Writes AddKey "[]=" add_key(dict, key, value) => stores(dict, Whole(value)), stores_keys(dict, Whole(key));
         Writes AddPacked "[]=" add_packed(dict, word, value, layout) => stores(dict, Whole(value));
         Writes Keys "keys" keys(list, dict) => stores(list, Keys(dict)), shares(list);
         Writes Values "values" values(list, dict) => stores(list, Items(dict)), shares(list);

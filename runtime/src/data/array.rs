@@ -25,8 +25,6 @@ handle! {
     Array -> ArrayCell
 }
 
-/// An array's first buffer takes about this many bytes.
-const FIRST_BUFFER: usize = 56;
 /// Growing leaves a buffer half full, so an array with less than one part in this many has shrunk.
 const OVERSIZED_RATIO: usize = 3;
 /// Less spare room than this is not worth taking back.
@@ -42,6 +40,8 @@ impl Array {
     pub(crate) const CELL_SIZE: usize = size_of::<ArrayCell>();
     pub(crate) const LEN_OFFSET: usize = offset_of!(ArrayCell, len);
     pub(crate) const SLOTS_OFFSET: usize = offset_of!(ArrayCell, slots);
+    /// The first buffer of an array that grows takes about this many bytes.
+    pub(crate) const FIRST_BUFFER: usize = 56;
     /// Removing an item moves the others back to the front once the head is this far past their
     /// number. That takes amortised constant time, and lets the collector shrink a drained queue.
     pub const HEAD_SLACK: usize = 64;
@@ -150,6 +150,15 @@ impl Array {
         (self.storage() == Storage::Floats).then(|| task(unsafe { self.as_slice() }))
     }
 
+    /// Whether two arrays that are both stored as Ints have the same items.
+    #[inline(always)]
+    pub(crate) fn equal_ints(self, other: Array) -> Option<bool> {
+        let are_ints = self.storage() == Storage::Ints && other.storage() == Storage::Ints;
+        let items = |array: Array| std::ptr::slice_from_raw_parts(array.slot(array.head()).cast::<i64>(), array.len());
+        // SAFETY: the storage is Ints, and the slices are only read, here.
+        are_ints.then(|| unsafe { *items(self) == *items(other) })
+    }
+
     /// Makes room for `extra` more items, in amortised constant time for each.
     #[inline(always)]
     pub(crate) fn reserve(self, heap: &mut Heap, extra: usize) -> Outcome<()> {
@@ -162,7 +171,7 @@ impl Array {
             self.move_to_front();
             return Ok(());
         }
-        let doubling = (self.len() + 1).max(FIRST_BUFFER / self.storage().width());
+        let doubling = (self.len() + 1).max(Array::FIRST_BUFFER / self.storage().width());
         self.move_items(heap, 0, extra.max(doubling.min(u32::MAX as usize - self.len())))
     }
 

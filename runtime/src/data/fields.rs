@@ -130,7 +130,7 @@ impl Fields {
         self.member(position).key
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn get(self, position: usize) -> Value {
         let Member { offset, storage, .. } = *self.member(position);
         // SAFETY: the schema describes the cell.

@@ -131,8 +131,12 @@ impl List {
     }
 
     /// The items. It panics on reaching one that has been removed meanwhile.
+    #[inline(always)]
     pub fn iter(self) -> impl ExactSizeIterator<Item = Value> + DoubleEndedIterator {
-        (0..self.len()).map(move |index| self.get(index))
+        (0..self.len()).map(
+            #[inline(always)]
+            move |index| self.get(index),
+        )
     }
 
     /// A new list with the same items.

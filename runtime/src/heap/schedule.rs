@@ -27,6 +27,8 @@ const NURSERY_DECAY: usize = 8;
 /// The nursery is this many times the roots and remembered cells. Each collection scans those
 /// again, so growing with them keeps the total work linear.
 const NURSERY_PER_RESCANNED: usize = 2;
+/// It is this many times them as long as that wastes little, since each pointer in them costs a cache miss.
+const SMALL_NURSERY_PER_RESCANNED: usize = 16;
 
 /// A loop wipes dead pointers at only this many of its phases after each collection.
 const WIPES_PER_COLLECTION: usize = 8;
@@ -136,6 +138,7 @@ impl Heap {
             return rescanned.saturating_sub(STRESS_FREE_SCAN) / STRESS_SCAN_PER_BYTE;
         }
         (NURSERY_PER_SURVIVOR * survivors)
+            .max(SMALL_NURSERY_PER_RESCANNED * rescanned)
             .max(self.schedule.nursery_size - self.schedule.nursery_size / NURSERY_DECAY)
             .clamp(SMALLEST_NURSERY, LARGEST_SURVIVOR_NURSERY)
             .max(NURSERY_PER_RESCANNED * rescanned)

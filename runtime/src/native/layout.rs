@@ -28,6 +28,7 @@ pub const SUPPLY_CURSOR: usize = Supply::CURSOR_OFFSET;
 pub const SUPPLY_LIMIT: usize = Supply::LIMIT_OFFSET;
 pub const SUPPLY_FREE_LIST: usize = Supply::FREE_LIST_OFFSET;
 pub const LIST_SIZE: usize = Array::CELL_SIZE;
+pub const FIRST_BUFFER: usize = Array::FIRST_BUFFER;
 pub const LIST_LEN: usize = Array::LEN_OFFSET;
 pub const LIST_ITEMS: usize = Array::SLOTS_OFFSET;
 pub const STR_SIZE: usize = Str::SIZE_OFFSET;

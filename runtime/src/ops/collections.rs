@@ -68,45 +68,22 @@ pub fn slice(rt: &mut Runtime, sequence: Sequence, start: i64, stop: i64) -> Out
     })
 }
 
+#[inline(always)]
 fn search(rt: &Runtime, name: &str, sequence: Sequence, item: Value) -> Outcome<Option<usize>> {
     match (sequence, Str::accept(item)) {
         (Sequence::Str(text), Some(part)) => Ok(text::find(text, part)),
         (Sequence::Str(_), None) => {
             fail!("`{name}` in a String needs a String, not {}", rt.type_name(item))
         }
-        (Sequence::List(list), _) => search_list(list, item),
-    }
-}
-
-/// The first index of an item. Ints, Floats, strings and objects each have a loop of their own.
-fn search_list(list: List, item: Value) -> Outcome<Option<usize>> {
-    let array = list.as_array();
-    let quickly = array.and_then(|array| match item.view() {
-        View::Int(number) => array.with_ints(|ints| position_in_batches(ints, number)),
-        View::Float(number) => array.with_floats(|floats| position_in_batches(floats, number)),
-        View::Str(text) => {
-            Some((0..array.len()).find(|&at| Str::accept(array.get(at)).is_some_and(|other| other.equals(text))))
-        }
-        View::Object(_) => Some((0..array.len()).find(|&at| array.get(at).is(item))),
-        _ => None,
-    });
-    if let Some(found) = quickly {
-        return Ok(found);
-    }
-    for (index, candidate) in list.iter().enumerate() {
-        if compare::equal_at(candidate, item, 0)? {
-            return Ok(Some(index));
+        (Sequence::List(list), _) => {
+            for (index, candidate) in list.iter().enumerate() {
+                if compare::equal_at(candidate, item, 0)? {
+                    return Ok(Some(index));
+                }
+            }
+            Ok(None)
         }
     }
-    Ok(None)
-}
-
-/// Passes over whole batches with one branch for each, and then finds the place within a batch.
-fn position_in_batches<T: Copy + PartialEq>(items: &[T], wanted: T) -> Option<usize> {
-    const BATCH: usize = 8;
-    let lacks = |batch: &&[T; BATCH]| !batch.iter().fold(false, |has, &item| has | (item == wanted));
-    let start = BATCH * items.as_chunks().0.iter().take_while(lacks).count();
-    items[start..].iter().position(|&item| item == wanted).map(|at| start + at)
 }
 
 pub fn find(rt: &mut Runtime, sequence: Sequence, item: Value) -> Outcome<i64> {

@@ -1,6 +1,6 @@
 //! Equality, order and truth.
 
-use super::{Number, arithmetic, deeper, dicts};
+use super::{DEEPEST_DATA, Number, arithmetic, deeper, dicts};
 use crate::builtin::Parameter;
 use crate::data::Whole;
 use crate::fault::fail;
@@ -38,6 +38,10 @@ pub fn equal_at(left: Value, right: Value, depth: usize) -> Outcome<bool> {
 fn equal_in_general(left: Value, right: Value, depth: usize) -> Outcome<bool> {
     match (left.view(), right.view()) {
         (View::List(left), View::List(right)) if left.len() == right.len() => {
+            let arrays = left.as_array().zip(right.as_array()).filter(|_| depth < DEEPEST_DATA);
+            if let Some(is_equal) = arrays.and_then(|(left, right)| left.equal_ints(right)) {
+                return Ok(is_equal);
+            }
             for (left, right) in left.iter().zip(right.iter()) {
                 if !equal_at(left, right, deeper(depth)?)? {
                     return Ok(false);

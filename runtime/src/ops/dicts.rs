@@ -190,6 +190,12 @@ pub fn set(rt: &mut Runtime, dict: Dict, key: Value, value: Value) -> Outcome<()
     dict.add(rt, hash, held, value)
 }
 
+/// Adds an Int, a string or an object that compiled code has not found among the keys.
+#[inline(always)]
+pub fn add_key(rt: &mut Runtime, dict: Dict, key: Value, value: Value) -> Outcome<()> {
+    dict.table().add(rt, hash(key, 0)?, Key::Value(key), value)
+}
+
 /// Adds a key that compiled code has packed and has not found. `layout` is that of its list.
 pub fn add_packed(rt: &mut Runtime, dict: Dict, word: i64, value: Value, layout: i64) -> Outcome<()> {
     dict.table().key_layout().set(Layout(layout as u32));

@@ -5,7 +5,7 @@ use super::number::{Number, Scaled, truncate};
 use crate::builtin::Parameter;
 use crate::data::Whole;
 use crate::fault::fail;
-use crate::{List, Outcome, Runtime, Value};
+use crate::{List, Outcome, Runtime, Value, View};
 use num_bigint::BigInt;
 use std::cmp::Ordering;
 
@@ -85,9 +85,10 @@ pub fn sum(rt: &mut Runtime, numbers: List) -> Outcome<Number> {
             return Ok(Number::Float(total));
         }
     }
-    numbers
-        .iter()
-        .try_fold(Number::Int(0), |total, item| arithmetic::add_numbers(rt, total.with(number_in(rt, "sum", item)?)))
+    numbers.iter().try_fold(Number::Int(0), |total, item| match (total, item.view()) {
+        (Number::Float(total), View::Float(item)) => Ok(Number::Float(total + item)),
+        _ => arithmetic::add_numbers(rt, total.with(number_in(rt, "sum", item)?)),
+    })
 }
 
 macro_rules! roundings {

@@ -24,6 +24,13 @@ struct Progress {
     words: usize,
 }
 
+/// How Ints are reduced to words. Among Floats they count as Floats, if they are exactly such.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ints {
+    Kept,
+    AsFloats,
+}
+
 /// A key's place in the order. Ties between words go by the index, which keeps the sort stable.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Ranked {
@@ -69,7 +76,9 @@ fn reserved<T>(count: usize) -> Outcome<Vec<T>> {
 /// Sorts some keys that agree so far.
 fn arrange(rt: &Runtime, order: &mut [Ranked], keys: List, progress: Progress) -> Outcome<()> {
     let is_worth_reducing = order.len() >= FEWEST_REDUCED && progress.words < MOST_WORDS;
-    let Some(source) = is_worth_reducing.then(|| reduce_to_words(order, keys, progress)).flatten() else {
+    let mut reduce = |ints| reduce_to_words(order, keys, progress, ints);
+    let Some(source) = is_worth_reducing.then(|| reduce(Ints::Kept).or_else(|| reduce(Ints::AsFloats))).flatten()
+    else {
         return merge_sort(rt, order, &mut reserved(order.len() / 2)?, keys);
     };
     order.sort_unstable();
@@ -85,10 +94,10 @@ fn arrange(rt: &Runtime, order: &mut [Ranked], keys: List, progress: Progress) -
 }
 
 /// Gives each key its word. Fails unless all the words have one source.
-fn reduce_to_words(order: &mut [Ranked], keys: List, progress: Progress) -> Option<Source> {
+fn reduce_to_words(order: &mut [Ranked], keys: List, progress: Progress, ints: Ints) -> Option<Source> {
     let mut common = None;
     for ranked in order {
-        let (source, word) = next_word(keys.get(ranked.index as usize), progress)?;
+        let (source, word) = next_word(keys.get(ranked.index as usize), progress, ints)?;
         if *common.get_or_insert(source) != source {
             return None;
         }
@@ -99,11 +108,17 @@ fn reduce_to_words(order: &mut [Ranked], keys: List, progress: Progress) -> Opti
 
 /// A word that orders like the next part of the key.
 #[inline(always)]
-fn next_word(key: Value, Progress { column, offset, .. }: Progress) -> Option<(Source, u64)> {
+fn next_word(key: Value, Progress { column, offset, .. }: Progress, ints: Ints) -> Option<(Source, u64)> {
     const SIGN: u64 = 1 << 63;
     let (is_in_list, leader) = match key.view() {
         View::List(list) => (true, (column < list.len()).then(|| list.get(column))?),
         _ => (false, key),
+    };
+    let leader = match leader.view() {
+        View::Int(number) if ints == Ints::AsFloats && number.unsigned_abs() >> f64::MANTISSA_DIGITS == 0 => {
+            (number as f64).into()
+        }
+        _ => leader,
     };
     let word = match leader.view() {
         View::Int(number) => number as u64 ^ SIGN,

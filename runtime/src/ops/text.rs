@@ -22,8 +22,15 @@ pub fn slice(rt: &mut Runtime, string: Str, chars: Range<usize>) -> Outcome<Str>
 }
 
 /// Where `part` first occurs, in characters.
+#[inline]
 pub fn find(text: Str, part: Str) -> Option<usize> {
+    /// A shorter text is searched before a cleverer method would have started.
+    const SHORTEST_PREPARED: usize = 48;
     let offset = match *part.bytes() {
+        [first, ref rest @ ..] if text.bytes().len() < SHORTEST_PREPARED => {
+            let has_rest = |at: usize| rest.is_empty() || text.bytes()[at + 1..].starts_with(rest);
+            text.bytes().iter().enumerate().position(|(at, &byte)| byte == first && has_rest(at))?
+        }
         [byte] => memchr::memchr(byte, text.bytes())?,
         _ => text.text().find(part.text())?,
     };

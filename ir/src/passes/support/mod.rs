@@ -2,11 +2,13 @@
 
 mod canonical;
 mod copy;
+mod loop_copies;
 mod promotion;
 mod replacements;
 
 pub use canonical::{canonicalise, canonicalise_with, retain_params};
 pub use copy::Excerpt;
+pub use loop_copies::{copy_loop, copy_loops, peel};
 pub use promotion::promote_slots;
 pub use replacements::Replacements;
 
