@@ -103,6 +103,7 @@ fn optimise_loops(optimiser: &mut Optimiser, id: FuncId) {
     optimiser.run(ConvertIfs, id);
     if optimiser.run(VersionLoops, id) {
         simplify(optimiser, id);
+        optimiser.run(HoistInvariants, id);
     }
 }
 

@@ -24,6 +24,7 @@ pub struct CountedLoop<'a> {
     /// The counter, and the sums of such a value and an invariant. An index check of one counts too,
     /// although it moves in step only as long as the index is not negative.
     in_step: FxHashSet<Val>,
+    checked_invariants: FxHashSet<Val>,
 }
 
 impl<'a> CountedLoop<'a> {
@@ -62,14 +63,38 @@ impl<'a> CountedLoop<'a> {
                     excess,
                     test: stay.test,
                     in_step: [counter].into_iter().collect(),
+                    checked_invariants: FxHashSet::default(),
                 })
             })?;
-        for value in counted.insts().collect::<Vec<_>>() {
-            if counted.moving_operand(value).is_some() {
-                counted.in_step.insert(value);
+        counted.find_values_in_step();
+        Some(counted)
+    }
+
+    fn find_values_in_step(&mut self) {
+        for value in self.insts().collect::<Vec<_>>() {
+            if self.moving_operand(value).is_some() {
+                self.in_step.insert(value);
             }
         }
-        Some(counted)
+    }
+
+    /// Takes for invariants also the sums and products of invariants that their checks keep in the
+    /// loop, and gives those in order.
+    pub fn include_checked_invariants(&mut self) -> Vec<Val> {
+        let mut found = self.insts().collect::<Vec<_>>();
+        found.retain(|&value| {
+            let inst = &self.function[value];
+            let is_arithmetic = match inst.op {
+                Op::Checked(op, _) | Op::Prim(Prim::Int(op)) => !op.divides(),
+                Op::Refine(_) => self.function[inst.args[0]].ty.is(Kinds::INT),
+                _ => false,
+            };
+            is_arithmetic
+                && inst.args.iter().all(|&arg| self.is_invariant(arg))
+                && self.checked_invariants.insert(value)
+        });
+        self.find_values_in_step();
+        found
     }
 
     pub fn insts(&self) -> impl Iterator<Item = Val> {
@@ -77,7 +102,9 @@ impl<'a> CountedLoop<'a> {
     }
 
     pub fn is_invariant(&self, value: Val) -> bool {
-        self.function.literal(value).is_some() || self.blocks.binary_search(&self.homes[value]).is_err()
+        self.function.literal(value).is_some()
+            || self.checked_invariants.contains(&value)
+            || self.blocks.binary_search(&self.homes[value]).is_err()
     }
 
     pub fn is_in_step(&self, value: Val) -> bool {

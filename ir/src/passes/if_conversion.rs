@@ -66,7 +66,7 @@ fn is_worth_converting(function: &Function, condition: Val, arms: [Block; 2], li
     };
     let makes_code = |inst: &&Inst| !matches!(inst.op, Op::Const(_) | Op::Refine(_) | Op::Assert(_));
     // Other conditions, such as tests of type, are easy to predict.
-    matches!(function[condition].op, Op::Prim(Prim::Compare(_)) | Op::Load(_))
+    matches!(function[condition].op, Op::Prim(Prim::Compare(_) | Prim::Same) | Op::Load(_))
         && !insts_of(function, arms).any(is_slow)
         && insts_of(function, arms).filter(makes_code).count() <= limits.most_speculated
         && selected.len() <= limits.most_selects

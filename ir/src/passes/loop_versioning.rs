@@ -1,4 +1,5 @@
-//! Loop versioning: checks once, before a counted loop, that its indexes will all be in range.
+//! Loop versioning: checks once, before a counted loop, that its indexes will all be in range, and
+//! that its arithmetic on invariants will not overflow.
 //!
 //! If they will, the loop runs without those checks. Otherwise a copy of it runs that has them, and
 //! counts from the end or fails just where it always would.
@@ -15,9 +16,10 @@ struct Plan {
     first: Val,
     bound: Val,
     excess: i64,
-    /// The values that move in step with the counter, in order.
-    in_step: Vec<Val>,
-    /// The index checks among them that every pass makes, and the sums which cannot overflow if those pass.
+    /// The arithmetic on invariants, and then the values that move in step with the counter, in order.
+    values: Vec<Val>,
+    invariant_count: usize,
+    /// The checks among them that the loop can do without.
     checks: FxHashSet<Val>,
 }
 
@@ -26,17 +28,20 @@ pub fn version_loops(function: &mut Function, context @ Context { tables, option
     let flow = ControlFlow::of(function);
     let (loops, homes) = (Loops::of(function, &flow), function.defining_blocks());
     let plan = |found: &Loop| {
-        let counted = CountedLoop::of(function, &flow, &homes, found)?;
+        let mut counted = CountedLoop::of(function, &flow, &homes, found)?;
         let calls =
             |inst: Val| matches!(function[inst].op, Op::Call(_) | Op::Builtin(_)) && !function[homes[inst]].is_cold;
         let size = counted.insts().count();
-        let plan = Plan::of(function, &counted, |inst| flow.dominates(homes[inst], counted.latch));
         // A loop that gets vector instructions has its indexes checked once already.
-        let is_worth_it = size <= options.limits.largest_versioned
-            && size <= plan.checks.len() * options.limits.largest_share_of_a_check
-            && !counted.insts().any(calls)
-            && !fits_lanes(&counted, function, tables);
-        is_worth_it.then_some(plan)
+        if size > options.limits.largest_versioned
+            || counted.insts().any(calls)
+            || fits_lanes(&counted, function, tables)
+        {
+            return None;
+        }
+        let latch = counted.latch;
+        let plan = Plan::of(function, &mut counted, |inst| flow.dominates(homes[inst], latch));
+        (size <= plan.checks.len() * options.limits.largest_share_of_a_check).then_some(plan)
     };
     let chosen = loops.all.iter().map(plan).collect();
     copy_loops(function, &flow, &loops, chosen, |function, found, preheader, plan| {
@@ -55,15 +60,23 @@ pub fn version_loops(function: &mut Function, context @ Context { tables, option
 }
 
 impl Plan {
-    fn of(function: &Function, counted: &CountedLoop, is_in_every_pass: impl Fn(Val) -> bool) -> Plan {
-        let (mut in_step, mut checks) = (Vec::new(), FxHashSet::default());
+    fn of(function: &Function, counted: &mut CountedLoop, is_in_every_pass: impl Fn(Val) -> bool) -> Plan {
+        let mut values = counted.include_checked_invariants();
+        let invariant_count = values.len();
+        let mut checks: FxHashSet<Val> =
+            values.iter().copied().filter(|&it| matches!(function[it].op, Op::Checked(..))).collect();
+        // A test such as `i > 0` is likely there to keep some index in range, which is then not so in every pass.
+        let tests_counter = counted.insts().any(|value| {
+            let is_test = matches!(function[value].op, Op::Prim(Prim::Compare(_))) && value != counted.test;
+            is_test && function[value].args.iter().any(|&arg| counted.is_in_step(arg))
+        });
         let mut follows_counter = FxHashSet::from_iter([counted.counter]);
         for value in counted.insts() {
             let Some(moving) = counted.moving_operand(value).filter(|it| follows_counter.contains(it)) else {
                 continue;
             };
             if function[value].op == Op::CheckIndex {
-                if !is_in_every_pass(value) {
+                if tests_counter && !is_in_every_pass(value) {
                     continue;
                 }
                 // A sum of a Natural that overflows wraps around to a negative number, which is out of range.
@@ -73,10 +86,10 @@ impl Plan {
                 checks.extend([value].into_iter().chain(is_sum.then_some(index)));
             }
             follows_counter.insert(value);
-            in_step.push(value);
+            values.push(value);
         }
-        let &CountedLoop { counter, first, bound, excess, .. } = counted;
-        Plan { counter, first, bound, excess, in_step, checks }
+        let CountedLoop { counter, first, bound, excess, .. } = *counted;
+        Plan { counter, first, bound, excess, values, invariant_count, checks }
     }
 }
 
@@ -105,6 +118,14 @@ impl Code<'_> {
         self.block = targets[0];
     }
 
+    /// Goes on if an Int is so small that no sum or product of two such overflows.
+    fn require_small(&mut self, number: Val, otherwise: Block) {
+        const LARGEST: i64 = 1 << 31;
+        let [bias, range] = [LARGEST, 2 * LARGEST].map(|it| self.emit(Op::Const(Literal::Int(it)), &[]));
+        let biased = self.int_op(IntOp::Add, number, bias);
+        self.require_below(biased, range, otherwise);
+    }
+
     /// Works out each index in the first pass. It is in range in all if it is then, and has room
     /// to move as far as the counter can.
     fn check_before(&mut self, plan: &Plan, otherwise: Block) {
@@ -112,7 +133,7 @@ impl Code<'_> {
         let last = self.int_op(IntOp::Add, plan.bound, excess);
         let distance = self.int_op(IntOp::Subtract, last, plan.first);
         let mut starts = FxHashMap::from_iter([(plan.counter, plan.first)]);
-        for &value in &plan.in_step {
+        for (index, &value) in plan.values.iter().enumerate() {
             let inst = self.function[value].clone();
             let [left, right] = [inst.args[0], inst.stored()].map(|arg| match self.function[arg].op {
                 op @ Op::Const(_) => self.emit(op, &[]),
@@ -122,13 +143,19 @@ impl Code<'_> {
                 Op::Prim(Prim::Int(op)) | Op::Checked(op, _) => self.int_op(op, left, right),
                 _ => left,
             };
-            if inst.op == Op::CheckIndex {
+            if index < plan.invariant_count && plan.checks.contains(&value) {
+                [left, right].into_iter().for_each(|operand| self.require_small(operand, otherwise));
+            } else if inst.op == Op::CheckIndex {
                 self.require_below(start, right, otherwise);
                 let room = self.int_op(IntOp::Subtract, right, start);
                 self.require_below(distance, room, otherwise);
             }
             starts.insert(value, start);
         }
+    }
+
+    fn plain_int(&self, value: Val) -> Val {
+        Some(self.function.unrefined(value)).filter(|&it| self.function[it].ty.is(Kinds::INT)).unwrap_or(value)
     }
 
     /// Drops those of the current block's checks that have been made before the loop.
@@ -138,7 +165,9 @@ impl Code<'_> {
             match inst.op {
                 _ if !checks.contains(&value) => {}
                 Op::Checked(op, _) => {
-                    let wrapping = self.int_op(op, inst.args[0], inst.args[1]);
+                    // Without their `refine`s, which are pinned, invariants can leave the loop.
+                    let [left, right] = [0, 1].map(|at| self.plain_int(inst.args[at]));
+                    let wrapping = self.int_op(op, left, right);
                     self.function.turn_into_refine(value, wrapping);
                 }
                 _ => {

@@ -182,6 +182,8 @@ impl Lowering<'_> {
             return self.checked_division(op, builtin, args);
         }
         let (a, b) = self.pair(&args, Rep::Int);
+        let factor = |index: usize, other| Some((self.function.int(args[index]).filter(|&it| it > 2)?, other));
+        let constant_factor = factor(0, b).or(factor(1, a));
         // Cranelift tests the overflow flag in three instructions. Knowing a sign, two will do.
         let mut by_comparison = |condition, known| {
             let result = if op == IntOp::Add { self.e.ins().iadd(a, b) } else { self.e.ins().isub(a, b) };
@@ -192,6 +194,13 @@ impl Lowering<'_> {
             (IntOp::Add, [_, Kinds::NATURAL]) => by_comparison(IntCC::SignedLessThan, a),
             (IntOp::Add, [Kinds::NATURAL, _]) => by_comparison(IntCC::SignedLessThan, b),
             (IntOp::Subtract, [_, Kinds::NATURAL]) => by_comparison(IntCC::SignedGreaterThan, a),
+            // The test of the other factor need not wait for the product, and ties up no registers.
+            (IntOp::Multiply, _) if let Some((factor, other)) = constant_factor => {
+                let (least, greatest) = (i64::MIN / factor, i64::MAX / factor);
+                let distance = self.e.ins().iadd_imm_s(other, -least);
+                let is_outside = self.e.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, distance, greatest - least);
+                (self.e.ins().imul(a, b), is_outside)
+            }
             (IntOp::Add, _) => self.e.ins().sadd_overflow(a, b),
             (IntOp::Subtract, _) => self.e.ins().ssub_overflow(a, b),
             _ => self.e.ins().smul_overflow(a, b),

@@ -1,6 +1,7 @@
 //! A Cranelift builder that knows the runtime: its register, its mailbox and its symbols.
 
 use crate::symbol::Symbol;
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, ExtFuncData, ExternalName, FuncRef, InstBuilder, MemFlagsData, Type, Value};
 use cranelift_frontend::FunctionBuilder;
@@ -141,15 +142,27 @@ impl<'a> Emitter<'a> {
         self.ins().jump(target, &args);
     }
 
-    pub fn branch(&mut self, condition: Value, yes: Block, no: Block) {
-        self.ins().brif(condition, yes, &[], no, &[]);
+    /// Goes to `near` if `condition` is as `expected`, and otherwise to `far` with some arguments.
+    ///
+    /// Cranelift puts a branch's second target right behind it, and all that only the first leads to
+    /// after that. Its register allocator also tells from that order which blocks are in a loop.
+    pub fn branch(&mut self, condition: Value, expected: bool, near: Block, (far, args): (Block, &[Value])) {
+        let is_far = if expected { self.ins().icmp_imm_s(IntCC::Equal, condition, 0) } else { condition };
+        let args: SmallVec<[ir::BlockArg; 1]> = args.iter().map(|&arg| arg.into()).collect();
+        self.ins().brif(is_far, far, &args, near, &[]);
+    }
+
+    /// Goes on if `condition` is as `expected`, and otherwise goes to `far` with some arguments.
+    pub fn leave_unless(&mut self, condition: Value, expected: bool, far: Block, args: &[Value]) {
+        let next = self.block_like_current();
+        self.branch(condition, expected, next, (far, args));
+        self.switch_to_block(next);
     }
 
     /// Goes on in a cold block for the case that `condition` is as `rare`, and gives the other block.
     pub fn branch_off(&mut self, condition: Value, rare: bool) -> Block {
         let (cold, usual) = (self.cold_block(), self.block_like_current());
-        let (yes, no) = if rare { (cold, usual) } else { (usual, cold) };
-        self.branch(condition, yes, no);
+        self.branch(condition, !rare, usual, (cold, &[]));
         self.switch_to_block(cold);
         usual
     }

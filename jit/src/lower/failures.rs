@@ -59,7 +59,7 @@ impl Lowering<'_> {
                     let site = self.e.load_unsigned(I32, runtime, mailbox::SITE);
                     let (is_catchable, leave) = (self.helper(Helper::Unwind, &[site]), self.way_out(WayOut::Leave));
                     match handler {
-                        Some(handler) => self.e.branch(is_catchable, self.blocks[handler], leave),
+                        Some(handler) => self.e.branch(is_catchable, false, leave, (self.blocks[handler], &[])),
                         None => self.e.jump(leave, &[]),
                     }
                 }

@@ -100,14 +100,6 @@ impl Lowering<'_> {
         self.e.ins().ireduce(I32, mixed)
     }
 
-    /// Goes on if `condition` is as `expected`, and otherwise goes to `target`.
-    fn leave_unless(&mut self, condition: Value, expected: bool, target: Block) {
-        let next = self.e.block_like_current();
-        let (yes, no) = if expected { (next, target) } else { (target, next) };
-        self.e.branch(condition, yes, no);
-        self.e.switch_to_block(next);
-    }
-
     /// Gives the number of a key's entry, or [`MISSING`]. A string is left to the runtime if it has
     /// no hash yet, or if the table may hold an equal one at another address.
     fn probe(&mut self, group: Group, table: Value, key: Key) -> Value {
@@ -117,7 +109,7 @@ impl Lowering<'_> {
             None => self.hash_word(key.word),
             Some(by_content) => {
                 let hash = self.e.load(I32, key.word, layout::EXTRA);
-                self.leave_unless(hash, true, by_content);
+                self.e.leave_unless(hash, true, by_content, &[]);
                 hash
             }
         };
@@ -127,10 +119,10 @@ impl Lowering<'_> {
         self.e.switch_to_block(search);
         let position = self.e.append_block_param(search, I32);
         let slot = self.load_slot(slots, position, mask);
-        self.leave_unless(slot, true, missing);
+        self.e.leave_unless(slot, true, missing, &[]);
         let difference = self.e.ins().bxor(slot, hash);
         let has_other_hash = self.e.ins().icmp(IntCC::UnsignedGreaterThan, difference, mask);
-        self.leave_unless(has_other_hash, false, step);
+        self.e.leave_unless(has_other_hash, false, step, &[]);
         let number = self.e.ins().band(slot, mask);
         let number = self.e.ins().uextend(I64, number);
         let number = self.e.ins().iadd_imm_s(number, -1);
@@ -165,13 +157,13 @@ impl Lowering<'_> {
     fn match_key(&mut self, group: Group, entry: Value, key: Key, mismatch: Block) {
         let word = self.e.load(I64, entry, hash_table::KEY);
         let is_same = self.e.ins().icmp(IntCC::Equal, word, key.word);
-        self.leave_unless(is_same, true, mismatch);
+        self.e.leave_unless(is_same, true, mismatch, &[]);
         let layout = self.context.program.tables.groups[group].layout;
         if key.is_packed || !matches!(layout, Layout::HashTable { keys } if keys.is(Kinds::of(key.tag))) {
             let tag = self.e.load(I16, entry, hash_table::KEY_TAG);
             let wanted = i16::from_le_bytes([key.tag as u8, key.is_packed.into()]);
             let has_tag = self.e.ins().icmp_imm_s(IntCC::Equal, tag, i64::from(wanted));
-            self.leave_unless(has_tag, true, mismatch);
+            self.e.leave_unless(has_tag, true, mismatch, &[]);
         }
     }
 }

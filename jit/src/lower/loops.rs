@@ -19,6 +19,8 @@ pub struct LoopNest {
 pub struct LoopPlan<'a> {
     /// The primitives that are computed outside a loop which uses them.
     pub invariants: EntitySet<Val>,
+    /// The blocks by which a branch leaves a loop.
+    pub exits: EntitySet<Block>,
     /// The loops that get a vector loop, by their preheaders.
     pub vectorised: FxHashMap<Block, CountedLoop<'a>>,
 }
@@ -33,15 +35,16 @@ impl LoopNest {
         let counted =
             self.loops.all.iter().filter_map(|found| CountedLoop::of(function, &self.flow, &self.homes, found));
         let vectorised = counted.filter(|it| fits_lanes(it, function, tables)).map(|it| (it.preheader, it)).collect();
-        let mut invariants = EntitySet::new();
+        let (mut invariants, mut exits) = (EntitySet::new(), EntitySet::new());
         for block in function.blocks.keys().filter(|&block| !function[block].is_cold) {
             let Some(around) = self.loops.around(block) else { continue };
+            exits.extend(function[block].exit.targets().iter().copied().filter(|&it| !self.loops.contains(around, it)));
             let used = function.uses_in(block).map(|value| function.unrefined(value));
             invariants.extend(
                 used.filter(|&it| is_worth_keeping(function[it].op) && !self.loops.contains(around, self.homes[it])),
             );
         }
-        LoopPlan { invariants, vectorised }
+        LoopPlan { invariants, exits, vectorised }
     }
 }
 

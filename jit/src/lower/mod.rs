@@ -178,7 +178,7 @@ impl<'a> Lowering<'a> {
                 let first = self.vector_loop(counted);
                 self.e.jump(self.blocks[counted.blocks[0]], &[first]);
             }
-            _ => self.exit(&data.exit),
+            _ => self.exit(&data.exit, plan),
         }
     }
 
@@ -261,7 +261,7 @@ impl<'a> Lowering<'a> {
         Held { rep: callee.result.rep(), words: results[..].into(), kinds: callee.result.kinds }
     }
 
-    fn exit(&mut self, exit: &Exit) {
+    fn exit(&mut self, exit: &Exit, plan: &LoopPlan) {
         match *exit {
             Exit::Jump(target, ref args) => {
                 let args = self.pass(target, args);
@@ -269,7 +269,9 @@ impl<'a> Lowering<'a> {
             }
             Exit::Branch(condition, [yes, no]) => {
                 let condition = self.word(condition, Rep::Bool);
-                self.e.branch(condition, self.blocks[yes], self.blocks[no]);
+                let prefers_yes = !plan.exits.contains(yes) && !self.function[yes].is_cold;
+                let [near, far] = if prefers_yes { [yes, no] } else { [no, yes] }.map(|block| self.blocks[block]);
+                self.e.branch(condition, prefers_yes, near, (far, &[]));
             }
             Exit::Switch(number, ref cases, ref targets) => self.switch(number, cases, targets),
             Exit::Try([body, _]) => self.e.jump(self.blocks[body], &[]),
@@ -291,10 +293,8 @@ impl<'a> Lowering<'a> {
                 table.set_entry(case.into(), self.blocks[target]);
                 continue;
             }
-            let (is_case, next) =
-                (self.e.ins().icmp_imm_s(IntCC::Equal, number, i64::from(case)), self.e.create_block());
-            self.e.branch(is_case, self.blocks[target], next);
-            self.e.switch_to_block(next);
+            let is_case = self.e.ins().icmp_imm_s(IntCC::Equal, number, i64::from(case));
+            self.e.leave_unless(is_case, false, self.blocks[target], &[]);
         }
         table.emit(&mut self.e, number, default);
     }

@@ -55,7 +55,7 @@ impl Lowering<'_> {
         let mut state =
             VectorLoop { counted, done, starts, addresses: Vec::new(), vectors: FxHashMap::default(), overflows: None };
         let (has_passes, zero) = (self.e.ins().icmp(IntCC::SignedLessThan, first, bound), self.e.int(0));
-        self.stop_unless(has_passes, done, zero);
+        self.e.leave_unless(has_passes, true, done, &[zero]);
         let distance = self.e.ins().isub(bound, first);
         let all_but_last = self.e.ins().iadd_imm_s(distance, counted.excess.min(0));
         self.stop_unless_a_step_fits(all_but_last, done);
@@ -78,16 +78,10 @@ impl Lowering<'_> {
         self.e.ins().iadd(first, passes)
     }
 
-    /// Goes on if `condition` holds, and otherwise leaves all but so many passes to the ordinary loop.
-    fn stop_unless(&mut self, condition: Value, done: Block, passes: Value) {
-        let next = self.e.block_like_current();
-        self.e.ins().brif(condition, next, &[], done, &[passes.into()]);
-        self.e.switch_to_block(next);
-    }
-
+    /// Goes on if the relation holds, and otherwise leaves all passes to the ordinary loop.
     fn stop_at_once_unless(&mut self, condition: IntCC, [left, right]: [Value; 2], done: Block) {
         let (holds, zero) = (self.e.ins().icmp(condition, left, right), self.e.int(0));
-        self.stop_unless(holds, done, zero);
+        self.e.leave_unless(holds, true, done, &[zero]);
     }
 
     fn stop_unless_a_step_fits(&mut self, passes: Value, done: Block) {
@@ -179,7 +173,7 @@ impl Lowering<'_> {
                 if let Some(overflows) = state.overflows.take() {
                     let signs = self.e.ins().vhigh_bits(I32, overflows);
                     let is_exact = self.e.ins().icmp_imm_s(IntCC::Equal, signs, 0);
-                    self.stop_unless(is_exact, state.done, passes);
+                    self.e.leave_unless(is_exact, true, state.done, &[passes]);
                 }
                 for (vector, offset) in self.vectors(state, inst.stored()).into_iter().zip(offsets) {
                     self.e.ins().store(unaligned(), vector, address, offset);

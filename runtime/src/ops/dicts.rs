@@ -114,13 +114,18 @@ pub fn key_of(rt: &mut Runtime, dict: Dict, number: usize) -> Outcome<Value> {
 
 #[inline(always)]
 pub fn find_hashed(dict: Dict, hash: u32, key: Key, depth: usize) -> Outcome<Option<usize>> {
-    dict.find(key, hash, |candidate| match (key, candidate) {
-        (Key::Value(key), Key::Value(candidate)) => compare::equal_at(key, candidate, depth),
-        (Key::Packed(key), Key::Packed(candidate)) => Ok(key == candidate),
-        (Key::Packed(packed), Key::Value(other)) | (Key::Value(other), Key::Packed(packed)) => {
-            Ok(equal_packed(other) == Some(packed))
-        }
-    })
+    dict.find(
+        key,
+        hash,
+        #[inline(always)]
+        |candidate| match (key, candidate) {
+            (Key::Value(key), Key::Value(candidate)) => compare::equal_at(key, candidate, depth),
+            (Key::Packed(key), Key::Packed(candidate)) => Ok(key == candidate),
+            (Key::Packed(packed), Key::Value(other)) | (Key::Value(other), Key::Packed(packed)) => {
+                Ok(equal_packed(other) == Some(packed))
+            }
+        },
+    )
 }
 
 /// What a search for a key has found out.
