@@ -34,6 +34,7 @@ crate-type = ["staticlib"]
 [dependencies]
 symjit-runtime = {{ path = {runtime:?} }}
 [profile.release]
+opt-level = 2
 lto = true
 codegen-units = 1
 panic = "abort"

@@ -167,6 +167,7 @@ impl Builder {
         let no = self.branch(condition);
         let (leaving, staying) = if expected { (no, self.block) } else { (self.block, no) };
         self.function[leaving].exit = Exit::goto(target);
+        self.function[leaving].is_cold |= self.function[target].is_cold;
         self.switch_to(staying);
     }
 

@@ -43,6 +43,8 @@ pub enum Prim {
     StrByte,
     /// `str_start v0` gives a string's first eight bytes as an Int, with zeros for any that it lacks.
     StrStart,
+    /// `str_end v0` gives the last eight bytes of a string, which must have that many, as an Int.
+    StrEnd,
     /// `str_letter v0, v1` gives the character at a position of a wide string, which must be in range. It may give NULL
     /// instead, and does so until the string has an index.
     StrLetter,
@@ -62,7 +64,7 @@ impl Prim {
             Prim::Select => &[Kinds::BOOL, Kinds::ANY, Kinds::ANY],
             Prim::Same => &[Kinds::ANY; 2],
             Prim::ShapeOf => &[Kinds::RECORD],
-            Prim::StrChars | Prim::StrSize | Prim::StrStart => &[Kinds::STR],
+            Prim::StrChars | Prim::StrSize | Prim::StrStart | Prim::StrEnd => &[Kinds::STR],
             Prim::StrByte | Prim::StrLetter => &[Kinds::STR, Kinds::INT],
         }
     }

@@ -65,7 +65,7 @@ pub fn prim_type(prim: Prim, operands: &[Type]) -> Type {
             };
             if is_natural { Kinds::NATURAL } else { Kinds::INT }
         }
-        Prim::FloatToInt | Prim::StrStart => Kinds::INT,
+        Prim::FloatToInt | Prim::StrStart | Prim::StrEnd => Kinds::INT,
         Prim::Compare(_) | Prim::FloatCompare(_) | Prim::Not | Prim::Same => Kinds::BOOL,
         Prim::Float(_) | Prim::FloatUnary(_) | Prim::IntToFloat => Kinds::FLOAT,
         Prim::BoolToInt | Prim::ShapeOf | Prim::StrChars | Prim::StrSize | Prim::StrByte => Kinds::NATURAL,
@@ -163,7 +163,7 @@ pub fn can_move(inst: &Inst, function: &Function) -> bool {
         Op::Const(_) | Op::Is(_) => true,
         Op::Prim(Prim::Int(op)) if op.divides() => function.int(inst.args[1]).is_some_and(|divisor| divisor > 0),
         // These rely on a bounds check that no type expresses.
-        Op::Prim(Prim::StrByte | Prim::StrLetter | Prim::Letter) => false,
+        Op::Prim(Prim::StrByte | Prim::StrEnd | Prim::StrLetter | Prim::Letter) => false,
         Op::Load(Place::Item(_) | Place::Hole(_) | Place::Key(_) | Place::Value(_)) => false,
         Op::Prim(_) => true,
         // A slot holds nothing until it is stored, and nor does a place that is never stored.

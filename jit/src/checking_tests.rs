@@ -59,7 +59,7 @@ fn a_wrong_shape() {
 #[test]
 fn a_wrong_group() {
     let code = "list: List<group0> = new_list\ncopy: List<{}> = builtin copy list";
-    assert_notices(code, ["group0", "group1"], "another storage");
+    assert_notices(code, ["group0", "group1"], "another layout");
 }
 
 #[test]

@@ -1,13 +1,9 @@
-//! List and dict literals.
-//!
-//! A long run of constant items becomes a *table*, which the runtime decodes: as code, each row
-//! would take kilobytes to compile. Inference does not read tables. It is shown a *model*, a small
-//! literal with one value of each type at each level, and the table's lists take the storage that
-//! it chooses for the model's.
+//! List and dict literals. Their long runs of constants become [`super::tables`].
 
 use super::emit::{Emitter, Lower};
+use super::tables::add_table;
 use rustc_hash::FxHashSet;
-use symjit_ir::{Builtin, Constant, Datum, Kinds, Literal, Span, Val};
+use symjit_ir::{Builtin, Constant, Literal, Span, Val};
 
 /// What an expression is, as far as a table is concerned.
 pub enum Item<'e, E> {
@@ -43,7 +39,7 @@ pub trait LowerCollections: Lower {
     fn dict_literal(&mut self, entries: &[[Self::Expr; 2]], span: Span, span_of: fn(&Self::Expr) -> Span) -> Val {
         let runs = runs::<Self, 2>(self.emitter(), entries);
         let is_short = entries.len() <= self.emitter().program.options.limits.most_struct_keys;
-        if is_short && runs.iter().all(|run| !run.is_table) && has_different_names::<Self>(entries) {
+        if is_short && runs.iter().all(|run| !run.is_table) && names_of::<Self>(entries).is_some() {
             let parts: Vec<Val> = entries.as_flattened().iter().map(|part| self.item(part)).collect();
             return self.emitter().at(span).dict(&parts);
         }
@@ -72,12 +68,14 @@ pub trait LowerCollections: Lower {
     }
 }
 
-/// Whether the keys of a literal are constant strings, and no two are the same.
-fn has_different_names<L: LowerCollections>(entries: &[[L::Expr; 2]]) -> bool {
-    let mut names = FxHashSet::default();
-    entries
-        .iter()
-        .all(|[key, _]| matches!(L::classify(key), Item::Constant(Constant::Text(name)) if names.insert(name.clone())))
+/// The keys of a literal, if they are constant strings and no two are the same.
+pub fn names_of<L: LowerCollections>(entries: &[[L::Expr; 2]]) -> Option<Vec<String>> {
+    let mut seen = FxHashSet::default();
+    let name = |[key, _]: &[L::Expr; 2]| match L::classify(key) {
+        Item::Constant(Constant::Text(name)) if seen.insert(name.clone()) => Some(name),
+        _ => None,
+    };
+    entries.iter().map(name).collect()
 }
 
 /// Neighbouring elements of a literal. An element is an item, or a key and its value.
@@ -108,110 +106,4 @@ fn constant_size<L: LowerCollections>(items: &[L::Expr]) -> Option<usize> {
         Item::Computed => None,
     };
     items.iter().map(size).sum()
-}
-
-fn add_table<L: LowerCollections, const N: usize>(e: &mut Emitter, target: Val, elements: &[[L::Expr; N]]) {
-    let (mut writer, mut levels) =
-        (Writer { e, table: Vec::new(), list_levels: 0 }, [(); N].map(|()| Level::default()));
-    writer.elements::<L, N>(elements, &mut levels);
-    let Writer { e, table, list_levels } = writer;
-    let mut storages = vec![e.null(); list_levels as usize];
-    let model = model(e, &levels, &mut storages);
-    let (storages, table) = (e.list(&storages), e.constant(Constant::Bytes(table)));
-    e.builtin(Builtin::AddTable, &[target, model, storages, table]);
-}
-
-/// The values at one level of a table, such as all items of all rows.
-#[derive(Default)]
-struct Level {
-    /// One scalar of each kind.
-    samples: Vec<Literal>,
-    kinds: Kinds,
-    /// The items of the lists here, and the index of their storage.
-    lists: Option<(Box<[Level; 1]>, u32)>,
-    /// The keys and the values of the dicts here.
-    dicts: Option<Box<[Level; 2]>>,
-}
-
-/// Encodes a table, and notes what is at each level.
-struct Writer<'e> {
-    e: &'e mut Emitter,
-    table: Vec<u8>,
-    /// How many levels have lists.
-    list_levels: u32,
-}
-
-impl Writer<'_> {
-    fn elements<L: LowerCollections, const N: usize>(&mut self, elements: &[[L::Expr; N]], levels: &mut [Level; N]) {
-        for element in elements {
-            element.iter().zip(&mut *levels).for_each(|(item, level)| self.value::<L>(item, level));
-        }
-    }
-
-    fn value<L: LowerCollections>(&mut self, item: &L::Expr, level: &mut Level) {
-        match L::classify(item) {
-            Item::Scalar(literal) => self.scalar(literal, level),
-            Item::Constant(constant) => {
-                let constant = self.e.program.tables.constants.intern(constant);
-                self.scalar(Literal::Heap(constant), level);
-            }
-            Item::List(items) => {
-                let (inner, storage) = level.lists.get_or_insert_with(|| {
-                    self.list_levels += 1;
-                    (Box::default(), self.list_levels - 1)
-                });
-                Datum::List { storage: *storage, len: items.len() as u32 }.put(&mut self.table);
-                self.elements::<L, 1>(items.as_chunks().0, inner);
-            }
-            Item::Dict(entries) => {
-                Datum::Dict { len: entries.len() as u32 }.put(&mut self.table);
-                self.elements::<L, 2>(entries, level.dicts.get_or_insert_default());
-            }
-            Item::Computed => unreachable!("a table is constant"),
-        }
-    }
-
-    fn scalar(&mut self, literal: Literal, level: &mut Level) {
-        let datum = match literal {
-            Literal::Unset | Literal::Null => Datum::Null,
-            Literal::Bool(flag) => Datum::Bool(flag),
-            Literal::Int(number) => Datum::Int(number),
-            Literal::Float(bits) => Datum::Float(f64::from_bits(bits)),
-            Literal::Heap(constant) => Datum::Constant(constant.as_u32()),
-        };
-        datum.put(&mut self.table);
-        let kinds = self.e.program.tables.type_of(literal).kinds;
-        level.samples.extend((!kinds.within(level.kinds)).then_some(literal));
-        level.kinds |= kinds;
-    }
-}
-
-/// Emits the model of a list, given the level of its items, or of a dict, given those of its keys
-/// and values. Fills in the storages of the lists inside it.
-fn model(e: &mut Emitter, levels: &[Level], storages: &mut [Val]) -> Val {
-    let mut samples = levels.iter().map(|level| samples(e, level, storages));
-    let (first, second) = (samples.next().unwrap_or_default(), samples.next());
-    let Some(values) = second else { return e.list(&first) };
-    let dict = e.dict(&[]);
-    // An entry may replace an earlier one. Inference has seen both all the same.
-    for (&key, &value) in first.iter().cycle().zip(values.iter().cycle()).take(first.len().max(values.len())) {
-        e.builtin(Builtin::SetIndex, &[dict, key, value]);
-    }
-    dict
-}
-
-/// Emits one value of each type that a level has.
-fn samples(e: &mut Emitter, level: &Level, storages: &mut [Val]) -> Vec<Val> {
-    let mut samples: Vec<Val> = level.samples.iter().map(|&literal| e.literal(literal)).collect();
-    if let Some((items, storage)) = &level.lists {
-        let list = model(e, &**items, storages);
-        storages[*storage as usize] = e.builtin(Builtin::LayoutOf, &[list]);
-        samples.push(list);
-    }
-    if let Some(entries) = &level.dicts {
-        let dict = model(e, &**entries, storages);
-        e.builtin(Builtin::LayoutOf, &[dict]);
-        samples.push(dict);
-    }
-    samples
 }

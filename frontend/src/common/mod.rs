@@ -13,6 +13,7 @@ pub mod operator;
 pub mod parser;
 pub mod scanner;
 pub mod spelling;
+mod tables;
 pub mod tokens;
 pub mod unit;
 

@@ -6,8 +6,8 @@
 //! another, no sum is reordered. All its overflow checks come before its first store, so a group of
 //! passes in which one fails can be left to the loop itself.
 
-use super::CountedLoop;
-use crate::{Exit, Function, IntOp, Kinds, Op, Place, Prim, Rep, Tables, Val};
+use super::{ControlFlow, CountedLoop, Loops};
+use crate::{Exit, Function, IntOp, Kinds, Op, Place, Prim, Program, Rep, Span, Tables, Val};
 use rustc_hash::FxHashSet;
 
 /// Whether a loop is of that sort.
@@ -43,6 +43,24 @@ pub fn fits_lanes(counted: &CountedLoop, function: &Function, tables: &Tables) -
         is_computed && in_lanes.insert(value)
     };
     is_straight && counted.insts().all(fits) && has_stored
+}
+
+impl Program {
+    /// Where the source has the stores of all the loops of that sort.
+    pub fn vectorised_stores(&self) -> Vec<Span> {
+        let mut spans = Vec::new();
+        for function in self.functions.values() {
+            let (flow, homes) = (ControlFlow::of(function), function.defining_blocks());
+            for found in &Loops::of(function, &flow).all {
+                let counted =
+                    CountedLoop::of(function, &flow, &homes, found).filter(|it| fits_lanes(it, function, &self.tables));
+                let stores =
+                    counted.iter().flat_map(CountedLoop::insts).filter(|&it| matches!(function[it].op, Op::Store(_)));
+                spans.extend(stores.filter_map(|store| self.tables.span_of(function[store].site)));
+            }
+        }
+        spans
+    }
 }
 
 fn is_number(kinds: Kinds) -> bool {

@@ -110,7 +110,7 @@ impl Inference<'_> {
                 uses |= if is_dict && self.label(container, call).is_some() { Uses::PICKED } else { Uses::SCANNED };
             }
             self.lattice.note(container, uses);
-            if access == Access::Layout || (writes && access != Access::Keyed) {
+            if writes && access != Access::Keyed {
                 self.lattice.make_uniform(container);
             }
         }

@@ -77,6 +77,8 @@ pub struct Contents {
     pub keys: CellId,
     pub parts: Option<Parts>,
     pub uses: Uses,
+    /// The step that took its parts away, for `explain`.
+    pub made_uniform_by: Option<Task>,
 }
 
 impl Lattice {
@@ -88,7 +90,16 @@ impl Lattice {
             are_literals_alike: true,
         });
         let (items, keys, parent) = (self.cell(), self.cell(), self.containers.next_key());
-        self.containers.push(Contents { parent, size: 1, kinds, items, keys, parts, uses: Uses::empty() })
+        self.containers.push(Contents {
+            parent,
+            size: 1,
+            kinds,
+            items,
+            keys,
+            parts,
+            uses: Uses::empty(),
+            made_uniform_by: None,
+        })
     }
 
     pub fn root(&self, mut container: Container) -> Container {
@@ -128,8 +139,9 @@ impl Lattice {
     }
 
     pub fn make_uniform(&mut self, container: Container) {
-        let contents = self.contents_mut(container);
+        let (current, contents) = (self.pending.current, self.contents_mut(container));
         let (items, parts) = (contents.items, contents.parts.take());
+        contents.made_uniform_by = contents.made_uniform_by.or(current.filter(|_| parts.is_some()));
         parts.into_iter().flat_map(|parts| parts.cells).for_each(|(_, cell)| self.forward(cell, items));
     }
 
@@ -183,9 +195,10 @@ impl Lattice {
 
     fn merge(&mut self, small: Container, large: Container) {
         let parts = self.containers[small].parts.take();
-        let Contents { size, kinds, items, keys, uses, .. } = self.containers[small];
+        let Contents { size, kinds, items, keys, uses, made_uniform_by, .. } = self.containers[small];
         self.containers[small].parent = large;
         self.containers[large].size += size;
+        self.containers[large].made_uniform_by = self.containers[large].made_uniform_by.or(made_uniform_by);
         self.note(large, uses);
         self.forward(items, self.containers[large].items);
         self.forward(keys, self.containers[large].keys);

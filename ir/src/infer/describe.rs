@@ -17,6 +17,14 @@ impl Inference<'_> {
         ever_plainer.find(|text| text.len() <= LONGEST).unwrap_or_else(|| self.describe_within(fact, 0))
     }
 
+    /// The same for a warning, where a tuple is simply a List and a struct a Dict.
+    pub(super) fn describe_plainly(&self, mut fact: Fact) -> String {
+        for container in [&mut fact.lists, &mut fact.dicts] {
+            *container = container.expand().filter(|&it| self.lattice.fields(it).is_none()).into();
+        }
+        self.describe(fact)
+    }
+
     /// The names of the classes that a value may be an object of.
     pub(super) fn class_names(&self, fact: Fact) -> Vec<Arc<str>> {
         if !fact.kinds.meets(Kinds::OBJECT) {

@@ -38,7 +38,7 @@ impl Inference<'_> {
         let (function, instance, tables) = (self.function(id), &self.instances[id], &self.program.tables);
         let (inst, never_completes) = (&function[value], instance.facts[value].kinds.is_empty());
         let kinds: Vec<Kinds> = inst.args.iter().map(|&arg| instance.facts[arg].kinds).collect();
-        let describe = |index: usize| self.describe(instance.facts[inst.args[index]]);
+        let describe = |index: usize| self.describe_plainly(instance.facts[inst.args[index]]);
         let is_zero = |divisor| function.int(divisor) == Some(0) || function.float(divisor) == Some(0.0);
         match inst.op {
             Op::Builtin(builtin) if IntOp::of(builtin).is_some_and(IntOp::divides) && is_zero(inst.args[1]) => {

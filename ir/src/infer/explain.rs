@@ -75,7 +75,7 @@ impl Inference<'_> {
     }
 
     /// The operations that run often and must test a type each time, with the reasons.
-    pub fn dynamic_places(&self) -> Findings {
+    pub fn slow_places(&self) -> Findings {
         let heat = Heat::of(self.program, &CallGraph::of(self.program));
         let flows: Vec<ControlFlow> = self.program.functions.values().map(ControlFlow::of).collect();
         let homes: Vec<_> = self.program.functions.values().map(|function| function.defining_blocks()).collect();
@@ -108,7 +108,7 @@ impl Inference<'_> {
     }
 
     /// Visits each instruction that has a place in the source, once for each copy that reaches it.
-    fn for_each_reached(&self, mut visit: impl FnMut(Span, InstanceId, Block, Val)) {
+    pub(super) fn for_each_reached(&self, mut visit: impl FnMut(Span, InstanceId, Block, Val)) {
         for id in self.live_instances() {
             let function = self.function(id);
             for (block, value) in function.insts().filter(|found| self.instances[id].reached.contains(found.1)) {
@@ -160,7 +160,8 @@ impl Inference<'_> {
             }
             Op::Call(callee) => format!("`{}` returns each of these", self.program[callee].name),
             Op::Builtin(Index | Get | Pop | Remove | EachItem | EachKey | EachValue) => {
-                format!("the collection read{line} holds each of these")
+                let why = self.why_uniform(id, value).map(|why| format!(", and {why}")).unwrap_or_default();
+                format!("the collection read{line} holds each of these{why}")
             }
             Op::Builtin(ParseInput) => format!("the input read{line} can be any of these; declare the variable's type"),
             _ if !has_plain_operands => return None,
@@ -170,7 +171,7 @@ impl Inference<'_> {
     }
 
     /// A constant has no place of its own, so a probe of the value is preferred.
-    fn line_of(&self, id: InstanceId, value: Val) -> String {
+    pub(super) fn line_of(&self, id: InstanceId, value: Val) -> String {
         let (function, tables) = (self.function(id), &self.program.tables);
         let mut nearby = function.values.values().skip(value.as_u32() as usize).take(MOST_VISITED);
         let probe = nearby.find(|inst| inst.op == Op::Is(Test::PROBE) && inst.args[0] == value);

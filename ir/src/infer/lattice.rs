@@ -80,6 +80,8 @@ pub struct Lattice {
 pub struct Worklist {
     queue: VecDeque<Task>,
     woken: FxHashSet<Task>,
+    /// The task that was taken last.
+    pub current: Option<Task>,
 }
 
 impl Worklist {
@@ -93,7 +95,8 @@ impl Worklist {
     }
 
     pub fn take(&mut self) -> Option<Task> {
-        self.queue.pop_front().inspect(|task| _ = self.woken.remove(task))
+        self.current = self.queue.pop_front().inspect(|task| _ = self.woken.remove(task));
+        self.current
     }
 }
 

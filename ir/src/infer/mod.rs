@@ -15,6 +15,7 @@ mod doomed;
 mod explain;
 mod instances;
 mod lattice;
+mod layouts;
 mod shapes;
 mod splitting;
 

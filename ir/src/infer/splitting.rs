@@ -79,7 +79,7 @@ impl Inference<'_> {
         self.callers(caller).any(|id| id == callee)
     }
 
-    fn containers_of(&self, fact: Fact) -> impl Iterator<Item = Container> {
+    pub(super) fn containers_of(&self, fact: Fact) -> impl Iterator<Item = Container> {
         let fields = self.lattice.only_variant(fact).map(|variant| variant.fields);
         [fact.lists.expand(), fact.dicts.expand(), fields].into_iter().flatten()
     }

@@ -95,6 +95,7 @@ impl Selection<'_, '_, '_> {
         for (index, form) in forms.iter().enumerate() {
             let is_last_chance = index + 1 == forms.len() && !matches!(leftover, Leftover::Gives(_));
             let next = (!is_last_chance).then(|| self.new_block());
+            next.inspect(|&next| self.function[next].is_cold = self.is_likely_float(call));
             let mut args = Args::from(call.args);
             for (arg, &kinds) in args.iter_mut().zip(form) {
                 if !self.ty(*arg).is(kinds) && (next.is_some() || leftover == Leftover::Fails) {
@@ -108,10 +109,7 @@ impl Selection<'_, '_, '_> {
             }
             let value = self.typed(Call { args: &args, ..call });
             self.jump_to_join(join, value);
-            if let Some(next) = next {
-                self.function[next].is_cold = self.is_likely_float(call);
-                self.switch_to(next);
-            }
+            next.inspect(|&next| self.switch_to(next));
         }
         if let Leftover::Gives(kinds) = leftover {
             let value = match call.builtin {

@@ -82,21 +82,27 @@ impl Selection<'_, '_, '_> {
         }
     }
 
-    /// Compares two strings by their first words and their sizes. Only two long ones that start alike,
-    /// and are not the same, need the builtin.
+    /// Compares two strings by their first words, their sizes and their last words. Only two long ones
+    /// that agree in all that, and are not the same, need the builtin.
     fn compare_strings(&mut self, call @ Call { args, .. }: Call) -> Val {
+        const WORD: i64 = size_of::<u64>() as i64;
         let (join, unequal, equal) = (self.new_join(call.ty), self.new_block(), self.new_block());
-        let [_, size] = [Prim::StrStart, Prim::StrSize].map(|measure| {
-            let [left, right] = [args[0], args[1]].map(|text| self.prim(measure, &[text]));
-            let is_alike = self.compare(Relation::Equal, left, right);
-            self.jump_unless(is_alike, true, unequal);
-            if self.constant(args[0]).is_some() { left } else { right }
-        });
-        let is_short = self.compare_with(Relation::LessEqual, size, size_of::<u64>() as i64);
-        self.jump_unless(is_short, false, equal);
+        let require_alike = |this: &mut Self, measure| {
+            let [left, right] = [args[0], args[1]].map(|text| this.prim(measure, &[text]));
+            let is_alike = this.compare(Relation::Equal, left, right);
+            this.jump_unless(is_alike, true, unequal);
+            if this.constant(args[0]).is_some() { left } else { right }
+        };
+        require_alike(self, Prim::StrStart);
+        let size = require_alike(self, Prim::StrSize);
+        let fits_a_word = self.compare_with(Relation::LessEqual, size, WORD);
+        self.jump_unless(fits_a_word, false, equal);
+        require_alike(self, Prim::StrEnd);
+        let fits_two_words = self.compare_with(Relation::LessEqual, size, 2 * WORD);
+        self.jump_unless(fits_two_words, false, equal);
         let is_same = self.compare(Relation::Equal, args[0], args[1]);
         self.jump_unless(is_same, false, equal);
-        let is_equal = self.generic(Call { builtin: Builtin::Equal, ..call });
+        let is_equal = self.slow_path(Call { builtin: Builtin::Equal, ..call });
         self.end_arm(join, is_equal, equal);
         let yes = self.bool(true);
         self.end_arm(join, yes, unequal);

@@ -61,7 +61,7 @@ impl Verifier<'_> {
         let (access, kinds) = (declaration.typing.access, result_kinds(builtin, &operands));
         let shares_fields = |flow| matches!(flow, Flow::Shares(it) if self.has_fields(operands[it.index].only(kinds)));
         let Some(&first) = operands.first().filter(|_| !kinds.is_empty()) else { return true };
-        let is_reshaped = access == Access::Layout || (declaration.effect == Effect::Writes && access != Access::Keyed);
+        let is_reshaped = declaration.effect == Effect::Writes && access != Access::Keyed;
         let is_shifted = access == Access::Shifting;
         !(is_reshaped && self.has_fields(first))
             && (access == Access::InPlace || !declaration.typing.flows().any(shares_fields))

@@ -125,6 +125,12 @@ impl Lowering<'_> {
                 let bytes = self.e.load(I64, word, layout::STR_BYTES);
                 self.e.ins().load(I64, MemFlagsData::new().with_notrap(), bytes, 0)
             }
+            Prim::StrEnd => {
+                let (bytes, size) =
+                    (self.e.load(I64, word, layout::STR_BYTES), self.e.load_unsigned(I32, word, layout::STR_SIZE));
+                let end = self.e.ins().iadd(bytes, size);
+                self.e.ins().load(I64, MemFlagsData::new().with_notrap(), end, -(I64.bytes() as i32))
+            }
             Prim::StrLetter => self.indexed_letter(word, args[1]),
             Prim::Letter => {
                 let letters = self.e.load_runtime(I64, layout::LETTERS);

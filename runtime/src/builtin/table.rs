@@ -1,6 +1,6 @@
 //! The table of builtins, which the parent module explains.
 
-use super::Access::{InPlace, Keyed, Layout, Searching, Shifting};
+use super::Access::{InPlace, Keyed, Searching, Shifting};
 use super::Source::{Computed, Items, Keys, New, Whole};
 use super::forms::*;
 use super::signature::{self, Implementation};
@@ -203,8 +203,8 @@ builtins! {
         Writes Values "values" values(list, dict) => stores(list, Items(dict)), shares(list);
     }
     table {
-        Pure LayoutOf "[]" layout_of(model) => access(Layout);
-        Writes AddTable "[]" add_table(target, model, storages, table)
+        Pure LayoutOf "[]" layout_of(model);
+        Writes AddTable "[]" add_table(target, model, layouts, table)
             => stores(target, Items(model)), stores_keys(target, Keys(model));
     }
     loops {

@@ -80,8 +80,6 @@ pub enum Access {
     InPlace,
     /// It is like `Any`, and may also move the head of an array.
     Shifting,
-    /// It only looks at the layout of its first operand, which must be an array or a hash table.
-    Layout,
 }
 
 const MOST_FLOWS: usize = 2;

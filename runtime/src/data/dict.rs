@@ -4,9 +4,9 @@
 //! reads that from the header, and so serves both. An entry is known by its number, which grows
 //! with the order.
 
-use super::{Fields, HashTable, Key, handle};
+use super::{Fields, HashTable, Key, Layout, handle};
 use crate::heap::Header;
-use crate::{Outcome, Runtime, Value, View};
+use crate::{Outcome, Runtime, Tag, Value, View};
 
 handle! {
     /// A dict: a hash table, or a struct.
@@ -24,6 +24,16 @@ impl Dict {
     /// An empty hash table.
     pub fn new(rt: &mut Runtime) -> Outcome<Dict> {
         Ok(Dict(HashTable::new(rt)?.address() as *mut Header))
+    }
+
+    /// A dict to which a literal's entries are yet to be assigned.
+    pub(crate) fn with_layout(rt: &mut Runtime, layout: Layout) -> Outcome<Dict> {
+        let Some(shape) = layout.shape() else { return Dict::new(rt) };
+        Ok(Dict(Fields::new(rt, Tag::Dict, shape)?.address() as *mut Header))
+    }
+
+    pub(crate) fn layout(self) -> Layout {
+        if let Sort::Struct(fields) = self.sort() { Layout::of_records(fields.shape()) } else { Layout::default() }
     }
 
     #[inline(always)]

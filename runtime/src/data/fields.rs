@@ -11,7 +11,7 @@
 
 use super::{Storage, handle};
 use crate::heap::Header;
-use crate::{Outcome, Runtime, Str, Value, image};
+use crate::{Outcome, Runtime, Str, Tag, Value, image};
 use std::cell::Cell;
 
 /// Where the fields of a tuple or a struct lie.
@@ -67,15 +67,17 @@ impl Fields {
         unsafe { (Header::of(address).detail.get() & Header::HAS_FIELDS != 0).then(|| Fields::at(address)) }
     }
 
-    /// A tuple of a shape, whose items are all zero or NULL until they are set.
-    pub(super) fn new_tuple(rt: &mut Runtime, shape: u32) -> Outcome<Fields> {
+    /// A tuple or a struct of a shape, whose fields are all zero or NULL until they are set.
+    pub(super) fn new(rt: &mut Runtime, tag: Tag, shape: u32) -> Outcome<Fields> {
         let schema = &raw const rt.schemas[shape as usize];
         // SAFETY: the cell has the schema's size, and zeros point to nothing.
         unsafe {
-            assert!(!(*schema).members.is_empty(), "the shape is that of a tuple");
-            let cell = rt.heap.allocate((*schema).size, Header::new(crate::Tag::List, Header::HAS_FIELDS, shape))?;
+            assert!(!(*schema).members.is_empty(), "the shape is that of a tuple or a struct");
+            let cell = rt.heap.allocate((*schema).size, Header::new(tag, Header::HAS_FIELDS, shape))?;
             ((cell + Fields::START) as *mut u8).write_bytes(0, (*schema).size - Fields::START);
             (*(cell as *mut FieldsCell)).schema = schema;
+            let tagged = (*schema).members.iter().filter(|member| member.storage == Storage::Values);
+            tagged.for_each(|member| ((cell + member.offset) as *mut Value).write(Value::NULL));
             Ok(Fields::at(cell))
         }
     }

@@ -10,20 +10,25 @@
 
 use super::{Array, Fields, Storage, handle};
 use crate::heap::Header;
-use crate::{Outcome, Runtime, Value};
+use crate::{Outcome, Runtime, Tag, Value};
 
 handle! {
     /// A list: an [`Array`], or a tuple.
     List -> Header
 }
 
-/// How a list is laid out, as a number: that of an array's storage, or past those, a tuple's shape.
+/// How a list or a dict is laid out, as a number: that of an array's storage, or past those, the
+/// shape of a tuple or a struct. The default stands for a hash table.
 #[derive(Clone, Copy, Default)]
 pub struct Layout(pub u32);
 
 impl Layout {
-    pub fn of_tuples(shape: u32) -> Layout {
+    pub fn of_records(shape: u32) -> Layout {
         Layout(Storage::ALL.len() as u32 + shape)
+    }
+
+    pub(super) fn shape(self) -> Option<u32> {
+        self.0.checked_sub(Storage::ALL.len() as u32)
     }
 }
 
@@ -51,13 +56,13 @@ impl List {
     /// A list of `len` items, which `item` gives in order.
     pub(crate) fn build(
         rt: &mut Runtime,
-        Layout(layout): Layout,
+        layout: Layout,
         len: usize,
         item: &mut dyn FnMut(&mut Runtime, usize) -> Outcome<Value>,
     ) -> Outcome<List> {
-        let list = match Storage::ALL.get(layout as usize) {
-            Some(&storage) => List::new(rt, storage, len)?,
-            None => List(Fields::new_tuple(rt, layout - Storage::ALL.len() as u32)?.address() as *mut Header),
+        let list = match layout.shape() {
+            None => List::new(rt, Storage::ALL[layout.0 as usize], len)?,
+            Some(shape) => List(Fields::new(rt, Tag::List, shape)?.address() as *mut Header),
         };
         for index in 0..len {
             let item = item(rt, index)?;
@@ -78,7 +83,7 @@ impl List {
     pub(crate) fn layout(self) -> Layout {
         match self.sort() {
             Sort::Array(array) => Layout(array.storage() as u32),
-            Sort::Tuple(fields) => Layout::of_tuples(fields.shape()),
+            Sort::Tuple(fields) => Layout::of_records(fields.shape()),
         }
     }
 

@@ -57,7 +57,7 @@ pub fn record_header(tag: Tag, shape: u32) -> u64 {
 
 /// The number by which builtins know the layout of the tuples of a shape.
 pub fn of_tuples(shape: u32) -> u32 {
-    Layout::of_tuples(shape).0
+    Layout::of_records(shape).0
 }
 
 pub fn hash_table_header() -> u64 {

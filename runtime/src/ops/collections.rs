@@ -101,7 +101,7 @@ pub fn contains(rt: &mut Runtime, collection: Collection, item: Value) -> Outcom
 
 pub fn remove(rt: &mut Runtime, collection: Value, key: Value) -> Outcome<Value> {
     match collection.view() {
-        View::List(list) => Ok(list.array().remove(position(rt, key, list.len())?)),
+        View::List(list) => position(rt, key, list.len()).map(|at| list.array().remove(at)),
         View::Dict(dict) => dicts::remove(rt, dict, key),
         _ => fail!("`remove` needs a List or Dict, not {}", rt.type_name(collection)),
     }

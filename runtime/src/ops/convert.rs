@@ -29,7 +29,10 @@ pub fn to_int(rt: &mut Runtime, value: Value) -> Outcome<i64> {
             None => fail!("{} does not fit an Int", quote(rt, value)),
             fitting => fitting,
         },
-        View::Str(text) => text.text().trim().parse().ok(),
+        View::Str(text) => match *text.bytes() {
+            [digit @ b'0'..=b'9'] => Some((digit - b'0').into()),
+            _ => text.text().parse().or_else(|_| text.text().trim().parse()).ok(),
+        },
         _ => None,
     };
     converted.ok_or_else(|| unconvertible(rt, value, "Int"))

@@ -5,8 +5,9 @@
 
 use super::dicts;
 use crate::builtin::Collection;
+use crate::data::Layout;
 use crate::wire::Wire;
-use crate::{Dict, List, Outcome, Runtime, Storage, Str, Value, View};
+use crate::{Dict, List, Outcome, Runtime, Str, Value, View};
 
 /// One value of a table. The items of a list follow it, and so do a dict's keys and values, in turn.
 #[derive(Clone, Copy)]
@@ -17,12 +18,13 @@ pub enum Datum {
     Float(f64),
     /// The index of a string or a Long among the image's constants.
     Constant(u32),
-    /// `storage` is an index in the list of storages that goes with the table.
+    /// `layout` is an index in the list of layouts that goes with the table.
     List {
-        storage: u32,
+        layout: u32,
         len: u32,
     },
     Dict {
+        layout: u32,
         len: u32,
     },
 }
@@ -36,8 +38,8 @@ impl Datum {
             Datum::Int(number) => (2, number as u64),
             Datum::Float(number) => (3, number.to_bits()),
             Datum::Constant(index) => (4, index.into()),
-            Datum::List { storage, len } => (5, u64::from(storage) << u32::BITS | u64::from(len)),
-            Datum::Dict { len } => (6, len.into()),
+            Datum::List { layout, len } => (5, u64::from(layout) << u32::BITS | u64::from(len)),
+            Datum::Dict { layout, len } => (6, u64::from(layout) << u32::BITS | u64::from(len)),
         };
         table.push(variant);
         u64::put(&word, table);
@@ -51,21 +53,25 @@ impl Datum {
             2 => Datum::Int(word as i64),
             3 => Datum::Float(f64::from_bits(word)),
             4 => Datum::Constant(word as u32),
-            5 => Datum::List { storage: (word >> u32::BITS) as u32, len: word as u32 },
-            _ => Datum::Dict { len: word as u32 },
+            5 => Datum::List { layout: (word >> u32::BITS) as u32, len: word as u32 },
+            _ => Datum::Dict { layout: (word >> u32::BITS) as u32, len: word as u32 },
         }
     }
 }
 
 /// The number of a model's layout, for [`add_table`].
 pub fn layout_of(_: &mut Runtime, model: Collection) -> usize {
-    if let Collection::List(list) = model { list.layout().0 as usize } else { 0 }
+    match model {
+        Collection::List(list) => list.layout().0 as usize,
+        Collection::Dict(dict) => dict.layout().0 as usize,
+        Collection::Str(_) => unreachable!("a model is a list or a dict"),
+    }
 }
 
 /// Adds the items of a table to a list, or its entries to a dict. `_model` has a value of each type
 /// that the table has, nested alike, which is all that inference gets to see.
-pub fn add_table(rt: &mut Runtime, target: Collection, _model: Collection, storages: List, table: Str) -> Outcome<()> {
-    let mut reader = Reader { storages, rest: table.bytes() };
+pub fn add_table(rt: &mut Runtime, target: Collection, _model: Collection, layouts: List, table: Str) -> Outcome<()> {
+    let mut reader = Reader { layouts, rest: table.bytes() };
     while !reader.rest.is_empty() {
         match target {
             Collection::List(list) => reader.add_item(rt, list)?,
@@ -78,7 +84,7 @@ pub fn add_table(rt: &mut Runtime, target: Collection, _model: Collection, stora
 
 /// Decodes a table. It recurses as deep as a literal nests, which the parser limits.
 struct Reader<'a> {
-    storages: List,
+    layouts: List,
     rest: &'a [u8],
 }
 
@@ -93,6 +99,11 @@ impl Reader<'_> {
         dicts::set(rt, dict, key, value)
     }
 
+    fn layout(&self, index: u32) -> Layout {
+        let View::Int(number) = self.layouts.get(index as usize).view() else { unreachable!("`layout_of` gave it") };
+        Layout(number as u32)
+    }
+
     fn value(&mut self, rt: &mut Runtime) -> Outcome<Value> {
         Ok(match Datum::take(&mut self.rest) {
             Datum::Null => Value::NULL,
@@ -100,16 +111,11 @@ impl Reader<'_> {
             Datum::Int(number) => number.into(),
             Datum::Float(number) => number.into(),
             Datum::Constant(index) => rt.constants()[index as usize],
-            Datum::List { storage, len } => {
-                let View::Int(number) = self.storages.get(storage as usize).view() else {
-                    unreachable!("`layout_of` gave it")
-                };
-                let list = List::new(rt, Storage::ALL[number as usize], len as usize)?;
-                (0..len).try_for_each(|_| self.add_item(rt, list))?;
-                list.into()
+            Datum::List { layout, len } => {
+                List::build(rt, self.layout(layout), len as usize, &mut |rt, _| self.value(rt))?.into()
             }
-            Datum::Dict { len } => {
-                let dict = Dict::new(rt)?;
+            Datum::Dict { layout, len } => {
+                let dict = Dict::with_layout(rt, self.layout(layout))?;
                 (0..len).try_for_each(|_| self.add_entry(rt, dict))?;
                 dict.into()
             }

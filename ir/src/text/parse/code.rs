@@ -221,6 +221,7 @@ fn prim(word: &str) -> Option<Prim> {
         PrimKind::StrByte => Prim::StrByte,
         PrimKind::Same => Prim::Same,
         PrimKind::StrStart => Prim::StrStart,
+        PrimKind::StrEnd => Prim::StrEnd,
         PrimKind::StrLetter => Prim::StrLetter,
         PrimKind::Letter => Prim::Letter,
     })
