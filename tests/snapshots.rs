@@ -87,6 +87,7 @@ fn explanations() {
     for path in programs_in("tests/explain") {
         let (sandbox, name, _) = alone(&path);
         insta::assert_snapshot!(format!("explain-{name}"), sandbox.symjit(&["explain", name]).output());
+        insta::assert_snapshot!(format!("explain-all-{name}"), sandbox.symjit(&["explain", "--all", name]).output());
     }
 }
 

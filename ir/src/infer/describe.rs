@@ -13,8 +13,8 @@ const MOST_CLASSES: usize = 4;
 impl Inference<'_> {
     /// Such as `Int | List<Float> | Dict<String, Node | Null>`, `[String, Int]` or `{"x": Float}`.
     pub fn describe(&self, fact: Fact) -> String {
-        let mut ever_plainer = (1..=DEEPEST).rev().map(|depth| self.describe_within(fact, depth));
-        ever_plainer.find(|text| text.len() <= LONGEST).unwrap_or_else(|| self.describe_within(fact, 0))
+        let mut ever_plainer = (1..=DEEPEST).rev().map(|depth| self.describe_within(fact, depth, &[]));
+        ever_plainer.find(|text| text.len() <= LONGEST).unwrap_or_else(|| self.describe_within(fact, 0, &[]))
     }
 
     /// The same for a warning, where a tuple is simply a List and a struct a Dict.
@@ -35,31 +35,35 @@ impl Inference<'_> {
     }
 
     /// The items of a tuple, or the entries of a struct. A key that may be missing ends with `?`.
-    fn describe_fields(&self, container: Container, depth: usize) -> Option<String> {
+    fn describe_fields(&self, container: Container, depth: usize, around: &[Container]) -> Option<String> {
         let parts = self.lattice.fields(container)?;
         let held = parts.cells.iter().map(|&(label, cell)| (label, self.lattice.fact(cell)));
         let describe = |(label, fact): (Label, Fact)| match label {
             Label::Key(key) if let Constant::Text(key) = &self.program.tables.constants[key] => {
                 let mark = if parts.required.contains(&label) { "" } else { "?" };
-                format!("{key:?}{mark}: {}", self.describe_within(fact, depth - 1))
+                format!("{key:?}{mark}: {}", self.describe_within(fact, depth - 1, around))
             }
-            _ => self.describe_within(fact, depth - 1),
+            _ => self.describe_within(fact, depth - 1, around),
         };
         let all = || held.filter(|(_, fact)| !fact.kinds.is_empty()).map(describe).collect::<Vec<_>>().join(", ");
         Some(if depth > 0 { all() } else { "…".to_owned() })
     }
 
-    fn describe_within(&self, fact: Fact, depth: usize) -> String {
+    /// `around` has the containers that the value is inside. One that is inside itself gets no details.
+    fn describe_within(&self, fact: Fact, depth: usize, around: &[Container]) -> String {
+        let roots: Vec<Container> = fact.collections().map(|container| self.lattice.root(container)).collect();
+        let depth = if roots.iter().any(|root| around.contains(root)) { 0 } else { depth };
+        let around = &[around, &roots].concat();
         let inside = |cell| {
             let contents = self.lattice.fact(cell);
-            (depth > 0 && !contents.kinds.is_empty()).then(|| self.describe_within(contents, depth - 1))
+            (depth > 0 && !contents.kinds.is_empty()).then(|| self.describe_within(contents, depth - 1, around))
         };
         let contents = |container: Option<_>| container.map(|container| self.lattice.contents(container));
         let detailed = |tag| match tag {
-            Tag::List if let Some(items) = self.describe_fields(fact.lists.expand()?, depth) => {
+            Tag::List if let Some(items) = self.describe_fields(fact.lists.expand()?, depth, around) => {
                 Some(format!("[{items}]"))
             }
-            Tag::Dict if let Some(entries) = self.describe_fields(fact.dicts.expand()?, depth) => {
+            Tag::Dict if let Some(entries) = self.describe_fields(fact.dicts.expand()?, depth, around) => {
                 Some(format!("{{{entries}}}"))
             }
             Tag::List => Some(format!("List<{}>", inside(contents(fact.lists.expand())?.items)?)),

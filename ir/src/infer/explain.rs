@@ -91,8 +91,7 @@ impl Inference<'_> {
                     let position = function[home].params.iter().position(|&it| it == param).unwrap_or_default();
                     flows[index].predecessors(home).iter().map(|&from| function[from].exit.args()[position]).collect()
                 });
-                let (name, types) = (builtin.declaration().name, self.describe(instance.facts[mixed]));
-                format!("`{name}` tests an operand of type {types}: {}", origins.join("; "))
+                format!("tests a value of type {}: {}", self.describe(instance.facts[mixed]), origins.join("; "))
             })
         })
     }

@@ -62,7 +62,7 @@ impl Inference<'_> {
             }
             Op::Builtin(builtin) if builtin.declaration().name == "../" => format!("of the loop{line}"),
             Op::Builtin(builtin) => format!("of `{}`{line}", builtin.declaration().name),
-            _ => format!("it meets one of another form{line}"),
+            _ => format!("it is mixed with a different one{line}"),
         })
     }
 }

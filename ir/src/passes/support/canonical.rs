@@ -89,10 +89,9 @@ fn merge_blocks(function: &mut Function, order: &mut Vec<Block>, predecessors: &
             && predecessors[next].len() == 1
             && function[next].handler == function[block].handler
         {
-            let BlockData { insts, exit, is_cold, .. } = std::mem::take(&mut function[next]);
+            let BlockData { insts, exit, .. } = std::mem::take(&mut function[next]);
             function[block].insts.extend(insts);
             function[block].exit = exit;
-            function[block].is_cold &= is_cold;
             is_merged[next] = true;
         }
         !is_merged[block]

@@ -137,6 +137,7 @@ impl Str {
     }
 
     /// A string that is never collected.
+    #[inline(never)]
     pub(crate) fn immortal(rt: &mut Runtime, bytes: &[u8], chars: usize) -> Str {
         rt.letters.find(bytes, chars).unwrap_or_else(|| Str::new_immortal(&mut rt.immortals, bytes, chars))
     }
