@@ -19,6 +19,11 @@ const UNWANTED: [&str; 8] = [
     "CLIPPY_ARGS",
 ];
 
+/// The names in the standard library's code for backtraces, which is in every program but never runs.
+/// They would be a twentieth of a small one.
+const NEEDLESS_NAMES: [&str; 6] =
+    ["*addr2line*", "*backtrace*", "*gimli*", "*miniz_oxide*", "*rustc_demangle*", "GCC_except_table*"];
+
 fn variable(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("Cargo sets {name}"))
 }
@@ -34,7 +39,6 @@ crate-type = ["staticlib"]
 [dependencies]
 symjit-runtime = {{ path = {runtime:?} }}
 [profile.release]
-opt-level = 2
 lto = true
 codegen-units = 1
 panic = "abort"
@@ -54,6 +58,15 @@ fn build(folder: &Path, target: &str, is_offline: bool) -> Result<(), String> {
     finished.status.success().then_some(()).ok_or_else(|| String::from_utf8_lossy(&finished.stderr).into_owned())
 }
 
+/// Gives a copy of the library without those names, or the library itself if `objcopy` cannot make one.
+fn without_needless_names(archive: PathBuf) -> PathBuf {
+    let copy = archive.with_extension("small.a");
+    let mut objcopy = Command::new("objcopy");
+    objcopy.arg("--wildcard").args(NEEDLESS_NAMES.map(|name| format!("--strip-unneeded-symbol={name}")));
+    let has_worked = objcopy.arg(&archive).arg(&copy).output().is_ok_and(|finished| finished.status.success());
+    if has_worked { copy } else { archive }
+}
+
 fn main() -> std::io::Result<()> {
     let (runtime, target) = (variable("DEP_SYMJIT_RUNTIME_FOLDER"), variable("TARGET"));
     println!("cargo::rerun-if-changed={runtime}");
@@ -69,7 +82,7 @@ fn main() -> std::io::Result<()> {
         build(&folder, &target, true).or_else(|_| build(&folder, &target, false))
     });
     built.map_err(|log| std::io::Error::other(format!("cannot build the runtime library:\n{log}")))?;
-    let archive = folder.join(format!("target/{target}/release/libsymjit_archive.a"));
+    let archive = without_needless_names(folder.join(format!("target/{target}/release/libsymjit_archive.a")));
     println!("cargo::rustc-env=SYMJIT_RUNTIME_ARCHIVE={}", archive.display());
     Ok(())
 }

@@ -176,6 +176,8 @@ limits! {
     longest_tuple: 10, tiny 2;
     /// The keys of a struct. Every struct of a group has room for all that any may get.
     most_struct_keys: 31, tiny 2;
+    /// The keys of a struct that a key which is no constant is compared with one by one.
+    most_compared_keys: 12, tiny 1;
     /// How far into a record or a result inference looks for a mixture that splitting could undo.
     deepest_mixture: 4, tiny 1;
     /// How deeply a constant literal may nest and still be made only once.

@@ -100,6 +100,7 @@ fn optimise_loops(optimiser: &mut Optimiser, id: FuncId) {
     }
     optimiser.run(DropChecks, id);
     simplify(optimiser, id);
+    optimiser.run(FuseJoins, id);
     optimiser.run(ConvertIfs, id);
     if optimiser.run(VersionLoops, id) {
         simplify(optimiser, id);

@@ -45,9 +45,11 @@ pub enum Prim {
     StrStart,
     /// `str_end v0` gives the last eight bytes of a string, which must have that many, as an Int.
     StrEnd,
-    /// `str_letter v0, v1` gives the character at a position of a wide string, which must be in range. It may give NULL
-    /// instead, and does so until the string has an index.
-    StrLetter,
+    /// `str_code v0, v1` gives the code point at a position of a wide string, which must be in range. It may give a
+    /// number that is no code point instead, and does so until the string has an index.
+    StrCode,
+    /// `known_letter v0` gives the shared string of a code point, or NULL if there is none or none yet.
+    KnownLetter,
     /// `letter v0` gives the shared string of one byte, which must be below 256.
     Letter,
 }
@@ -59,13 +61,13 @@ impl Prim {
             Prim::Int(_) | Prim::Compare(_) => &[Kinds::INT; 2],
             Prim::Float(_) | Prim::FloatCompare(_) => &[Kinds::FLOAT; 2],
             Prim::FloatUnary(_) | Prim::FloatToInt => &[Kinds::FLOAT],
-            Prim::IntToFloat | Prim::Letter => &[Kinds::INT],
+            Prim::IntToFloat | Prim::Letter | Prim::KnownLetter => &[Kinds::INT],
             Prim::BoolToInt | Prim::Not => &[Kinds::BOOL],
             Prim::Select => &[Kinds::BOOL, Kinds::ANY, Kinds::ANY],
             Prim::Same => &[Kinds::ANY; 2],
             Prim::ShapeOf => &[Kinds::RECORD],
             Prim::StrChars | Prim::StrSize | Prim::StrStart | Prim::StrEnd => &[Kinds::STR],
-            Prim::StrByte | Prim::StrLetter => &[Kinds::STR, Kinds::INT],
+            Prim::StrByte | Prim::StrCode => &[Kinds::STR, Kinds::INT],
         }
     }
 }

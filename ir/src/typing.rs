@@ -65,12 +65,12 @@ pub fn prim_type(prim: Prim, operands: &[Type]) -> Type {
             };
             if is_natural { Kinds::NATURAL } else { Kinds::INT }
         }
-        Prim::FloatToInt | Prim::StrStart | Prim::StrEnd => Kinds::INT,
+        Prim::FloatToInt | Prim::StrStart | Prim::StrEnd | Prim::StrCode => Kinds::INT,
         Prim::Compare(_) | Prim::FloatCompare(_) | Prim::Not | Prim::Same => Kinds::BOOL,
         Prim::Float(_) | Prim::FloatUnary(_) | Prim::IntToFloat => Kinds::FLOAT,
         Prim::BoolToInt | Prim::ShapeOf | Prim::StrChars | Prim::StrSize | Prim::StrByte => Kinds::NATURAL,
         Prim::Letter => Kinds::STR,
-        Prim::StrLetter => Kinds::STR | Kinds::NULL,
+        Prim::KnownLetter => Kinds::STR | Kinds::NULL,
     })
 }
 
@@ -163,8 +163,10 @@ pub fn can_move(inst: &Inst, function: &Function) -> bool {
         Op::Const(_) | Op::Is(_) => true,
         Op::Prim(Prim::Int(op)) if op.divides() => function.int(inst.args[1]).is_some_and(|divisor| divisor > 0),
         // These rely on a bounds check that no type expresses.
-        Op::Prim(Prim::StrByte | Prim::StrEnd | Prim::StrLetter | Prim::Letter) => false,
+        Op::Prim(Prim::StrByte | Prim::StrEnd | Prim::StrCode | Prim::Letter) => false,
         Op::Load(Place::Item(_) | Place::Hole(_) | Place::Key(_) | Place::Value(_)) => false,
+        // This would give NULL in every pass, if it moved above the builtin that makes the letter.
+        Op::Prim(Prim::KnownLetter) => false,
         Op::Prim(_) => true,
         // A slot holds nothing until it is stored, and nor does a place that is never stored.
         Op::Load(place) => !matches!(place, Place::Slot(_)) && !inst.ty.is_never(),

@@ -69,7 +69,7 @@ pub unsafe extern "C" fn symjit_assert_layout(cell: usize, header: u64, is_queue
     let (found, claimed) = unsafe { ((cell != 0).then(|| Header::of(cell)), Header::from_bits(header)) };
     let Some(found) = found.filter(|found| found.tag == claimed.tag) else { return };
     let is_extra_free = is_queue != 0 || (claimed.tag == Tag::Dict && claimed.detail.get() == 0);
-    if found.detail != claimed.detail || !(is_extra_free || found.extra == claimed.extra) {
+    if found.detail.get() & !Header::OWNED != claimed.detail.get() || !(is_extra_free || found.extra == claimed.extra) {
         abort(function, value, "has another layout than its group");
     }
 }

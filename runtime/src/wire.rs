@@ -33,7 +33,6 @@ impl Wire for u32 {
         out.extend(self.to_le_bytes());
     }
 
-    #[inline(never)]
     fn take(input: &mut &[u8]) -> u32 {
         u32::from_le_bytes(std::array::from_fn(|_| u8::take(input)))
     }
@@ -68,7 +67,6 @@ impl Wire for String {
         out.extend(self.as_bytes());
     }
 
-    #[inline(never)]
     fn take(input: &mut &[u8]) -> String {
         String::from_utf8(Wire::take(input)).expect("the image holds UTF-8")
     }

@@ -25,6 +25,7 @@ mod scalar_replacement;
 mod small_fills;
 mod ssa;
 mod support;
+mod text_joins;
 mod type_propagation;
 mod value_numbering;
 
@@ -55,7 +56,7 @@ pub enum ProgramPass {
     ExpandFills,
     /// Turns `xs = xs + ys` into an append where nothing else can see `xs`.
     AppendInPlace,
-    /// Adds a `refine` wherever a test has shown more about a value.
+    /// Adds a `refine` wherever a test has shown more about a value, and makes `type(x) == "Int"` such a test.
     InsertRefinements,
     /// Infers types, and selects typed operations for each instance of a function.
     Select,
@@ -117,6 +118,8 @@ pub enum FunctionPass {
     DropChecks,
     /// Checks the indexes of a counted loop once, and keeps a copy with its checks in case any is out of range.
     VersionLoops,
+    /// Makes one call of a chain of `+` on strings, with any `str` of an Int in it.
+    FuseJoins,
     /// Turns a short choice between Ints into a `select`.
     ConvertIfs,
 }
@@ -180,6 +183,7 @@ impl Optimiser<'_> {
             FunctionPass::HoistInvariants => code_motion::hoist_invariants(function, context),
             FunctionPass::UnrollLoops => loop_unrolling::unroll_loops(function, context),
             FunctionPass::VersionLoops => loop_versioning::version_loops(function, context),
+            FunctionPass::FuseJoins => text_joins::fuse_joins(function, context),
             FunctionPass::PeelLoops => loop_peeling::peel_loops(function, context),
             FunctionPass::DropChecks => {
                 ranges::drop_checks(function, context);

@@ -90,8 +90,10 @@ impl Selection<'_, '_, '_> {
 
     /// Compares an item with each of the list's in turn, unless that would take a call for each.
     fn search(&mut self, list: List, Call { builtin, args, ty }: Call) -> Option<Val> {
-        let (items, wanted) = (self.numbering.tables.groups[list.group].items.kinds, self.kinds(args[1]));
-        if items.is_empty() || wanted.tags().count() > 1 || wanted.meets(Kinds::LIST | Kinds::DICT | Kinds::LONG) {
+        let (items, wanted) = (self.numbering.tables.groups[list.group].items, self.ty(args[1]));
+        let is_plain =
+            wanted.kinds.only_tag().is_some() && !wanted.kinds.meets(Kinds::LIST | Kinds::DICT | Kinds::LONG);
+        if items.is_never() || !(is_plain || [items, wanted].iter().all(|&ty| self.flat_tuple(ty).is_some())) {
             return None;
         }
         let (join, header, zero) = (self.new_join(ty), self.new_block(), self.int(0));
@@ -101,8 +103,8 @@ impl Selection<'_, '_, '_> {
         let length = self.length(list);
         let has_item = self.compare(Relation::Less, position, length);
         let at_end = self.branch(has_item);
-        let pair = [self.load_item(list, position), args[1]];
-        let is_equal = self.builtin_call(Call { builtin: Builtin::Equal, args: &pair, ty: Kinds::BOOL.into() });
+        let item = self.load_item(list, position);
+        let is_equal = self.are_equal(item, args[1]);
         let is_other = self.branch(is_equal);
         let found = if builtin == Builtin::Find { position } else { self.bool(true) };
         self.end_arm(join, found, is_other);

@@ -65,6 +65,9 @@ impl Selection<'_, '_, '_> {
         if let Some(value) = self.by_kinds(call) {
             return value;
         }
+        if let Some(value) = self.on_tuples(call) {
+            return value;
+        }
         let kinds: SmallVec<[Kinds; 4]> = call.args.iter().map(|&arg| self.kinds(arg)).collect();
         let overlaps = |form: &Form| kinds.iter().zip(form).all(|(kinds, &wanted)| kinds.meets(wanted));
         let mut forms: SmallVec<[Form; 6]> =
@@ -82,6 +85,10 @@ impl Selection<'_, '_, '_> {
             return self.generic(call);
         }
         self.dispatch(call, &forms, leftover)
+    }
+
+    pub(super) fn are_equal(&mut self, left: Val, right: Val) -> Val {
+        self.builtin_call(Call { builtin: Builtin::Equal, args: &[left, right], ty: Kinds::BOOL.into() })
     }
 
     /// Where Floats and Ints mix, the Ints are mostly first values, such as the zeros in a list of sums.

@@ -8,11 +8,12 @@ mod arrays;
 mod forms;
 mod hash_tables;
 mod invoke;
+mod letters;
 mod literals;
 mod numbering;
 mod numbers;
 mod records;
-mod text;
+mod strings;
 
 use crate::analysis::{CallGraph, Heat};
 use crate::infer::{Inference, Instance, InstanceId};

@@ -2,7 +2,6 @@
 
 use super::Selection;
 use super::forms::Call;
-use super::text::ASCII_END;
 use crate::{Args, FloatOp, FloatUnary, IntOp, Op, Prim, Relation, Rep, Val};
 use symjit_runtime::{Builtin, Kinds};
 
@@ -84,6 +83,13 @@ impl Selection<'_, '_, '_> {
     pub(super) fn indicator(&mut self, relation: Relation, left: Val, right: Val) -> Val {
         let holds = self.compare(relation, left, right);
         self.prim(Prim::BoolToInt, &[holds])
+    }
+
+    /// Gives -1, 0 or 1 for two Ints, or for two Floats that are not NaN.
+    pub(super) fn order(&mut self, left: Val, right: Val) -> Val {
+        let above = self.indicator(Relation::Less, right, left);
+        let below = self.indicator(Relation::Less, left, right);
+        self.int_op(IntOp::Subtract, above, below)
     }
 
     /// Whether an Int lies between `-size` and `size`.
@@ -173,11 +179,7 @@ impl Selection<'_, '_, '_> {
                 let count = self.int_op_with(IntOp::Min, count, LONGEST_SHIFT);
                 self.int_op(IntOp::ShiftRight, number, count)
             }
-            (Compare, &[left, right]) => {
-                let above = self.indicator(Relation::Less, right, left);
-                let below = self.indicator(Relation::Less, left, right);
-                self.int_op(IntOp::Subtract, above, below)
-            }
+            (Compare, &[left, right]) => self.order(left, right),
             (CountStep, &[skip]) => {
                 self.guard_natural(skip, call);
                 skip
@@ -199,10 +201,7 @@ impl Selection<'_, '_, '_> {
                 let byte = self.int_op_with(IntOp::And, code, u8::MAX.into());
                 self.prim(Prim::Letter, &[byte])
             }
-            (Chr, &[code]) => {
-                let is_ascii = self.compare_with(Relation::Below, code, ASCII_END);
-                self.fast_path(is_ascii, call, |this| this.prim(Prim::Letter, args))
-            }
+            (Chr, &[code]) => self.letter_of(code, call),
             (WrappingAdd | WrappingSubtract | WrappingMultiply, _) => self.prim(Prim::Int(IntOp::of(builtin)?), args),
             _ => match IntOp::of(builtin)? {
                 op if op.can_be_checked() => self.emit(Op::Checked(op, builtin), args),
@@ -228,6 +227,12 @@ impl Selection<'_, '_, '_> {
             }
             (Power, &[base, exponent]) if self.function.float(exponent) == Some(2.0) => {
                 self.prim(Prim::Float(FloatOp::Multiply), &[base, base])
+            }
+            (Compare, &[left, right]) => {
+                // The difference is NaN if either is, and also for two equal infinities.
+                let difference = self.prim(Prim::Float(FloatOp::Subtract), &floats);
+                let is_number = self.compare(Relation::Equal, difference, difference);
+                self.fast_path(is_number, call, |this| this.order(left, right))
             }
             (Negate, _) => self.prim(Prim::FloatUnary(FloatUnary::Negate), &floats),
             (Abs, _) => self.prim(Prim::FloatUnary(FloatUnary::Abs), &floats),

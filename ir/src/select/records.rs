@@ -4,7 +4,7 @@ use super::Selection;
 use super::forms::Call;
 use super::numbering::{Member, placeholder};
 use crate::infer::{Label, label_of_index, label_of_key};
-use crate::{IntOp, Literal, Op, Place, Relation, Shape, ShapeId, ShapeKind, Val};
+use crate::{Args, Exit, IntOp, Kinds, Literal, Op, Place, Prim, Relation, Shape, ShapeId, ShapeKind, Type, Val};
 use symjit_runtime::Builtin;
 
 /// A tuple or a struct.
@@ -64,7 +64,7 @@ impl Selection<'_, '_, '_> {
             Index | SetIndex | Get | Contains => {}
             _ => return None,
         }
-        let key = self.constant(args[1])?;
+        let Some(key) = self.constant(args[1]) else { return self.try_each_key(shape, call) };
         let label = if is_tuple { label_of_index(key, len) } else { label_of_key(key, &self.numbering.tables) }?;
         let Some(index) = self.members(shape).iter().position(|member| member.label == label) else {
             return match builtin {
@@ -87,6 +87,65 @@ impl Selection<'_, '_, '_> {
                 self.member(record, index)
             }
         })
+    }
+
+    /// Compares a key that is no constant with each of a small struct's.
+    fn try_each_key(&mut self, shape: ShapeId, call: Call) -> Option<Val> {
+        let key_of = |member: &Member| if let Label::Key(key) = member.label { Some(key) } else { None };
+        let keys: Vec<_> = self.members(shape).iter().map(key_of).collect::<Option<_>>()?;
+        let most = self.numbering.inference.program.options.limits.most_compared_keys;
+        if self.is_seldom_run || keys.len() > most || !self.ty(call.args[1]).is(Kinds::STR) {
+            return None;
+        }
+        let join = self.new_join(call.ty);
+        for key in keys {
+            let mut args = Args::from(call.args);
+            args[1] = self.emit(Op::Const(Literal::Heap(key)), &[]);
+            let is_key = self.are_equal(call.args[1], args[1]);
+            let is_other = self.branch(is_key);
+            let value = self.builtin_call(Call { args: &args, ..call });
+            self.end_arm(join, value, is_other);
+        }
+        let value = self.slow_path(call);
+        Some(self.end_last_arm(join, value))
+    }
+
+    /// The shape of a value that is a tuple whose items can be compared without going deeper.
+    pub(super) fn flat_tuple(&self, ty: Type) -> Option<ShapeId> {
+        let tables = &self.numbering.tables;
+        let is_flat =
+            |&shape: &ShapeId| tables.shapes[shape].fields.iter().all(|field| field.ty.groups().next().is_none());
+        tables.shape_of(ty).filter(|shape| ty.is(Kinds::LIST) && is_flat(shape))
+    }
+
+    /// Compares two tuples of one length item by item, until two items decide.
+    pub(super) fn on_tuples(&mut self, Call { builtin, args, ty }: Call) -> Option<Val> {
+        if self.is_seldom_run || !matches!(builtin, Builtin::Equal | Builtin::Compare) {
+            return None;
+        }
+        let tuple = |value: Val| Some(Record { value, shape: self.flat_tuple(self.ty(value))? });
+        let (left, right) = (tuple(args[0])?, tuple(args[1])?);
+        let len = Some(self.members(left.shape).len()).filter(|&len| len == self.members(right.shape).len())?;
+        let join = self.new_join(ty);
+        for index in 0..len {
+            let items = [left, right].map(|tuple| self.member(tuple, index));
+            let outcome = self.builtin_call(Call { builtin, args: &items, ty: builtin.declaration().result.into() });
+            if self.ty(outcome).is_never() {
+                self.exit(Exit::Unreachable);
+                break;
+            }
+            let goes_on = (index + 1 < len).then(|| {
+                let decides = if builtin == Builtin::Equal {
+                    self.prim(Prim::Not, &[outcome])
+                } else {
+                    self.compare_with(Relation::NotEqual, outcome, 0)
+                };
+                self.branch(decides)
+            });
+            self.jump_to_join(join, outcome);
+            goes_on.inspect(|&next| self.switch_to(next));
+        }
+        Some(self.continue_after(join))
     }
 
     /// Loads a member that is known to be there.

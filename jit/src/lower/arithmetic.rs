@@ -131,7 +131,8 @@ impl Lowering<'_> {
                 let end = self.e.ins().iadd(bytes, size);
                 self.e.ins().load(I64, MemFlagsData::new().with_notrap(), end, -(I64.bytes() as i32))
             }
-            Prim::StrLetter => self.indexed_letter(word, args[1]),
+            Prim::StrCode => self.indexed_code(word, args[1]),
+            Prim::KnownLetter => self.known_letter(word),
             Prim::Letter => {
                 let letters = self.e.load_runtime(I64, layout::LETTERS);
                 let offset = self.e.ins().imul_imm_s(word, layout::LETTER_SIZE as i64);
@@ -142,19 +143,26 @@ impl Lowering<'_> {
         }
     }
 
-    /// Looks a character up in a wide string's index, and then among the letters.
-    fn indexed_letter(&mut self, text: Value, position: Val) -> Value {
+    fn indexed_code(&mut self, text: Value, position: Val) -> Value {
         let (index, position) = (self.e.load(I64, text, layout::STR_INDEX), self.word(position, Rep::Int));
         let no_index = self.e.ins().band_imm_s(index, layout::NO_INDEX as i64);
         let has_index = self.e.ins().icmp_imm_s(IntCC::Equal, no_index, 0);
         let look_up = |this: &mut Self| {
             let address = this.e.element(index, position, I16);
-            let (code, letters) =
-                (this.e.load_unsigned(I16, address, 0), this.e.load_runtime(I64, layout::LETTERS_BY_CODE));
+            this.e.load_unsigned(I16, address, 0)
+        };
+        self.fast_or_slow(has_index, look_up, |this| this.e.int(-1))
+    }
+
+    fn known_letter(&mut self, code: Value) -> Value {
+        let count = self.e.load_runtime(I64, layout::CODES_WITH_LETTERS);
+        let is_inside = self.e.ins().icmp(IntCC::UnsignedLessThan, code, count);
+        let look_up = |this: &mut Self| {
+            let letters = this.e.load_runtime(I64, layout::LETTERS_BY_CODE);
             let address = this.e.element(letters, code, I64);
             this.e.load(I64, address, 0)
         };
-        self.fast_or_slow(has_index, look_up, |this| this.e.int(0))
+        self.fast_or_slow(is_inside, look_up, |this| this.e.int(0))
     }
 
     fn int_op(&mut self, op: IntOp, args: &[Val]) -> Value {

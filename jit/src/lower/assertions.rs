@@ -66,7 +66,7 @@ impl Lowering<'_> {
                 let text = self.word(args[0], Rep::Pointer);
                 (self.e.int(i64::from(I64.bytes()) - 1), self.e.load_unsigned(I32, text, layout::STR_SIZE))
             }
-            Op::Prim(Prim::StrLetter) => self.position_and_count(args, layout::STR_CHARS),
+            Op::Prim(Prim::StrCode) => self.position_and_count(args, layout::STR_CHARS),
             Op::Load(Place::Hole(_) | Place::Key(_) | Place::Value(_)) | Op::Store(Place::Value(_)) => {
                 self.position_and_count(args, layout::hash_table::USED)
             }

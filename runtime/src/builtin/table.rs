@@ -93,12 +93,12 @@ builtins! {
         Pure Equal "==" equal(left, right)
             => kinds(rules::equality), forms(&[INTS, STRINGS, FLOATS, INT_FLOAT, FLOAT_INT, BOOLS]);
         Pure Identical "===" identical(left, right) => kinds(rules::identity), forms(&[INTS, STRINGS, FLOATS, BOOLS]);
-        Pure Compare "compare" compare(left, right) => forms(&[INTS]);
+        Pure Compare "compare" compare(left, right) => forms(&[INTS, FLOATS, STRINGS]);
         Pure Truthy "truth" truthy(value) => kinds(rules::truth), forms(&[INT, BOOL, FLOAT]);
         Pure Not "!" not(flag) => kinds(rules::opposite), forms(&[BOOL]);
     }
     convert {
-        Pure ToInt "int" to_int(value) => kinds(rules::as_int), forms(&[INT, BOOL, FLOAT]);
+        Pure ToInt "int" to_int(value) => kinds(rules::as_int), forms(&[INT, BOOL, FLOAT, STR]);
         Pure ToLong "long" to_long(value) => kinds(rules::as_long);
         Pure ToFloat "float" to_float(value) => kinds(rules::as_float), forms(ONE_NUMBER);
         Pure ToStr "str" to_str(value) => forms(&[STR]);
@@ -138,15 +138,16 @@ builtins! {
         World Seed "seed" seed(number);
     }
     text {
-        Pure StartsWith "starts_with" starts_with(text, prefix);
+        Pure StartsWith "starts_with" starts_with(text, prefix) => forms(&[STRINGS]);
         Pure EndsWith "ends_with" ends_with(text, suffix);
         Writes SplitBlanks "split" split_blanks(pieces, text) => stores(pieces, New(Kinds::STR)), shares(pieces);
         Writes Split "split" split(pieces, text, separator) => stores(pieces, New(Kinds::STR)), shares(pieces);
         Writes Lines "lines" lines(pieces, text) => stores(pieces, New(Kinds::STR)), shares(pieces);
         Pure Join "join" join(items, separator) => access(Searching);
+        Pure JoinParts "+" join_parts(first, second, third, fourth);
         Pure Replace "replace" replace(text, old, new);
-        Pure Upper "upper" upper(text);
-        Pure Lower "lower" lower(text);
+        Pure Upper "upper" upper(text) => forms(&[STR]);
+        Pure Lower "lower" lower(text) => forms(&[STR]);
         Pure Trim "trim" trim(text);
         Pure Ord "ord" ord(letter) => bounds(0, char::MAX as i64), forms(&[STR]);
         Pure Chr "chr" chr(code) => forms(&[INT]);
@@ -161,7 +162,7 @@ builtins! {
                access(Keyed), forms(&[LIST_AT, DICT]);
         Pure Slice "slice" slice(sequence, start, stop) => kinds(rules::same_collection), shares(sequence);
         Pure Find "find" find(sequence, item) => access(Searching), bounds(-1, LONGEST), forms(&[LIST]);
-        Pure Contains "contains" contains(collection, item) => access(Searching), forms(&[DICT, LIST]);
+        Pure Contains "contains" contains(collection, item) => access(Searching), forms(&[DICT, LIST, STR]);
         Writes Remove "remove" remove(collection, key)
             => kinds(rules::removed_item), gives(Items(collection.only(Kinds::LIST.or(Kinds::DICT)))), adds_nothing(),
                access(Shifting), forms(&[LIST_AT]);
@@ -172,6 +173,9 @@ builtins! {
         Writes Pop "pop" pop(list) => gives(Items(list)), adds_nothing(), forms(&[LIST]);
         Writes Insert "insert" insert(list, index, value) => stores(list, Whole(value)), access(Shifting);
         Writes Extend "+" extend(list, more) => shares(list), shares(more), adds_nothing();
+        Writes ExtendOwned "+" extend_owned(list, more)
+            => kinds(rules::same_list), shares(list), shares(more), adds_nothing();
+        World Disown "+" disown(value);
         Writes Reverse "reverse" reverse(list) => shares(list), adds_nothing();
         Writes Reserve "reserve" reserve(list, extra) => adds_nothing();
         Writes Fill "fill" fill(list, count, value) => stores(list, Whole(value)), shares(list), appends(count);

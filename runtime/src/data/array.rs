@@ -67,7 +67,9 @@ impl Array {
     #[inline(always)]
     pub(crate) fn storage(self) -> Storage {
         // SAFETY: an array's header is made from a `Storage`, and its cell is never large.
-        unsafe { std::mem::transmute::<u8, Storage>(self.cell().header.detail.get() & !Header::PRINTING) }
+        unsafe {
+            std::mem::transmute::<u8, Storage>(self.cell().header.detail.get() & !(Header::PRINTING | Header::OWNED))
+        }
     }
 
     /// How many slots lie before the first item.
@@ -101,9 +103,16 @@ impl Array {
 
     #[inline(always)]
     pub(crate) fn get(self, index: usize) -> Value {
+        let (storage, items, index) = self.locate(index);
+        // SAFETY: an item is there.
+        unsafe { storage.read(items, index) }
+    }
+
+    /// The arguments with which [`Storage::read`] gives an item.
+    #[inline(always)]
+    pub(super) fn locate(self, index: usize) -> (Storage, *const u8, usize) {
         assert!(index < self.len(), "the index is in range");
-        // SAFETY: the index is in range.
-        unsafe { self.storage().read(self.cell().slots.get(), self.head() + index) }
+        (self.storage(), self.cell().slots.get(), self.head() + index)
     }
 
     #[inline(always)]

@@ -132,6 +132,19 @@ impl Fields {
         self.member(position).key
     }
 
+    /// The length of a tuple, which has no ranks.
+    #[inline(always)]
+    pub(super) fn item_count(self) -> usize {
+        self.schema().members.len()
+    }
+
+    /// The arguments with which [`Storage::read`] gives an item of a tuple.
+    #[inline(always)]
+    pub(super) fn locate_item(self, index: usize) -> (Storage, *const u8, usize) {
+        let member = self.schema().members.get(index).expect("the index is in range");
+        (member.storage, (self.address() + member.offset) as *const u8, 0)
+    }
+
     #[inline(never)]
     pub(super) fn get(self, position: usize) -> Value {
         let Member { offset, storage, .. } = *self.member(position);

@@ -15,8 +15,9 @@ const EMPTY: usize = u8::MAX as usize + 1;
 pub struct Letters {
     /// The strings of one byte, in order, followed by the empty string.
     bytes: Box<[[usize; LETTER_SIZE / WORD]; EMPTY + 1]>,
-    /// The start of `by_code`, for compiled code.
+    /// The start and the length of `by_code`, for compiled code.
     by_code_start: *const usize,
+    by_code_count: usize,
     /// The address of each character's string by its code point, or zero.
     by_code: Vec<usize>,
     wide: Immortals,
@@ -25,6 +26,7 @@ pub struct Letters {
 impl Letters {
     pub const BYTES_OFFSET: usize = offset_of!(Letters, bytes);
     pub const BY_CODE_OFFSET: usize = offset_of!(Letters, by_code_start);
+    pub const COUNT_OFFSET: usize = offset_of!(Letters, by_code_count);
 
     pub fn new() -> Letters {
         let mut bytes = Box::new([[0; _]; _]);
@@ -34,7 +36,13 @@ impl Letters {
             unsafe { Str::write_immortal(cell.as_mut_ptr() as usize, byte.as_slice(), byte.as_slice().len()) };
         }
         let by_code: Vec<usize> = (0..=0x7f).map(|code| bytes[code].as_mut_ptr() as usize).collect();
-        Letters { bytes, by_code_start: by_code.as_ptr(), by_code, wide: Immortals::default() }
+        Letters {
+            bytes,
+            by_code_start: by_code.as_ptr(),
+            by_code_count: by_code.len(),
+            by_code,
+            wide: Immortals::default(),
+        }
     }
 
     #[inline(always)]
@@ -62,7 +70,7 @@ impl Letters {
         let text = Str::new_immortal(&mut self.wide, letter.encode_utf8(&mut [0; 4]).as_bytes(), 1);
         self.by_code.resize(self.by_code.len().max(letter as usize + 1), 0);
         self.by_code[letter as usize] = text.address();
-        self.by_code_start = self.by_code.as_ptr();
+        (self.by_code_start, self.by_code_count) = (self.by_code.as_ptr(), self.by_code.len());
         text
     }
 

@@ -106,7 +106,7 @@ impl List {
     pub fn len(self) -> usize {
         match self.sort() {
             Sort::Array(array) => array.len(),
-            Sort::Tuple(fields) => fields.len(),
+            Sort::Tuple(fields) => fields.item_count(),
         }
     }
 
@@ -116,10 +116,12 @@ impl List {
 
     #[inline(always)]
     pub fn get(self, index: usize) -> Value {
-        match self.sort() {
-            Sort::Array(array) => array.get(index),
-            Sort::Tuple(fields) => fields.get(index),
-        }
+        let (storage, items, index) = match self.sort() {
+            Sort::Array(array) => array.locate(index),
+            Sort::Tuple(fields) => fields.locate_item(index),
+        };
+        // SAFETY: an item is there.
+        unsafe { storage.read(items, index) }
     }
 
     #[inline(always)]

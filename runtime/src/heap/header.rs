@@ -46,6 +46,8 @@ impl Header {
     pub const PRINTING: u8 = 0x40;
     /// The flag of a list or dict that is a tuple or a struct.
     pub const HAS_FIELDS: u8 = 0x20;
+    /// The flag of an array that only one global or field knows.
+    pub const OWNED: u8 = 0x10;
     pub const WATCHED_OFFSET: usize = std::mem::offset_of!(Header, watched);
 
     pub const fn new(tag: Tag, detail: u8, extra: u32) -> Header {

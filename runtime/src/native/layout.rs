@@ -13,6 +13,7 @@ pub const MAILBOX: usize = offset_of!(Runtime, mailbox);
 pub const NO_ITEMS: usize = offset_of!(Runtime, no_items);
 pub const LETTERS: usize = offset_of!(Runtime, letters) + Letters::BYTES_OFFSET;
 pub const LETTERS_BY_CODE: usize = offset_of!(Runtime, letters) + Letters::BY_CODE_OFFSET;
+pub const CODES_WITH_LETTERS: usize = offset_of!(Runtime, letters) + Letters::COUNT_OFFSET;
 pub const SCHEMAS: usize = offset_of!(Runtime, first_schema);
 pub const SCHEMA_SIZE: usize = size_of::<Schema>();
 /// Where a tuple or a struct has the address of its schema, and its first field.

@@ -107,11 +107,19 @@ pub fn floor_mod(a: i64, b: i64) -> i64 {
     if rest != 0 && (rest ^ b) < 0 { rest + b } else { rest }
 }
 
-/// The same as C's `fmod`. That is slow, so whole numbers use the processor's division.
+/// The same as C's `fmod`. That is slow, so whole numbers use the processor's division, and others
+/// with a modest quotient a fused multiplication, which leaves the remainder exact.
 fn float_rest(a: f64, b: f64) -> f64 {
+    const LARGEST_QUOTIENT: f64 = (1u64 << (f64::MANTISSA_DIGITS - 1)) as f64;
+    let (size, quotient) = (b.abs(), (a / b).abs());
     let whole = |number: f64| Some(number as i64).filter(|&int| int as f64 == number && int != i64::MAX);
     match whole(a).zip(whole(b)).and_then(|(a, b)| a.checked_rem(b)) {
         Some(rest) => (rest as f64).copysign(a),
+        None if quotient < LARGEST_QUOTIENT && b.is_finite() => {
+            // The quotient may have been rounded up to the next whole number.
+            let rest = (-(quotient as i64 as f64)).mul_add(size, a.abs());
+            (if rest < 0.0 { rest + size } else { rest }).copysign(a)
+        }
         None => a % b,
     }
 }

@@ -57,6 +57,7 @@ pub fn set_index(rt: &mut Runtime, collection: Value, key: Value, value: Value) 
     }
 }
 
+#[inline(always)]
 pub fn slice(rt: &mut Runtime, sequence: Sequence, start: i64, stop: i64) -> Outcome<Value> {
     let range = |len: usize| {
         let clamp = |at: i64| if at < 0 { at + len as i64 } else { at }.clamp(0, len as i64) as usize;

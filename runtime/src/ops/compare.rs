@@ -42,8 +42,8 @@ fn equal_in_general(left: Value, right: Value, depth: usize) -> Outcome<bool> {
             if let Some(is_equal) = arrays.and_then(|(left, right)| left.equal_ints(right)) {
                 return Ok(is_equal);
             }
-            for (left, right) in left.iter().zip(right.iter()) {
-                if !equal_at(left, right, deeper(depth)?)? {
+            for index in 0..left.len() {
+                if !equal_at(left.get(index), right.get(index), deeper(depth)?)? {
                     return Ok(false);
                 }
             }
@@ -89,8 +89,8 @@ pub fn order(rt: &Runtime, left: Value, right: Value, depth: usize) -> Outcome<O
 
 fn order_in_general(rt: &Runtime, left: Value, right: Value, depth: usize) -> Outcome<Ordering> {
     if let (View::List(left), View::List(right)) = (left.view(), right.view()) {
-        for (left, right) in left.iter().zip(right.iter()) {
-            match order(rt, left, right, deeper(depth)?)? {
+        for index in 0..left.len().min(right.len()) {
+            match order(rt, left.get(index), right.get(index), deeper(depth)?)? {
                 Ordering::Equal => {}
                 unequal => return Ok(unequal),
             }

@@ -98,7 +98,7 @@ pub fn to_str(rt: &mut Runtime, value: Value) -> Outcome<Str> {
         View::Int(number) => {
             let buffer = &mut [0; _];
             let digits = display::int_digits(number, buffer);
-            Str::from_text(rt, digits, digits.len())
+            Str::from_parts_quickly(rt, digits.as_bytes(), digits.len())
         }
         _ => display::compose(rt, |rt, out| display::show(rt, out, value)),
     }

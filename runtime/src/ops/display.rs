@@ -173,11 +173,13 @@ pub fn show_items<T>(
 #[inline]
 pub fn int_digits(number: i64, buffer: &mut [u8; LONGEST_INT]) -> &str {
     let (mut rest, mut start) = (number.unsigned_abs(), buffer.len());
+    // Two digits at a time halve the chain of divisions.
     loop {
-        start -= 1;
-        buffer[start] = b'0' + (rest % 10) as u8;
-        rest /= 10;
+        let pair = (rest % 100) as u8;
+        (rest, start) = (rest / 100, start - 2);
+        buffer[start..start + 2].copy_from_slice(&[b'0' + pair / 10, b'0' + pair % 10]);
         if rest == 0 {
+            start += usize::from(pair < 10);
             break;
         }
     }

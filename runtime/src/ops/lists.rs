@@ -5,6 +5,7 @@ use super::collections::{bad_index, position};
 use crate::builtin::Parameter;
 use crate::data::Whole;
 use crate::fault::fail;
+use crate::heap::Header;
 use crate::{Array, List, Outcome, Runtime, Value};
 
 pub fn concat(rt: &mut Runtime, left: Array, right: Array) -> Outcome<List> {
@@ -31,6 +32,21 @@ pub fn extend(rt: &mut Runtime, list: List, more: Value) -> Outcome<List> {
     let more = List::accept(more).ok_or_else(|| arithmetic::mismatch(rt, "+", list.into(), more))?;
     list.array().extend(rt, more.array(), 0..more.len())?;
     Ok(list)
+}
+
+/// Gives `list + more`, for a place that held `list` and will hold the result. A list that this has
+/// made is owned by that place, and is appended to in place, until it is disowned.
+pub fn extend_owned(rt: &mut Runtime, list: Value, more: List) -> Outcome<List> {
+    let list = List::accept(list).ok_or_else(|| arithmetic::mismatch(rt, "+", list, more.into()))?;
+    if list.header().detail.get() & Header::OWNED != 0 {
+        return extend(rt, list, more.into());
+    }
+    concat(rt, list.array(), more.array()).inspect(|joined| joined.header().detail.update(|it| it | Header::OWNED))
+}
+
+#[inline]
+pub fn disown(_: &mut Runtime, value: Value) {
+    List::accept(value).inspect(|list| list.header().detail.update(|detail| detail & !Header::OWNED));
 }
 
 #[inline]

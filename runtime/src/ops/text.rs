@@ -1,18 +1,23 @@
 //! The string library.
 
+use super::convert;
 use super::display::{self, quote};
+use crate::builtin::Parameter;
+use crate::data::{SHORTEST_VIEW, Short};
 use crate::fault::fail;
-use crate::{Fault, List, Outcome, Runtime, Str, View};
+use crate::{Fault, List, Outcome, Runtime, Str, Tag, Value, View};
 use std::ops::Range;
 
 /// A range of characters, which lies within the string.
-#[inline]
+#[inline(always)]
 pub fn slice(rt: &mut Runtime, string: Str, chars: Range<usize>) -> Outcome<Str> {
+    if string.is_narrow() { string.slice(rt, chars.clone(), chars.len()) } else { wide_slice(rt, string, chars) }
+}
+
+#[inline(never)]
+fn wide_slice(rt: &mut Runtime, string: Str, chars: Range<usize>) -> Outcome<Str> {
     /// The end of a shorter slice is found by walking on from its start.
     const LONGEST_WALKED: usize = 32;
-    if string.is_narrow() {
-        return string.slice(rt, chars.clone(), chars.len());
-    }
     let start = string.offset_of(rt, chars.start)?;
     let end = match chars.len() {
         count @ ..=LONGEST_WALKED => string.skip(start, count),
@@ -109,6 +114,36 @@ pub fn join(rt: &mut Runtime, items: List, separator: Str) -> Outcome<Str> {
                 out.put(text.bytes());
             }
         }
+    })
+}
+
+/// Joins strings and the digits of Ints, and leaves out anything else.
+#[inline(always)]
+pub fn join_parts(rt: &mut Runtime, first: Value, second: Value, third: Value, fourth: Value) -> Outcome<Str> {
+    let parts = [first, second, third, fourth];
+    let (texts, mut buffers) = (parts.map(Str::accept), [[0; display::LONGEST_INT]; 4]);
+    let (mut pieces, mut size, mut chars) = ([&[][..]; 4], 0, 0);
+    for (((piece, part), text), buffer) in pieces.iter_mut().zip(parts).zip(&texts).zip(&mut buffers) {
+        *piece = match (part.view(), text) {
+            (View::Int(number), _) => display::int_digits(number, buffer).as_bytes(),
+            (_, text) => text.as_ref().map_or(&[], Str::bytes),
+        };
+        (size, chars) = (size + piece.len(), chars + text.map_or(piece.len(), Str::chars));
+    }
+    match size {
+        ..=Short::LONGEST if size == chars => pieces.into_iter().fold(Short::default(), Short::with).finish(rt),
+        ..SHORTEST_VIEW => Str::build(rt, size, chars, |out| pieces.into_iter().for_each(|piece| out.put(piece))),
+        _ => join_in_turn(rt, parts),
+    }
+}
+
+/// Joins one part after another, so that a long string among them can grow in place.
+#[inline(never)]
+fn join_in_turn(rt: &mut Runtime, [first, rest @ ..]: [Value; 4]) -> Outcome<Str> {
+    let first = convert::to_str(rt, first)?;
+    rest.into_iter().filter(|part| part.tag() != Tag::Null).try_fold(first, |joined, part| {
+        let part = convert::to_str(rt, part)?;
+        joined.concat(rt, part)
     })
 }
 

@@ -222,7 +222,8 @@ fn prim(word: &str) -> Option<Prim> {
         PrimKind::Same => Prim::Same,
         PrimKind::StrStart => Prim::StrStart,
         PrimKind::StrEnd => Prim::StrEnd,
-        PrimKind::StrLetter => Prim::StrLetter,
+        PrimKind::StrCode => Prim::StrCode,
+        PrimKind::KnownLetter => Prim::KnownLetter,
         PrimKind::Letter => Prim::Letter,
     })
 }

@@ -92,8 +92,6 @@ impl Str {
         let mut letters = self.text().char_indices();
         for position in 0..chars {
             let (offset, letter) = letters.next().expect("the string has that many characters");
-            // Compiled code finds the letter by its code, without a check.
-            rt.letters.of_char(letter);
             // SAFETY: the index has room for each character, and for each stride.
             unsafe {
                 index.cast::<u16>().add(position).write(u16::try_from(letter).unwrap_or(TOO_WIDE));

@@ -9,14 +9,17 @@
 //! viewing it as text checks it at most once.
 
 mod index;
+mod short;
 mod views;
+
+pub(crate) use short::Short;
 
 use super::hash::{TWO_WORDS, ends, hash_bytes};
 use super::{Immortals, handle};
 use crate::heap::{Header, WORD};
 use crate::{Fault, Outcome, Runtime, Tag};
 use std::mem::offset_of;
-use views::SHORTEST_VIEW;
+pub(crate) use views::SHORTEST_VIEW;
 
 /// The index word of a wide string follows, and then the *tail*: the bytes, or the owner of a view.
 #[repr(C)]
@@ -84,6 +87,15 @@ impl Str {
         }
     }
 
+    /// The same, quicker for a short narrow string but with more code.
+    #[inline(always)]
+    pub(crate) fn from_parts_quickly(rt: &mut Runtime, bytes: &[u8], chars: usize) -> Outcome<Str> {
+        match bytes.len() {
+            size @ ..=Short::LONGEST if size == chars => Short::default().with(bytes).finish(rt),
+            _ => Str::from_parts(rt, bytes, chars),
+        }
+    }
+
     /// A string of `size` bytes, which `fill` writes. Panics if it writes more or fewer.
     #[inline(always)]
     pub(crate) fn build(rt: &mut Runtime, size: usize, chars: usize, fill: impl FnOnce(&mut Filler)) -> Outcome<Str> {
@@ -137,7 +149,6 @@ impl Str {
     }
 
     /// A string that is never collected.
-    #[inline(never)]
     pub(crate) fn immortal(rt: &mut Runtime, bytes: &[u8], chars: usize) -> Str {
         rt.letters.find(bytes, chars).unwrap_or_else(|| Str::new_immortal(&mut rt.immortals, bytes, chars))
     }
@@ -259,14 +270,16 @@ impl Str {
         hash.get()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn concat(self, rt: &mut Runtime, other: Str) -> Outcome<Str> {
         let (left, right) = (self.bytes(), other.bytes());
         let (size, chars) = (left.len() + right.len(), self.chars() + other.chars());
         if left.is_empty() || right.is_empty() {
             return Ok(if left.is_empty() { other } else { self });
         }
-        if size >= SHORTEST_VIEW {
+        if size <= Short::LONGEST && size == chars {
+            return Short::default().with(left).with(right).finish(rt);
+        } else if size >= SHORTEST_VIEW {
             return self.join_shared(rt, other);
         }
         Str::build(rt, size, chars, |out| {

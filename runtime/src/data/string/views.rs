@@ -12,7 +12,7 @@ use crate::{Outcome, Runtime, Tag};
 use std::ops::Range;
 
 /// Shorter strings are cheaper to copy than to share.
-pub(super) const SHORTEST_VIEW: usize = 128;
+pub const SHORTEST_VIEW: usize = 128;
 /// A slice of less than one part in this many is copied, so that it keeps little garbage alive.
 const SMALLEST_VIEWED_SHARE: usize = 4;
 
@@ -80,8 +80,10 @@ impl Str {
 
     #[inline(always)]
     fn copy_of(self, rt: &mut Runtime, range: Range<usize>, chars: usize) -> Outcome<Str> {
-        let copy = Str::from_parts(rt, &self.bytes()[range.clone()], chars)?;
-        copy.inherit_utf8(self, range);
+        let copy = Str::from_parts_quickly(rt, &self.bytes()[range.clone()], chars)?;
+        if !copy.is_known_utf8() {
+            copy.inherit_utf8(self, range);
+        }
         Ok(copy)
     }
 
@@ -161,6 +163,7 @@ impl Str {
 
     /// Copies the bytes to a new shared buffer, with room for `extra` more at one end. `outgrown` is
     /// the buffer in which the string was growing there: only one that grows again earns spare room.
+    #[inline(never)]
     fn move_to_shared(self, rt: &mut Runtime, end: End, extra: usize, outgrown: Option<Shared>) -> Outcome<Shared> {
         let size = self.bytes().len();
         let most_spare = (size + extra).min((u32::MAX as usize).saturating_sub(size + extra) / 4);

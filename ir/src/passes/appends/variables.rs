@@ -1,29 +1,25 @@
-//! Makes `xs = xs + ys` append in place where nothing else can see `xs`, so that a loop of them is linear.
+//! Appending in place to a list in a variable.
 //!
 //! The values that one variable takes form a *web*: they are linked by block parameters, and by `+`
 //! from its left operand to its result. A web owns its lists if all of them start as literals, no
 //! list is appended to once it has escaped, and no earlier list of the web is used after an append.
 
-use super::support::canonicalise;
+use super::{ADD, keeps};
 use crate::analysis::{ControlFlow, Liveness, Point, blocks_in_loops};
-use crate::{Exit, Function, Inst, Kinds, Limits, Op, Program, Test, Val};
+use crate::passes::support::canonicalise;
+use crate::{Exit, Function, Inst, Kinds, Limits, Op, Test, Val};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
-use symjit_runtime::{Builtin, Flow, Source};
-
-const ADD: Op = Op::Builtin(Builtin::Add);
+use symjit_runtime::Builtin;
 
 /// The values that each value takes its list from, or passes it on to.
 type Links = SecondaryMap<Val, SmallVec<[Val; 2]>>;
 
-pub fn append_in_place(program: &mut Program) {
-    let limits = program.options.limits;
-    for function in program.functions.values_mut() {
-        let appends = find_appends(function, &limits);
-        if !appends.is_empty() {
-            rewrite(function, &appends);
-        }
+pub fn append_to_variables(function: &mut Function, limits: &Limits) {
+    let appends = find_appends(function, limits);
+    if !appends.is_empty() {
+        rewrite(function, &appends);
     }
 }
 
@@ -105,18 +101,7 @@ fn owns_its_lists(function: &Function, web: &FxHashSet<Val>, sources: &Links, li
 
 /// Whether a list of the web may be known outside it after this instruction.
 fn lets_escape(inst: &Inst, web: &FxHashSet<Val>) -> bool {
-    let keeps = |index: usize| match inst.op {
-        // This makes a new list, or with this pass appends to its left operand.
-        ADD | Op::Builtin(Builtin::Slice | Builtin::Copy | Builtin::Multiply) => false,
-        Op::Builtin(builtin) => builtin.declaration().typing.flows().any(|flow| match flow {
-            Flow::Gives(source) | Flow::StoresItems(_, source) | Flow::StoresKeys(_, source) => {
-                matches!(source, Source::Whole(operand) if operand.index == index)
-            }
-            Flow::Shares(operand) => operand.index == index,
-        }),
-        op => !matches!(op, Op::Is(_) | Op::Refine(_) | Op::Require(..)),
-    };
-    inst.args.iter().enumerate().any(|(index, arg)| web.contains(arg) && keeps(index))
+    inst.args.iter().enumerate().any(|(index, arg)| web.contains(arg) && keeps(inst.op, index))
 }
 
 /// A literal that is only there to be appended has its items pushed.
