@@ -20,9 +20,9 @@ const UNWANTED: [&str; 8] = [
 ];
 
 /// The names in the standard library's code for backtraces, which is in every program but never runs.
-/// They would be a twentieth of a small one.
+/// They would be a twentieth of a small one. The underscore keeps a pattern from matching the names of sections.
 const NEEDLESS_NAMES: [&str; 6] =
-    ["*addr2line*", "*backtrace*", "*gimli*", "*miniz_oxide*", "*rustc_demangle*", "GCC_except_table*"];
+    ["_*addr2line*", "_*backtrace*", "_*gimli*", "_*miniz_oxide*", "_*rustc_demangle*", "GCC_except_table*"];
 
 fn variable(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("Cargo sets {name}"))
@@ -62,7 +62,7 @@ fn build(folder: &Path, target: &str, is_offline: bool) -> Result<(), String> {
 fn without_needless_names(archive: PathBuf) -> PathBuf {
     let copy = archive.with_extension("small.a");
     let mut objcopy = Command::new("objcopy");
-    objcopy.arg("--wildcard").args(NEEDLESS_NAMES.map(|name| format!("--strip-unneeded-symbol={name}")));
+    objcopy.arg("--wildcard").args(NEEDLESS_NAMES.map(|name| format!("--strip-symbol={name}")));
     let has_worked = objcopy.arg(&archive).arg(&copy).output().is_ok_and(|finished| finished.status.success());
     if has_worked { copy } else { archive }
 }

@@ -180,8 +180,8 @@ limits! {
     most_compared_keys: 12, tiny 1;
     /// How far into a record or a result inference looks for a mixture that splitting could undo.
     deepest_mixture: 4, tiny 1;
-    /// How deeply a constant literal may nest and still be made only once.
-    deepest_shared_literal: 4, tiny 1;
+    /// The values, at all levels, of a constant literal that is made only once.
+    largest_shared_literal: 128, tiny 5;
     /// The items of a `fill` or a repeated list that is written out as a literal.
     longest_expanded_fill: 16, tiny 2;
 

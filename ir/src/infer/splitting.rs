@@ -25,6 +25,9 @@ pub enum Split {
 
 pub type Splits = BTreeSet<Split>;
 
+/// Whether each container that has been looked into holds a mixture, down to a depth.
+type Mixtures = FxHashMap<(Container, usize), bool>;
+
 fn is_factory(function: &Function) -> bool {
     let returned = function.blocks.values().filter(|data| matches!(data.exit, Exit::Return(_)));
     returned.map(|data| function[function.unrefined(data.exit.args()[0])].op).any(|op| {
@@ -35,9 +38,9 @@ fn is_factory(function: &Function) -> bool {
 impl Inference<'_> {
     /// The shapes and factories that several places use, and that hold a mixture.
     pub(super) fn splits_to_try(&self) -> Splits {
-        let depth = self.limits().deepest_mixture;
+        let (depth, mut known) = (self.limits().deepest_mixture, Mixtures::default());
         let mut mixed = self.products();
-        mixed.retain(|_, products| products.iter().any(|&product| self.holds_mixture(product, depth)));
+        mixed.retain(|_, products| products.iter().any(|&product| self.holds_mixture(product, depth, &mut known)));
         let is_shared_factory =
             |(split, products): (&Split, &Vec<Fact>)| matches!(split, Split::Factory(_)) && products.len() > 1;
         // A shape that is allocated in one place has several uses if that place is in a factory.
@@ -85,13 +88,19 @@ impl Inference<'_> {
     }
 
     /// Whether something inside a value, down to `depth`, has several types or shapes.
-    fn holds_mixture(&self, fact: Fact, depth: usize) -> bool {
-        depth > 0
-            && self.containers_of(fact).any(|container| {
-                let contents = self.lattice.contents(container);
-                let parts = contents.parts.iter().flat_map(|parts| &parts.cells).map(|&(_, cell)| cell);
-                let mut held = parts.chain([contents.items, contents.keys]).map(|cell| self.lattice.fact(cell));
-                held.any(|it| it.is_mixed() || self.lattice.variants(it).len() > 1 || self.holds_mixture(it, depth - 1))
-            })
+    fn holds_mixture(&self, fact: Fact, depth: usize, known: &mut Mixtures) -> bool {
+        self.containers_of(fact).filter(|_| depth > 0).any(|container| {
+            let key = (self.lattice.root(container), depth);
+            if let Some(&answer) = known.get(&key) {
+                return answer;
+            }
+            let contents = self.lattice.contents(container);
+            let parts = contents.parts.iter().flat_map(|parts| &parts.cells).map(|&(_, cell)| cell);
+            let mut held = parts.chain([contents.items, contents.keys]).map(|cell| self.lattice.fact(cell));
+            let answer = held.any(|it| {
+                it.is_mixed() || self.lattice.variants(it).len() > 1 || self.holds_mixture(it, depth - 1, known)
+            });
+            *known.entry(key).or_insert(answer)
+        })
     }
 }

@@ -15,8 +15,8 @@ impl Selection<'_, '_, '_> {
         let ty = self.numbering.type_of(self.instance.facts[value]);
         // A small record is better made anew, since it can often be replaced by its fields.
         let is_worth_sharing = !self.is_seldom_run && !args.is_empty() && self.numbering.tables.shape_of(ty).is_none();
-        let depth = self.numbering.inference.program.options.limits.deepest_shared_literal;
-        match is_worth_sharing && self.is_frozen(source, value, depth) {
+        let mut budget = self.numbering.inference.program.options.limits.largest_shared_literal;
+        match is_worth_sharing && self.is_frozen(source, value, &mut budget) {
             true => self.shared(source, value, ty),
             false => self.build(source, value, args),
         }
@@ -28,12 +28,15 @@ impl Selection<'_, '_, '_> {
     }
 
     /// Whether a value is a constant, or a literal of such values that always stays as it is.
-    fn is_frozen(&self, source: &Function, value: Val, depth: usize) -> bool {
+    /// It may have no more values than the budget, counting one that is repeated each time.
+    fn is_frozen(&self, source: &Function, value: Val, budget: &mut usize) -> bool {
+        *budget = budget.saturating_sub(1);
         match source[value].op {
+            _ if *budget == 0 => false,
             Op::Const(_) => true,
-            Op::NewList | Op::NewDict if depth > 0 => {
+            Op::NewList | Op::NewDict => {
                 !self.numbering.inference.lattice.contents(self.container(value)).uses.contains(Uses::TOLD_APART)
-                    && source[value].args.iter().all(|&arg| self.is_frozen(source, arg, depth - 1))
+                    && source[value].args.iter().all(|&arg| self.is_frozen(source, arg, budget))
             }
             _ => false,
         }

@@ -104,6 +104,7 @@ rules! {
     assigned_item(collection, key) { Kinds::NULL & stored_item(collection, key) }
     removed_item(collection, key) { stored_item(collection, key) }
     same_collection(collection) { collection & Kinds::COLLECTION }
+    same_sequence(sequence) { sequence & Kinds::SEQUENCE }
     same_list(list) { list & Kinds::LIST }
     range_items(_, start, _, step) { int((start | step).within(NATURAL)) }
 

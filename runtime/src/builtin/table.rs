@@ -160,7 +160,7 @@ builtins! {
         Writes SetIndex "[]=" set_index(collection, key, value)
             => kinds(rules::assigned_item), stores(collection, Whole(value)), stores_keys(collection, Whole(key)),
                access(Keyed), forms(&[LIST_AT, DICT]);
-        Pure Slice "slice" slice(sequence, start, stop) => kinds(rules::same_collection), shares(sequence);
+        Pure Slice "slice" slice(sequence, start, stop) => kinds(rules::same_sequence), shares(sequence);
         Pure Find "find" find(sequence, item) => access(Searching), bounds(-1, LONGEST), forms(&[LIST]);
         Pure Contains "contains" contains(collection, item) => access(Searching), forms(&[DICT, LIST, STR]);
         Writes Remove "remove" remove(collection, key)

@@ -11,6 +11,7 @@
 
 use super::Str;
 use crate::data::{Buffer, Contents};
+use crate::heap::WORD;
 use crate::{Outcome, Runtime};
 use std::cell::Cell;
 
@@ -23,6 +24,14 @@ const WORK_PER_CALL: usize = 16;
 /// The size of the code points of an index, which leaves the offsets aligned.
 fn codes_size(chars: usize) -> usize {
     (chars * size_of::<u16>()).next_multiple_of(size_of::<u32>())
+}
+
+/// How many characters start in a word of UTF-8. All other bytes begin with the bits 1 and 0.
+fn starts_in(bytes: &[u8; WORD]) -> usize {
+    const LOW_BITS: u64 = u64::from_le_bytes([1; WORD]);
+    let word = u64::from_le_bytes(*bytes);
+    // The product gathers the sum of all bytes in the highest.
+    (((!word >> 7 | word >> 6) & LOW_BITS).wrapping_mul(LOW_BITS) >> (u64::BITS - u8::BITS)) as usize
 }
 
 impl Str {
@@ -68,9 +77,29 @@ impl Str {
                 let start = unsafe { index.add(codes_size(chars)).cast::<u32>().add(position / STRIDE).read() };
                 self.skip(start as usize, position % STRIDE)
             }
-            None if position <= chars / 2 => self.skip(0, position),
-            None => (position..chars).fold(size, |offset, _| self.text().floor_char_boundary(offset - 1)),
+            None if position <= chars / 2 => self.skip_far(position),
+            None => self.skip_far_back(chars - position),
         })
+    }
+
+    /// The byte offset after so many characters. Whole words are passed at once.
+    fn skip_far(self, mut count: usize) -> usize {
+        let mut offset = 0;
+        for word in self.bytes().as_chunks().0 {
+            let Some(rest) = count.checked_sub(starts_in(word)) else { break };
+            (offset, count) = (offset + WORD, rest);
+        }
+        self.skip(self.text().ceil_char_boundary(offset), count)
+    }
+
+    /// The byte offset before so many last characters.
+    fn skip_far_back(self, mut count: usize) -> usize {
+        let mut offset = self.bytes().len();
+        for word in self.bytes().as_rchunks().1.iter().rev() {
+            let Some(rest @ 1..) = count.checked_sub(starts_in(word)) else { break };
+            (offset, count) = (offset - WORD, rest);
+        }
+        (0..count).fold(offset, |offset, _| self.text().floor_char_boundary(offset - 1))
     }
 
     /// The byte offset that lies so many characters after another.
