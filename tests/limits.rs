@@ -204,3 +204,20 @@ fn a_constant_table_is_data_and_is_new_each_time() {
     sandbox.run_everywhere("a.sym").prints(expected);
     assert!(sandbox.symjit(&["dump", "--stage", "ir", "a.sym"]).output().lines().count() < 200);
 }
+
+/// Looking at each path through these would take the compiler minutes.
+#[test]
+fn values_that_repeat_their_parts_compile() {
+    let repeated = |part: &str| Vec::from_iter((0..24).map(|key| format!("\"k{key}\": {part}"))).join(", ");
+    let levels =
+        String::from_iter((1..=6).map(|level| format!("d{level} = {{{}}}\n", repeated(&format!("d{}", level - 1)))));
+    let literal = format!(
+        "$/leaf(k)\nd0 = 7\n{levels}return d6[k][k][k][k][k][k]\n\\$\n../ 1 9 i; x += leaf(\"k\" + str(i)); \\.."
+    );
+    DIALECTS[0].run(&literal).prints("64\n");
+
+    let fields = String::from_iter((0..100).map(|field| format!("f{field}\n")));
+    let links = fields.replace('\n', " = other\n");
+    let uses = "Node.init().link(Node.init())\n".repeat(10);
+    DIALECTS[0].run(&format!("@/Node\n{fields}$/init()\n\\$\n$/link(other)\n{links}\\$\n\\@\n{uses}")).prints("1\n");
+}

@@ -63,6 +63,7 @@ fn a_list_that_is_still_being_filled_keeps_its_room() {
 #[test]
 fn the_limit_bounds_resident_memory() {
     // Each phase fills most of the heap with another size of cell, and some leave a few survivors.
+    // The Longs come last, since the gaps that `malloc` leaves between them are outside the limit.
     let phases = r#"
         kept = []
         ../ size : [8, 40, 104, 296, 1000, 5000, 40000, 3000000, 24]
@@ -71,9 +72,9 @@ fn the_limit_bounds_resident_memory() {
             ?/ size >= 5000; ../ 0 len(rows) - 1 i 49; push(kept, rows[i]); \..; \?
         \..
         rows = NULL
+        text = replace("ab" * 2000000, "a", "xyz")
         huge = long(2) ** 80000
-        ../ 1 20000 i; push(kept, (huge + (long(2) ** 130 + i)) - huge); \..
-        text = replace("ab" * 2000000, "a", "xyz")"#;
+        ../ 1 20000 i; push(kept, (huge + (long(2) ** 130 + i)) - huge); \.."#;
     let source = format!("{MEASURE} start = mebibytes(\"VmHWM\")\n{phases}\n<< mebibytes(\"VmHWM\") - start");
     for engine in ENGINES {
         let growth: u32 = capped(&source, "48M").run(engine, "a.sym").output().trim().parse().unwrap();

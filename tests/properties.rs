@@ -37,6 +37,11 @@ fn a_dict_is_a_list_of_pairs() {
         "w[1]",
         "int(w[1]) * 4294967296",
         "[int(w[1]), 0.5]",
+        // The first are all packed into a word, and of the others only some fit.
+        "[int(w[1]) / 9, -int(w[1]) % 9]",
+        "[int(w[1]) % 2, int(w[1]) << 25]",
+        "[1, -int(w[1]) << 14, int(w[1]) % 3]",
+        "long(w[1]) << 64",
         "[int(w[1]), float(w[1]), long(w[1])][int(w[2]) % 3]",
     ] {
         let body = format!(
@@ -110,6 +115,34 @@ fn a_list_is_a_vector() {
             )
         });
         verify("list.sym", &for_each_line("xs = []", &format!("n = int(w[1]); v = {item}\n{arms}\n<< xs")), rows);
+    }
+}
+
+/// Slices share the bytes of a long string, and one that is indexed often gets an index.
+#[test]
+fn a_string_is_a_vector_of_characters() {
+    for alphabet in ["ab", "aé", "aé語", "aé語🦀"].map(|letters| Vec::from_iter(letters.chars())) {
+        let (mut random, mut model) = (random(), Vec::<char>::new());
+        let rows = (0..2000).map(|_| {
+            let word = String::from_iter((0..=random.below(60)).map(|_| random.pick(&alphabet)));
+            let (code, cut) = (random.below(8), random.below(model.len() / 4 + 1));
+            match code {
+                0 => model.extend(word.chars()),
+                1 => _ = model.splice(..0, word.chars()),
+                2 => _ = model.drain(..cut),
+                3 => model.truncate(model.len() - cut),
+                _ => {}
+            }
+            let (at, len) = (random.below(model.len() + 1), model.len());
+            let part = String::from_iter(&model[at..len.min(at + 5)]);
+            let expected = model.get(at).map(|letter| format!("{len} {letter} {} {part}", model[len - 1 - at]));
+            (format!("{code} {word} {cut} {at}"), expected.unwrap_or("error".into()))
+        });
+        let body = r#"cut = int(w[2]); at = int(w[3])
+            ?/ w[0] == "0"; s += w[1]; \?/ w[0] == "1"; s = w[1] + s; \?
+            ?/ w[0] == "2"; s = slice(s, cut); \?/ w[0] == "3"; s = slice(s, 0, len(s) - cut); \?
+            << len(s), s[at], s[-1 - at], slice(s, at, at + 5)"#;
+        verify("string.sym", &for_each_line("s = \"\"", body), rows);
     }
 }
 
@@ -188,6 +221,30 @@ fn floats_print_with_the_fewest_digits_that_read_back() {
     });
     let body = "x = float(w[0]); << x, float(str(x)) == x, format(\"{:.0} {:.2} {:.11} {:.19}\", x, x, x, x)";
     verify("float.sym", &for_each_line("", body), rows);
+}
+
+#[test]
+fn remainders_of_floats_are_exact() {
+    let divisors = floats().skip(3).filter(|&divisor| divisor != 0.0);
+    let rows = floats().zip(divisors).chain(floats().map(|number| (number, 360.0)));
+    let rows = rows.map(|(a, b)| {
+        let rest = a % b;
+        let floored = if rest != 0.0 && (rest < 0.0) != (b < 0.0) { rest + b } else { rest };
+        (format!("{a:e} {b:e} {floored:e}"), "true".into())
+    });
+    verify("remainder.sym", &for_each_line("", "<< float(w[0]) % float(w[1]) == float(w[2])"), rows);
+}
+
+/// A long text is read in halves.
+#[test]
+fn longs_read_back_from_their_digits() {
+    let mut random = random();
+    let rows = (0..40).map(|_| {
+        let digits = shown((0..=random.below(30_000)).map(|_| random.below(15).saturating_sub(5)), "");
+        let number: BigInt = digits.parse().unwrap();
+        (digits, number.to_string())
+    });
+    verify("digits.sym", &for_each_line("", "<< long(w[0])"), rows);
 }
 
 #[test]

@@ -5,10 +5,10 @@ use crate::function::ExitKind;
 use crate::op::{Opcode, PlaceKind};
 use crate::prim::PrimKind;
 use crate::{Block, ConstId, Constant, EntityRef, Exit, FuncId, Function, Kinds, Literal, Op, Place, Prim, Program};
-use crate::{GroupData, Layout, Selector, ShapeId, Slot, Stage, Test, Type, Val};
+use crate::{Global, GroupData, Layout, Selector, ShapeId, Slot, Stage, Test, Type, Val};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display, Formatter};
 use symjit_runtime::Tag;
 
@@ -46,7 +46,8 @@ fn labels<'a>(sigil: &str, names: impl Iterator<Item = &'a str> + Clone) -> Vec<
 struct Printer<'p> {
     program: &'p Program,
     functions: Vec<String>,
-    globals: Vec<String>,
+    /// Only those in use, so that the text gives the same labels when it is read back.
+    globals: BTreeMap<Global, String>,
     shapes: Vec<String>,
     fields: Vec<Vec<String>>,
 }
@@ -54,10 +55,16 @@ struct Printer<'p> {
 impl<'p> Printer<'p> {
     fn new(program: &'p Program) -> Self {
         let tables = &program.tables;
+        let global_in = |op| match op {
+            Op::Load(Place::Global(global)) | Op::Store(Place::Global(global)) => Some(global),
+            _ => None,
+        };
+        let used: BTreeSet<_> = program.functions.values().flat_map(Function::ops).filter_map(global_in).collect();
+        let globals = labels("$", used.iter().map(|&global| &*tables.globals[global].name));
         Printer {
             program,
             functions: labels("@", program.functions.values().map(|function| &*function.name)),
-            globals: labels("$", tables.globals.values().map(|global| &*global.name)),
+            globals: used.into_iter().zip(globals).collect(),
             shapes: labels("%", tables.shapes.values().map(|shape| &*shape.name)),
             fields: tables.shapes.values().map(|shape| labels("", shape.fields.iter().map(|it| &*it.name))).collect(),
         }
@@ -73,13 +80,8 @@ impl<'p> Printer<'p> {
                 Layout::Record(shape) => writeln!(f, "{group}: record {}", self.shapes[shape.index()]),
             }?;
         }
-        let global_in = |op| match op {
-            Op::Load(Place::Global(global)) | Op::Store(Place::Global(global)) => Some(global),
-            _ => None,
-        };
-        let used: BTreeSet<_> = self.program.functions.values().flat_map(Function::ops).filter_map(global_in).collect();
-        for global in used {
-            writeln!(f, "global {}: {}", self.globals[global.index()], self.ty(tables.globals[global].ty))?;
+        for (&global, label) in &self.globals {
+            writeln!(f, "global {label}: {}", self.ty(tables.globals[global].ty))?;
         }
         tables.shapes.keys().try_for_each(|shape| self.shape(f, shape))
     }
@@ -163,7 +165,7 @@ impl<'p> Printer<'p> {
         let kind = PlaceKind::from(place);
         match place {
             Place::Slot(slot) => format!("{kind} slot{}", slots.partition_point(|&earlier| earlier < slot)),
-            Place::Global(global) => format!("{kind} {}", self.globals[global.index()]),
+            Place::Global(global) => format!("{kind} {}", self.globals[&global]),
             Place::Field(shape, index) => {
                 format!("{kind} {} {}", self.shapes[shape.index()], self.fields[shape.index()][index as usize])
             }
