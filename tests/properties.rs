@@ -184,6 +184,23 @@ fn ints_divide_by_constants_as_defined() {
     }
 }
 
+/// The compiler tests the other factor's range, and turns some of these into sums.
+#[test]
+fn ints_multiply_by_constants_or_overflow() {
+    let factors: [i64; 9] = [-3, 2, 3, 4, 5, 7, 9, 1 << 40, i64::MAX];
+    let arms = shown(factors.map(|b| format!("?/ int(w[1]) == {b}; << a * ({b}); \\?")), "\n");
+    for (operand, mask) in [("int(w[0])", -1), ("int(w[0]) & 65535", 65535)] {
+        let mut random = random();
+        let edges = factors.into_iter().flat_map(|b| {
+            [i64::MIN / b, i64::MAX / b].into_iter().flat_map(move |edge| [-1, 0, 1].map(|step| (edge + step, b)))
+        });
+        let rows = (0..2000).map(|_| (random.int(), *random.pick(&factors))).chain(edges).map(|(a, b)| {
+            (format!("{a} {b}"), (a & mask).checked_mul(b).map_or("error".into(), |product| product.to_string()))
+        });
+        verify("multiply.sym", &for_each_line("", &format!("a = {operand}\n{arms}")), rows);
+    }
+}
+
 /// Small Longs have arithmetic of their own, so the sizes cluster around 64 and 128 bits.
 #[test]
 fn longs_are_big_integers() {

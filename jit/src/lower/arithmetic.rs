@@ -169,6 +169,9 @@ impl Lowering<'_> {
         let (a, b) = self.pair(args, Rep::Int);
         let is_natural = self.is_natural(args[0]);
         let power = self.function.int(args[1]).filter(|&number| number > 0 && number.count_ones() == 1);
+        if let (IntOp::Multiply, Some((factor, other))) = (op, self.constant_factor(args, [a, b])) {
+            return self.e.times(other, factor);
+        }
         if let Some(result) = self.plain_int_op(op, a, b) {
             return result;
         }
@@ -191,13 +194,18 @@ impl Lowering<'_> {
         }
     }
 
+    /// The operand that is a constant above two, if there is one, and the word of the other.
+    fn constant_factor(&self, args: &[Val], [a, b]: [Value; 2]) -> Option<(i64, Value)> {
+        let factor = |index: usize, other| Some((self.function.int(args[index]).filter(|&it| it > 2)?, other));
+        factor(0, b).or(factor(1, a))
+    }
+
     pub(super) fn checked(&mut self, op: IntOp, builtin: Builtin, args: [Val; 2]) -> Value {
         if op.divides() {
             return self.checked_division(op, builtin, args);
         }
         let (a, b) = self.pair(&args, Rep::Int);
-        let factor = |index: usize, other| Some((self.function.int(args[index]).filter(|&it| it > 2)?, other));
-        let constant_factor = factor(0, b).or(factor(1, a));
+        let constant_factor = self.constant_factor(&args, [a, b]);
         // Cranelift tests the overflow flag in three instructions. Knowing a sign, two will do.
         let mut by_comparison = |condition, known| {
             let result = if op == IntOp::Add { self.e.ins().iadd(a, b) } else { self.e.ins().isub(a, b) };
@@ -213,7 +221,7 @@ impl Lowering<'_> {
                 let (least, greatest) = (i64::MIN / factor, i64::MAX / factor);
                 let distance = self.e.ins().iadd_imm_s(other, -least);
                 let is_outside = self.e.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, distance, greatest - least);
-                (self.e.ins().imul(a, b), is_outside)
+                (self.e.times(other, factor), is_outside)
             }
             (IntOp::Add, _) => self.e.ins().sadd_overflow(a, b),
             (IntOp::Subtract, _) => self.e.ins().ssub_overflow(a, b),

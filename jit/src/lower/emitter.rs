@@ -2,7 +2,7 @@
 
 use crate::symbol::Symbol;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{F64X2, I64};
 use cranelift_codegen::ir::{self, Block, ExtFuncData, ExternalName, FuncRef, InstBuilder, MemFlagsData, Type, Value};
 use cranelift_frontend::FunctionBuilder;
 use rustc_hash::FxHashMap;
@@ -61,6 +61,26 @@ impl<'a> Emitter<'a> {
 
     pub fn int(&mut self, number: i64) -> Value {
         self.ins().iconst(I64, number)
+    }
+
+    /// Cranelift makes a scalar constant in an Int register and moves it over, again at each use.
+    /// The first lane of a vector constant is one load, or stays in its register.
+    pub fn float(&mut self, bits: u64) -> Value {
+        if bits == 0 {
+            return self.ins().f64const(0.0);
+        }
+        let constant = self.func.dfg.constants.insert(u128::from(bits).to_le_bytes()[..].into());
+        let vector = self.ins().vconst(F64X2, constant);
+        self.ins().extractlane(vector, 0)
+    }
+
+    /// Multiplying by 3, 5 or 9 is an address calculation, which is three times as quick.
+    pub fn times(&mut self, number: Value, factor: i64) -> Value {
+        if !matches!(factor, 3 | 5 | 9) {
+            return self.ins().imul_imm_s(number, factor);
+        }
+        let scaled = self.ins().ishl_imm_s(number, i64::from(factor.ilog2()));
+        self.ins().iadd(number, scaled)
     }
 
     pub fn runtime(&mut self) -> Value {

@@ -30,7 +30,7 @@ impl Lowering<'_> {
             Some(Literal::Null) => smallvec![self.e.int(0)],
             Some(Literal::Bool(flag)) => smallvec![self.e.ins().iconst(I8, i64::from(flag))],
             Some(Literal::Int(number)) => smallvec![self.e.int(number)],
-            Some(Literal::Float(bits)) => smallvec![self.e.ins().f64const(f64::from_bits(bits))],
+            Some(Literal::Float(bits)) => smallvec![self.e.float(bits)],
         };
         Held { rep: Rep::of(kinds), words, kinds }
     }
