@@ -1,6 +1,6 @@
 //! The indexes by which parts of a program refer to each other.
 
-use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use std::hash::Hash;
 
@@ -70,4 +70,11 @@ impl<K: EntityRef, V> std::ops::Deref for Interner<K, V> {
     fn deref(&self) -> &PrimaryMap<K, V> {
         &self.items
     }
+}
+
+/// A map that holds the default for so many keys. One that only has the capacity takes a slow path at each new key.
+pub fn dense_map<K: EntityRef, V: Clone + Default>(len: usize) -> SecondaryMap<K, V> {
+    let mut map = SecondaryMap::new();
+    map.resize(len);
+    map
 }

@@ -7,7 +7,7 @@
 //! Between passes a function is in *canonical form*: every block is reachable, blocks are numbered
 //! in reverse postorder, and values are numbered in the order in which the blocks define them.
 
-use crate::{Block, Literal, Op, Place, Site, Slot, Span, Type, Val};
+use crate::{Block, Literal, Op, Place, Site, Slot, Span, Type, Val, dense_map};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;
 use std::ops::{Index, IndexMut};
@@ -212,7 +212,7 @@ impl Function {
 
     /// The block that defines each value.
     pub fn defining_blocks(&self) -> SecondaryMap<Val, Block> {
-        let mut homes = SecondaryMap::with_capacity(self.values.len());
+        let mut homes = dense_map(self.values.len());
         for (block, data) in &self.blocks {
             data.params.iter().chain(&data.insts).for_each(|&value| homes[value] = block);
         }
@@ -226,7 +226,7 @@ impl Function {
     }
 
     pub fn use_counts(&self) -> SecondaryMap<Val, u32> {
-        let mut counts = SecondaryMap::with_capacity(self.values.len());
+        let mut counts = dense_map(self.values.len());
         self.blocks.keys().flat_map(|block| self.uses_in(block)).for_each(|used| counts[used] += 1);
         counts
     }

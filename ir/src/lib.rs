@@ -29,7 +29,7 @@ pub mod verify;
 
 pub use builder::{Builder, Join};
 pub use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap, entity_impl};
-pub use entities::{Block, ConstId, FuncId, Global, Group, Selector, ShapeId, Site, Slot, Val};
+pub use entities::{Block, ConstId, FuncId, Global, Group, Selector, ShapeId, Site, Slot, Val, dense_map};
 pub use function::{Args, BlockData, Exit, Function, Inst, Role};
 pub use image::RecordLayout;
 pub use op::{Literal, Op, Place};

@@ -3,12 +3,12 @@
 //! The dominators are Cooper, Harvey and Kennedy's ("A Simple, Fast Dominance Algorithm", 2001).
 //! One pass is enough, because blocks are in reverse postorder and control flow is reducible.
 
-use crate::{Block, Exit, Function, Val};
-use cranelift_entity::SecondaryMap;
+use crate::{Block, Exit, Function, Val, dense_map};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;
 use std::cmp::Reverse;
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Node {
     predecessors: SmallVec<[Block; 2]>,
     parent: Block,
@@ -20,14 +20,13 @@ struct Node {
 
 /// The control-flow graph of a function in canonical form, with its dominator tree.
 pub struct ControlFlow {
-    nodes: SecondaryMap<Block, Node>,
+    nodes: PrimaryMap<Block, Node>,
     preorder: Vec<Block>,
 }
 
 impl ControlFlow {
     pub fn of(function: &Function) -> ControlFlow {
-        let mut nodes = SecondaryMap::<Block, Node>::new();
-        nodes.resize(function.blocks.len());
+        let mut nodes: PrimaryMap<Block, Node> = function.blocks.keys().map(|_| Node::default()).collect();
         for (block, data) in &function.blocks {
             data.exit.targets().iter().for_each(|&target| nodes[target].predecessors.push(block));
         }
@@ -39,7 +38,7 @@ impl ControlFlow {
 
     /// Finds the immediate dominator of a block whose forward predecessors have theirs.
     fn attach(&mut self, block: Block) {
-        let mut earlier = self.nodes[block].predecessors.clone();
+        let mut earlier = SmallVec::<[Block; 2]>::from_slice(self.predecessors(block));
         earlier.retain(|&mut predecessor| predecessor < block);
         // The deepest comes first, so that a long chain of branches is climbed only once.
         earlier.sort_by_key(|&predecessor| Reverse(self.depth(predecessor)));
@@ -57,7 +56,7 @@ impl ControlFlow {
                 self.nodes[parent].size += size;
             }
         }
-        let mut taken = SecondaryMap::<Block, u32>::with_capacity(function.blocks.len());
+        let mut taken = dense_map::<Block, u32>(function.blocks.len());
         for block in function.blocks.keys().skip(1) {
             let Node { parent, size, .. } = self.nodes[block];
             let number = self.nodes[parent].number + 1 + taken[parent];

@@ -1,7 +1,7 @@
 //! Alias analysis by place: which places an instruction, a block or a call can write.
 
 use super::CallGraph;
-use crate::{Block, Exit, FuncId, Function, Group, Inst, Op, Place, Program, ShapeId, Type, Val};
+use crate::{Block, Exit, FuncId, Function, Group, Inst, Op, Place, Program, ShapeId, Type, Val, dense_map};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use std::ops::{BitOrAssign, Range};
 use symjit_runtime::Effect;
@@ -152,7 +152,8 @@ impl Effects {
 
     /// What each block writes, by the instructions that `counts` picks.
     pub fn of_blocks(&self, function: &Function, counts: impl Fn(Block, &Inst) -> bool) -> BlockWrites {
-        let mut writes = BlockWrites::default();
+        let [within, before] = [(); 2].map(|()| dense_map(function.blocks.len()));
+        let mut writes = BlockWrites { within, before };
         for (block, data) in &function.blocks {
             let mut own = Writes::default();
             let insts = data.insts.iter().map(|&inst| &function[inst]).filter(|inst| counts(block, inst));
@@ -168,7 +169,6 @@ impl Effects {
 }
 
 /// What the blocks of a function can write.
-#[derive(Default)]
 pub struct BlockWrites {
     /// What a block writes itself, together with `before`.
     pub within: SecondaryMap<Block, Writes>,

@@ -1,7 +1,7 @@
 //! The natural loops of a function, as a forest.
 
 use super::{BlockWrites, ControlFlow, Writes};
-use crate::{Block, Function};
+use crate::{Block, Function, dense_map};
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 /// A header, and the blocks that can reach a jump back to it without leaving its dominance.
@@ -30,7 +30,7 @@ pub struct Loops {
 
 impl Loops {
     pub fn of(function: &Function, flow: &ControlFlow) -> Loops {
-        let mut loops = Loops { all: Vec::new(), innermost: SecondaryMap::new() };
+        let mut loops = Loops { all: Vec::new(), innermost: dense_map(function.blocks.len()) };
         for header in function.blocks.keys().rev().filter(|&block| flow.is_loop_header(block)) {
             loops.discover(header, flow);
         }

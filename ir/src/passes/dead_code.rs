@@ -2,7 +2,7 @@
 
 use super::support::{canonicalise, retain_params};
 use crate::analysis::ControlFlow;
-use crate::{Block, Exit, Function, Inst, Op, Place, Slot, Val};
+use crate::{Block, Exit, Function, Inst, Op, Place, Slot, Val, dense_map};
 use cranelift_entity::SecondaryMap;
 use symjit_runtime::Effect;
 
@@ -43,7 +43,7 @@ fn sweep(function: &mut Function, matters: impl Fn(&Function, &Inst) -> bool) {
             pending.extend(data.exit.args());
         }
     }
-    let mut is_live = SecondaryMap::<Val, bool>::with_capacity(function.values.len());
+    let mut is_live = dense_map::<Val, bool>(function.values.len());
     while let Some(value) = pending.pop() {
         if std::mem::replace(&mut is_live[value], true) {
             continue;

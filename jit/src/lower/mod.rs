@@ -22,7 +22,8 @@ use homes::{Homes, Plan};
 use loops::{LoopNest, LoopPlan};
 use symjit_ir::analysis::{CallGraph, Heat, Phases, Point};
 use symjit_ir::{
-    Block, Builtin, Exit, FuncId, Function, Inst, Kinds, Op, Prim, PrimaryMap, Program, RecordLayout, Rep, SecondaryMap,
+    Block, Builtin, Exit, FuncId, Function, Inst, Kinds, Op, Prim, PrimaryMap, Program, RecordLayout, Rep,
+    SecondaryMap, dense_map,
 };
 use symjit_ir::{EntitySet, ShapeId, Site, Slot, Val};
 use symjit_runtime::native::{FAILED, Helper, layout};
@@ -100,7 +101,7 @@ impl<'a> Lowering<'a> {
             context,
             id,
             function,
-            values: SecondaryMap::with_capacity(function.values.len()),
+            values: dense_map(function.values.len()),
             slots: SecondaryMap::new(),
             exits: failures::Exits::default(),
             homes: Homes::new(Plan::of(function, context.phases.driver(id), &context.program.options.limits)),

@@ -8,7 +8,7 @@ use super::facts::{Facts, Term, Terms};
 use super::findings::Finding;
 use super::interval::Interval;
 use crate::analysis::ControlFlow;
-use crate::{Block, Exit, Function, Inst, IntOp, Kinds, Limits, Literal, Op, Place, Prim, Relation, Val};
+use crate::{Block, Exit, Function, Inst, IntOp, Kinds, Limits, Literal, Op, Place, Prim, Relation, Val, dense_map};
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 /// What is true of all the arguments that a parameter gets.
@@ -51,8 +51,8 @@ pub fn analyse(function: &Function, limits: &Limits) -> SecondaryMap<Val, Findin
         homes: function.defining_blocks(),
         not_counters: counters::all_but_counters(function),
         phase: Phase::Widen,
-        facts: Facts::new(limits),
-        incoming: SecondaryMap::new(),
+        facts: Facts::new(function.values.len(), limits),
+        incoming: dense_map(function.values.len()),
         carried: SecondaryMap::new(),
         findings: None,
     };
@@ -62,7 +62,7 @@ pub fn analyse(function: &Function, limits: &Limits) -> SecondaryMap<Val, Findin
         analysis.carry();
         analysis.round();
     }
-    analysis.findings = Some(SecondaryMap::with_capacity(function.values.len()));
+    analysis.findings = Some(dense_map(function.values.len()));
     analysis.round();
     analysis.findings.unwrap_or_default()
 }
@@ -70,7 +70,7 @@ pub fn analyse(function: &Function, limits: &Limits) -> SecondaryMap<Val, Findin
 impl Analysis<'_> {
     /// Says whether a loop's parameters have changed.
     fn round(&mut self) -> bool {
-        self.facts = Facts::new(self.limits);
+        self.facts = Facts::new(self.function.values.len(), self.limits);
         self.incoming.clear();
         self.flow.preorder().iter().for_each(|&block| self.visit_block(block));
         self.carry()

@@ -3,7 +3,7 @@
 
 use super::interval::Interval;
 use crate::analysis::ScopedMap;
-use crate::{IntOp, Limits, Relation, Val};
+use crate::{IntOp, Limits, Relation, Val, dense_map};
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
@@ -42,11 +42,11 @@ pub struct Facts {
 }
 
 impl Facts {
-    pub fn new(limits: &Limits) -> Facts {
+    pub fn new(value_count: usize, limits: &Limits) -> Facts {
         Facts {
             most_bounds: limits.most_bounds,
             most_followed: limits.most_bounds_followed,
-            definitions: SecondaryMap::new(),
+            definitions: dense_map(value_count),
             intervals: ScopedMap::default(),
             upper_bounds: ScopedMap::default(),
         }

@@ -2,12 +2,12 @@
 //! postorder, with no needless jumps and no parameter that always gets the same argument.
 
 use super::Replacements;
-use crate::{Block, BlockData, Exit, Function, Inst, Op, Val};
+use crate::{Block, BlockData, Exit, Function, Inst, Op, Val, dense_map};
 use cranelift_entity::packed_option::PackedOption;
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::PrimaryMap;
 use smallvec::SmallVec;
 
-type Predecessors = SecondaryMap<Block, SmallVec<[Block; 2]>>;
+type Predecessors = PrimaryMap<Block, SmallVec<[Block; 2]>>;
 
 pub fn canonicalise(function: &mut Function) {
     canonicalise_with(function, Replacements::default());
@@ -16,7 +16,7 @@ pub fn canonicalise(function: &mut Function) {
 /// Canonicalises, and also replaces some values in all their uses.
 pub fn canonicalise_with(function: &mut Function, mut replacements: Replacements) {
     let mut order = reverse_postorder(function);
-    let mut predecessors = Predecessors::with_capacity(function.blocks.len());
+    let mut predecessors: Predecessors = function.blocks.keys().map(|_| SmallVec::new()).collect();
     for &block in &order {
         function[block].exit.targets().iter().for_each(|&target| predecessors[target].push(block));
     }
@@ -27,7 +27,7 @@ pub fn canonicalise_with(function: &mut Function, mut replacements: Replacements
 
 /// A branch's first target comes first, which keeps blocks close to source order.
 fn reverse_postorder(function: &Function) -> Vec<Block> {
-    let mut is_seen = SecondaryMap::<Block, bool>::with_capacity(function.blocks.len());
+    let mut is_seen = dense_map::<Block, bool>(function.blocks.len());
     let targets = |block: Block| (block, function[block].exit.targets().iter().rev());
     let (mut order, mut path) = (Vec::new(), vec![targets(Block::ENTRY)]);
     while let Some((block, rest)) = path.last_mut() {
@@ -83,7 +83,7 @@ pub fn retain_params(function: &mut Function, block: Block, predecessors: &[Bloc
 
 /// Merges each block into its only predecessor, if that jumps to it.
 fn merge_blocks(function: &mut Function, order: &mut Vec<Block>, predecessors: &Predecessors) {
-    let mut is_merged = SecondaryMap::<Block, bool>::with_capacity(function.blocks.len());
+    let mut is_merged = dense_map::<Block, bool>(function.blocks.len());
     order.retain(|&block| {
         while let Exit::Jump(next, _) = function[block].exit
             && predecessors[next].len() == 1
@@ -99,8 +99,8 @@ fn merge_blocks(function: &mut Function, order: &mut Vec<Block>, predecessors: &
 }
 
 fn renumber(function: &mut Function, order: &[Block], replacements: &mut Replacements) {
-    let mut new_blocks = SecondaryMap::<Block, Block>::with_capacity(function.blocks.len());
-    let mut new_values = SecondaryMap::<Val, PackedOption<Val>>::with_capacity(function.values.len());
+    let mut new_blocks = dense_map::<Block, Block>(function.blocks.len());
+    let mut new_values = dense_map::<Val, PackedOption<Val>>(function.values.len());
     let mut blocks = PrimaryMap::<Block, BlockData>::with_capacity(order.len());
     let mut values = PrimaryMap::<Val, Inst>::with_capacity(function.values.len());
     for &block in order {

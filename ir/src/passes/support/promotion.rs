@@ -8,7 +8,7 @@
 use super::{Replacements, canonicalise, canonicalise_with};
 use crate::analysis::{ControlFlow, ScopedMap};
 use crate::passes::dead_code::drop_unused_params;
-use crate::{Block, Exit, Function, Literal, Op, Place, Site, Slot, Val};
+use crate::{Block, Exit, Function, Literal, Op, Place, Site, Slot, Val, dense_map};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use symjit_runtime::Kinds;
@@ -60,7 +60,7 @@ impl Accesses {
     /// For each block, the slots that it needs a parameter for: the iterated dominance frontiers.
     fn joins(&self, function: &Function, flow: &ControlFlow) -> SecondaryMap<Block, Vec<Slot>> {
         let frontiers = flow.frontiers();
-        let mut joined = SecondaryMap::<Block, Vec<Slot>>::with_capacity(function.blocks.len());
+        let mut joined = dense_map::<Block, Vec<Slot>>(function.blocks.len());
         for &slot in &self.crossing {
             let mut pending = self.definitions[slot].clone();
             while let Some(block) = pending.pop() {

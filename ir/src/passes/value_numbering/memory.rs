@@ -2,7 +2,7 @@
 
 use crate::analysis::{ControlFlow, Effects, Loops, ScopedMap, Writes, fresh_subject, subject};
 use crate::passes::Context;
-use crate::{Block, Function, Group, Inst, Op, Place, Val};
+use crate::{Block, Function, Group, Inst, Op, Place, Val, dense_map};
 use cranelift_entity::SecondaryMap;
 
 /// Which item of a list, or which entry or key of a dict, is meant.
@@ -63,7 +63,7 @@ impl<'a> Memory<'a> {
             written_before[found.header] |= writes;
         }
         // A join also sees what is written on each way up from a predecessor to its dominator.
-        let mut last_join = SecondaryMap::<Block, Block>::new();
+        let mut last_join = dense_map::<Block, Block>(function.blocks.len());
         for join in function.blocks.keys() {
             for mut runner in flow.predecessors(join).iter().copied().filter(|&from| from < join) {
                 while runner != flow.parent(join) && std::mem::replace(&mut last_join[runner], join) != join {

@@ -138,7 +138,8 @@ impl Numbering<'_> {
             Op::Builtin(builtin) if is_repeatable(builtin, inst, self.function) => inst.op,
             _ => return None,
         };
-        let mut args: Args = inst.args.iter().map(|&arg| self.function.unrefined(arg)).collect();
+        let mut args = Args::from_slice(&inst.args);
+        args.iter_mut().for_each(|arg| *arg = self.function.unrefined(*arg));
         if matches!(op, Op::Checked(op, _) | Op::Prim(Prim::Int(op)) if op.commutes()) {
             args.sort_unstable();
         }

@@ -277,10 +277,10 @@ impl Str {
         if left.is_empty() || right.is_empty() {
             return Ok(if left.is_empty() { other } else { self });
         }
-        if size <= Short::LONGEST && size == chars {
-            return Short::default().with(left).with(right).finish(rt);
-        } else if size >= SHORTEST_VIEW {
+        if size >= SHORTEST_VIEW {
             return self.join_shared(rt, other);
+        } else if size <= Short::LONGEST && size == chars {
+            return Short::default().with(left).with(right).finish(rt);
         }
         Str::build(rt, size, chars, |out| {
             out.put(left);

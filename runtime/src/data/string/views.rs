@@ -131,17 +131,22 @@ impl Str {
 
     /// Joins two strings that are together at least [`SHORTEST_VIEW`] long.
     pub(super) fn join_shared(self, rt: &mut Runtime, right: Str) -> Outcome<Str> {
-        let (size, chars) = (self.bytes().len() + right.bytes().len(), self.chars() + right.chars());
-        let (kept, added, end) = match self.bytes().len() >= right.bytes().len() {
-            true => (self, right, End::Back),
-            false => (right, self, End::Front),
-        };
+        match self.bytes().len() >= right.bytes().len() {
+            true => self.grow_at(rt, End::Back, right),
+            false => right.grow_at(rt, End::Front, self),
+        }
+    }
+
+    /// It is inlined so that each end has code of its own.
+    #[inline(always)]
+    fn grow_at(self, rt: &mut Runtime, end: End, added: Str) -> Outcome<Str> {
+        let (size, chars) = (self.bytes().len() + added.bytes().len(), self.chars() + added.chars());
         // Passing this on keeps a growing string from being checked again after every step.
-        let is_utf8 = kept.is_known_utf8() && added.is_utf8();
-        let (added, growing) = (added.bytes(), kept.growing_at(end));
+        let is_utf8 = self.is_known_utf8() && added.is_utf8();
+        let (added, growing) = (added.bytes(), self.growing_at(end));
         let shared = match growing.filter(|shared| shared.room()[end as usize] >= added.len()) {
             Some(shared) => shared,
-            None => kept.move_to_shared(rt, end, added.len(), growing)?,
+            None => self.move_to_shared(rt, end, added.len(), growing)?,
         };
         let Range { start, end: stop } = shared.used();
         let (used, added_at, first) = match end {
@@ -149,8 +154,8 @@ impl Str {
             End::Back => (start..stop + added.len(), stop, stop + added.len() - size),
         };
         shared.set_used(used);
-        // SAFETY: the buffer has room for the added bytes, which no string shows yet, right beside the
-        // kept ones. Later joins write only outside the range in use. Two texts joined are a text.
+        // SAFETY: the buffer has room for the added bytes, which no string shows yet, right beside this
+        // one's. Later joins write only outside the range in use. Two texts joined are a text.
         unsafe {
             Filler::new(shared.byte(added_at), added.len()).put(added);
             let joined = Str::view(rt, shared.0.address(), shared.byte(first), size, chars)?;
