@@ -3,8 +3,8 @@
 
 use super::Replacements;
 use crate::{Block, BlockData, Exit, Function, Inst, Op, Val, dense_map};
-use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::PrimaryMap;
+use cranelift_entity::packed_option::PackedOption;
 use smallvec::SmallVec;
 
 type Predecessors = PrimaryMap<Block, SmallVec<[Block; 2]>>;
