@@ -5,7 +5,7 @@ use super::{bits, lists, text};
 use crate::builtin::Parameter;
 use crate::data::Whole;
 use crate::fault::fail;
-use crate::{Cause, Fault, Long, Outcome, Runtime, Tag, Value, View};
+use crate::{Cause, Fault, Long, Outcome, Runtime, Str, Tag, Value, View};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Euclid, Pow};
@@ -50,10 +50,18 @@ pub fn add_numbers(rt: &mut Runtime, pair: Pair) -> Outcome<Number> {
     }
 }
 
-#[inline]
+/// Compiled code adds most numbers itself, so this is kept small for the sake of strings.
+#[inline(always)]
 pub fn add(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Value> {
+    match (Str::accept(left), Str::accept(right)) {
+        (Some(left), Some(right)) => Ok(left.concat(rt, right)?.into()),
+        _ => add_lists_or_numbers(rt, left, right),
+    }
+}
+
+#[inline(never)]
+fn add_lists_or_numbers(rt: &mut Runtime, left: Value, right: Value) -> Outcome<Value> {
     Ok(match (left.view(), right.view()) {
-        (View::Str(left), View::Str(right)) => left.concat(rt, right)?.into(),
         (View::List(left), View::List(right)) => lists::concat(rt, left.array(), right.array())?.into(),
         _ => add_numbers(rt, numbers(rt, "+", left, right)?)?.into(),
     })

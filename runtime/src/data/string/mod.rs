@@ -272,14 +272,20 @@ impl Str {
 
     #[inline(always)]
     pub(crate) fn concat(self, rt: &mut Runtime, other: Str) -> Outcome<Str> {
+        match (self.bytes().len(), other.bytes().len()) {
+            (0, _) => Ok(other),
+            (_, 0) => Ok(self),
+            (left, right) if left + right < SHORTEST_VIEW => self.join_copies(rt, other),
+            (left, right) if left >= right => self.grow_at_back(rt, other),
+            _ => other.grow_at_front(rt, self),
+        }
+    }
+
+    #[inline(never)]
+    fn join_copies(self, rt: &mut Runtime, other: Str) -> Outcome<Str> {
         let (left, right) = (self.bytes(), other.bytes());
         let (size, chars) = (left.len() + right.len(), self.chars() + other.chars());
-        if left.is_empty() || right.is_empty() {
-            return Ok(if left.is_empty() { other } else { self });
-        }
-        if size >= SHORTEST_VIEW {
-            return self.join_shared(rt, other);
-        } else if size <= Short::LONGEST && size == chars {
+        if size <= Short::LONGEST && size == chars {
             return Short::default().with(left).with(right).finish(rt);
         }
         Str::build(rt, size, chars, |out| {

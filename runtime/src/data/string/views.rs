@@ -129,15 +129,18 @@ impl Str {
         })
     }
 
-    /// Joins two strings that are together at least [`SHORTEST_VIEW`] long.
-    pub(super) fn join_shared(self, rt: &mut Runtime, right: Str) -> Outcome<Str> {
-        match self.bytes().len() >= right.bytes().len() {
-            true => self.grow_at(rt, End::Back, right),
-            false => right.grow_at(rt, End::Front, self),
-        }
+    #[inline(never)]
+    pub(super) fn grow_at_front(self, rt: &mut Runtime, added: Str) -> Outcome<Str> {
+        self.grow_at(rt, End::Front, added)
     }
 
-    /// It is inlined so that each end has code of its own.
+    #[inline(never)]
+    pub(super) fn grow_at_back(self, rt: &mut Runtime, added: Str) -> Outcome<Str> {
+        self.grow_at(rt, End::Back, added)
+    }
+
+    /// Joins two strings that are together at least [`SHORTEST_VIEW`] long. It is inlined so that
+    /// each end has code of its own.
     #[inline(always)]
     fn grow_at(self, rt: &mut Runtime, end: End, added: Str) -> Outcome<Str> {
         let (size, chars) = (self.bytes().len() + added.bytes().len(), self.chars() + added.chars());
