@@ -10,10 +10,11 @@ use symjit_ir::SourceFile;
 pub const KEYWORDS: &[&str] =
     &["return", "true", "false", "NULL", "self", "mod", "rem", "xor", "SYM_VERSION", "sym_current_recursion"];
 
+/// They are tried in turn, so the commonest come first, and each comes before its prefixes.
 const SYMBOLS: &[&str] = &[
-    "===", "**=", "<<=", ">>=", "==", "!=", "<=", ">=", "&&", "||", "**", "<<", ">>", "+=", "-=", "*=", "/=", "%=",
-    "^=", "&=", "|=", "+", "-", "*", "/", "%", "^", "&", "|", "~", "!", "<", ">", "=", "(", ")", "[", "]", "{", "}",
-    ",", ":", ".",
+    ",", "(", ")", "[", "]", ".", ":", "{", "}", "===", "==", "=", "+=", "+", "-=", "-", "**=", "**", "*=", "*", "<<=",
+    "<<", "<=", "<", ">>=", ">>", ">=", ">", "/=", "/", "%=", "%", "!=", "!", "&&", "&=", "&", "||", "|=", "|", "^=",
+    "^", "~",
 ];
 
 /// The marks that open blocks. No expression contains one, so they also show that a bracket was left open.
