@@ -169,7 +169,9 @@ impl Lowering<'_> {
         let (a, b) = self.pair(args, Rep::Int);
         let is_natural = self.is_natural(args[0]);
         let power = self.function.int(args[1]).filter(|&number| number > 0 && number.count_ones() == 1);
-        if let (IntOp::Multiply, Some((factor, other))) = (op, self.constant_factor(args, [a, b])) {
+        if op == IntOp::Multiply
+            && let Some((factor, other)) = self.constant_factor(args, [a, b])
+        {
             return self.e.times(other, factor);
         }
         if let Some(result) = self.plain_int_op(op, a, b) {

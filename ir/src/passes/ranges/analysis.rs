@@ -51,8 +51,9 @@ pub fn analyse(function: &Function, limits: &Limits) -> SecondaryMap<Val, Findin
         homes: function.defining_blocks(),
         not_counters: counters::all_but_counters(function),
         phase: Phase::Widen,
-        facts: Facts::new(function.values.len(), limits),
-        incoming: dense_map(function.values.len()),
+        // Each round starts these two afresh, so filling them here would be wasted.
+        facts: Facts::new(0, limits),
+        incoming: SecondaryMap::with_capacity(function.values.len()),
         carried: SecondaryMap::new(),
         findings: None,
     };
