@@ -5,7 +5,7 @@ mod support;
 use serde_json::{Value, json};
 use support::project;
 use symjit_frontend::LANGUAGES;
-use symjit_frontend::sym::{KEYWORDS, TYPE_NAMES};
+use symjit_frontend::sym::{KEYWORDS, OPERATOR_WORDS, TYPE_NAMES};
 
 fn read(name: &str) -> String {
     std::fs::read_to_string(project().join("editors").join(name)).unwrap()
@@ -16,7 +16,7 @@ fn both_grammars_have_every_reserved_word() {
     for grammar in ["vscode/sym.tmLanguage.json", "vim/syntax/sym.vim"] {
         let text = read(grammar).replace(r"\\b", " ");
         let words: Vec<&str> = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').collect();
-        for word in KEYWORDS.iter().chain(&TYPE_NAMES) {
+        for word in KEYWORDS.iter().chain(&OPERATOR_WORDS).chain(&TYPE_NAMES) {
             assert!(words.contains(word), "{grammar} lacks `{word}`");
         }
     }

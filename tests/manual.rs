@@ -1,11 +1,11 @@
-//! The manual is true: its examples give what it shows, and its library page matches the compiler.
+//! The manual is true: its examples give what it shows, and its library pages match the compiler.
 
 mod support;
 
 use std::fmt::Write;
 use std::fs;
 use support::{SYMJIT, Sandbox, files_in, project};
-use symjit_frontend::{Language, sym::library};
+use symjit_frontend::{Language, sym::library, sym::standard};
 
 fn pages() -> impl Iterator<Item = (std::path::PathBuf, String)> {
     let paths = files_in("docs").into_iter().chain([project().join("README.md")]);
@@ -83,13 +83,35 @@ fn links_lead_to_files() {
 #[test]
 fn the_library_page_is_made_from_the_table() {
     let mut page = String::from(
-        "# Sym's library\n\nA `?` marks an optional argument. `f(x, y)` can also be written `x.f(y)`. `PI` and `E` are predefined.\n",
+        "# Sym's library\n\nA `?` marks an optional argument. `f(x, y)` can also be written `x.f(y)`. `PI` and `E` are predefined.\n\
+         A set is a dict, and a queue is a list. Files, JSON, CSV, patterns, dates and more are in the [standard modules](modules.md).\n",
     );
     for group in library::LIBRARY.chunk_by(|a, b| a.group == b.group) {
         write!(page, "\n## {}\n\n| function | result |\n| --- | --- |\n", group[0].group).unwrap();
         group.iter().for_each(|it| writeln!(page, "| `{}({})` | {} |", it.name, it.parameters, it.summary).unwrap());
     }
     assert_page_is("docs/library.md", &page);
+}
+
+#[test]
+fn the_modules_page_is_made_from_their_comments() {
+    let mut page = String::from(
+        "# The standard modules\n\n`+/ json` imports one, and `json.parse(text)` calls it. A parameter with `=` is optional. A failure is an ordinary\n\
+         error, which names the path, the pattern, or the line and column of the data. The [tutorial](tutorial.md) has examples.\n",
+    );
+    for module in &standard::MODULES {
+        let mut paragraphs = module.text.split("\n\n").map(|paragraph| {
+            let comment: Vec<&str> = paragraph.lines().map_while(|line| line.strip_prefix("# ")).collect();
+            (paragraph.lines().nth(comment.len()).and_then(|line| line.strip_prefix("$/")), comment)
+        });
+        let opening = paragraphs.next().unwrap().1.join("\n");
+        write!(page, "\n## {}\n\n{opening}\n\n| function | result |\n| --- | --- |\n", module.name).unwrap();
+        for (head, comment) in paragraphs.filter_map(|(head, comment)| Some((head.filter(|it| !it.starts_with('_'))?, comment))) {
+            assert!(!comment.is_empty(), "`{head}` has no description");
+            writeln!(page, "| `{}.{head}` | {} |", module.name, comment.join(" ")).unwrap();
+        }
+    }
+    assert_page_is("docs/modules.md", &page);
 }
 
 #[test]

@@ -38,12 +38,12 @@ impl Shape {
             image::Method { name: name.to_string(), arity: *arity as u32 }
         });
         let RecordLayout { offsets, size } = self.layout();
-        let members =
-            self.fields.iter().zip(&offsets).take(self.member_count()).map(|(field, &offset)| image::Member {
-                key: field.name.to_string(),
-                offset: offset as u32,
-                storage: field.ty.rep().storage() as u8,
-            });
+        let member_count = if self.kind == ShapeKind::Class { self.fields.len() } else { self.member_count() };
+        let members = self.fields.iter().zip(&offsets).take(member_count).map(|(field, &offset)| image::Member {
+            key: field.name.to_string(),
+            offset: offset as u32,
+            storage: field.ty.rep().storage() as u8,
+        });
         image::Shape {
             name: self.name.to_string(),
             is_function: self.kind == ShapeKind::Closure,

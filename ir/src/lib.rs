@@ -39,5 +39,5 @@ pub use program::{GroupData, Layout, Method, Program, Shape, ShapeKind, SiteData
 pub use source::{SourceFile, Sources, Span};
 pub use symjit_runtime::files::link_chain;
 pub use symjit_runtime::image::{Constant, Statuses, Wording};
-pub use symjit_runtime::{Builtin, Datum, Kinds, describe_io_error, encoding, report};
+pub use symjit_runtime::{Builtin, Datum, Kinds, describe_io_error, encoding, is_format_style, report};
 pub use types::{Rep, Test, Type};

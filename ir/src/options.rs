@@ -195,4 +195,7 @@ limits! {
     largest_versioned: 120, tiny 30;
     /// Such a loop has at least one of those checks in this many instructions. Fewer cost little.
     largest_share_of_a_check: 16, tiny 1_000;
+
+    /// The classes with a public field of one name that each use of it tests for. With more, a helper does.
+    most_tested_field_owners: 6, tiny 1;
 }

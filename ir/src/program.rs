@@ -7,8 +7,8 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use strum::{Display, EnumString};
-use symjit_runtime::Kinds;
 use symjit_runtime::image::{Constant, Statuses, Wording};
+use symjit_runtime::{Kinds, Storage};
 
 /// How far a program has come, which says what operations it may hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString)]
@@ -70,6 +70,16 @@ pub struct GroupData {
     pub layout: Layout,
     /// The items of an array, or the values of a hash table.
     pub items: Type,
+    /// Whether an array keeps each of its items, which are Naturals, in a byte. Compiled code then
+    /// only loads them.
+    pub is_bytes: bool,
+}
+
+impl GroupData {
+    /// How an array of the group holds its items.
+    pub fn storage(self) -> Storage {
+        if self.is_bytes { Storage::Bytes } else { self.items.rep().storage() }
+    }
 }
 
 /// How lists or dicts are laid out.

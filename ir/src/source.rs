@@ -30,6 +30,8 @@ pub struct SourceFile {
     pub text: String,
     /// The offset of the first byte among all sources.
     pub base: u32,
+    /// Whether it is part of symjit, as the source of a standard module is.
+    is_standard: bool,
     line_starts: Vec<u32>,
 }
 
@@ -82,14 +84,26 @@ impl Sources {
     }
 
     pub fn add(&mut self, name: String, text: String) -> Arc<SourceFile> {
+        self.push(name, text, false)
+    }
+
+    /// Adds a file that is part of symjit, and so of no interest to the user.
+    pub fn add_standard(&mut self, name: &str, text: &str) -> Arc<SourceFile> {
+        self.push(format!("<{name}>"), text.to_owned(), true)
+    }
+
+    fn push(&mut self, name: String, text: String, is_standard: bool) -> Arc<SourceFile> {
         let base = self.next_base();
         let later_starts = text.match_indices('\n').map(|(at, _)| base + at as u32 + 1);
         let line_starts = std::iter::once(base).chain(later_starts).collect();
-        Arc::make_mut(&mut self.files).push_mut(SourceFile { name, text, base, line_starts }.into()).clone()
+        Arc::make_mut(&mut self.files)
+            .push_mut(SourceFile { name, text, base, is_standard, line_starts }.into())
+            .clone()
     }
 
+    /// The user's own files.
     pub fn files(&self) -> impl Iterator<Item = &SourceFile> {
-        self.files.iter().map(|file| &**file)
+        self.files.iter().map(|file| &**file).filter(|file| !file.is_standard)
     }
 
     pub fn file_at(&self, offset: u32) -> &SourceFile {

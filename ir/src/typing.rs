@@ -23,7 +23,7 @@
 
 use crate::{Function, Inst, IntOp, Op, Place, Prim, Relation, Rep, Site, Tables, Type, Val};
 use smallvec::{SmallVec, smallvec};
-use symjit_runtime::{Builtin, Effect, Flow, Kinds, Operand, Source};
+use symjit_runtime::{Access, Builtin, Effect, Flow, Kinds, Operand, Source};
 
 /// The types of some operands.
 pub type Types = SmallVec<[Type; 4]>;
@@ -112,6 +112,7 @@ pub fn source_type(source: Source, operands: &[Type], tables: &Tables) -> Option
         Source::Keys(operand) => Kinds::NATURAL.when(ty(operand).kinds.meets(Kinds::SEQUENCE)).into(),
         Source::Whole(operand) => ty(operand),
         Source::New(kinds) => kinds.into(),
+        Source::Bytes => Kinds::NATURAL.into(),
         Source::Computed(rule) => rule(&kinds_of(operands)).into(),
     })
 }
@@ -185,7 +186,9 @@ pub fn can_move(inst: &Inst, function: &Function) -> bool {
 /// Whether a call of a builtin gives the same for the same operands, whatever happens in between.
 pub fn is_repeatable(builtin: Builtin, inst: &Inst, function: &Function) -> bool {
     let mut types = inst.args.iter().map(|&arg| function[arg].ty).chain([inst.ty]);
-    builtin.declaration().effect == Effect::Pure && !types.any(|ty| ty.kinds.meets(Kinds::LIST | Kinds::DICT))
+    let reads_fields = builtin.declaration().typing.access == Access::Fields;
+    let changeable = Kinds::LIST | Kinds::DICT | Kinds::OBJECT.when(reads_fields);
+    builtin.declaration().effect == Effect::Pure && !types.any(|ty| ty.kinds.meets(changeable))
 }
 
 impl Function {

@@ -71,13 +71,13 @@ wire_structs! {
         methods: Vec<Method>,
         /// The size of a record in bytes.
         size: u32,
-        /// The items of a tuple, or the entries of a struct.
+        /// The fields of a class, the items of a tuple, or the entries of a struct.
         members: Vec<Member>,
         /// The offset of an open struct's count and ranks, or else zero.
         ranks: u32,
     }
 
-    /// An item of a tuple, or an entry of a struct.
+    /// A field of a class, an item of a tuple, or an entry of a struct.
     Member {
         key: String,
         offset: u32,

@@ -158,6 +158,12 @@ impl Input {
         all.start..all.start + kept
     }
 
+    /// Takes all that has been read, as it is.
+    pub fn take_raw(&mut self) -> Range<usize> {
+        self.settled = self.bytes.len();
+        self.take(self.pending().len())
+    }
+
     /// The bytes of a piece that has just been taken.
     pub fn bytes(&self, piece: Range<usize>) -> &[u8] {
         &self.bytes[piece]

@@ -9,6 +9,7 @@
 //! [`Journal::once`], which records the answer: each read of standard input, with its ends and
 //! errors, each use of a file or the environment, each look at the clock and each sleep. The
 //! general version gets the same answers in the same order, and the world is not asked again.
+//! A dealing whose answer is no run of bytes, such as listing a folder, gives up the guesses instead.
 //! Output needs no record, because the console counts it and drops what is repeated.
 //!
 //! The record has a limit. A program that passes it gives up its guesses and restarts at once,
@@ -90,6 +91,12 @@ impl Journal {
     /// Does something to the outside world, unless an earlier attempt has done it already.
     pub fn once(&mut self, act: impl FnOnce() -> Answer) -> Answer {
         self.next_replayed().unwrap_or_else(|| self.record(act()))
+    }
+
+    /// Like [`Journal::once`], for a look at a clock.
+    pub fn once_for_float(&mut self, look: impl FnOnce() -> f64) -> Outcome<f64> {
+        let bytes = self.once(|| Ok(look().to_le_bytes().into()))?;
+        Ok(f64::from_le_bytes(bytes.try_into().expect("the answers come in the order of the questions")))
     }
 
     /// Like [`Journal::once`], for a `read` that fills the front of `buffer` and gives the count.

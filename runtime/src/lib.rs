@@ -50,6 +50,7 @@ pub use fault::{Cause, Fault, Outcome};
 pub use host::{Blocking, Host, StandardStreams, Stream, describe_io_error};
 pub use kinds::Kinds;
 pub use machine::Machine;
+pub use ops::format::is_format_style;
 pub use ops::table::Datum;
 pub use runtime::Runtime;
 pub use settings::Settings;

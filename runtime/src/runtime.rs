@@ -7,8 +7,10 @@ use crate::heap::{Header, Heap};
 use crate::image::{Constant, Image, Shape};
 use crate::input::Input;
 use crate::journal::Journal;
+use crate::ops::file_lines::OpenFile;
 use crate::ops::random::Generator;
 use crate::{Cause, Fault, Host, Kinds, Long, Record, Settings, Str, Tag, Value, View};
+use std::any::Any;
 use std::ops::Range;
 use std::time::Instant;
 
@@ -42,6 +44,14 @@ pub struct Runtime {
     pub(crate) fault: Option<Fault>,
     /// The sites that the fault has passed, innermost first.
     pub(crate) trace: Vec<u32>,
+    /// The fault that a handler caught last, which it may pass on.
+    pub(crate) caught: Option<Fault>,
+    /// Whether a handler is passing its fault on, whose trace has the handler's frame already.
+    pub(crate) is_passing_on: bool,
+    /// The files whose lines are being visited, innermost last.
+    pub(crate) open_files: Vec<OpenFile>,
+    /// The compiled patterns. Their type is hidden, so that only a program which uses them contains their code.
+    pub(crate) patterns: Option<Box<dyn Any>>,
     /// An empty buffer for text under construction, kept to save allocating one each time.
     pub(crate) scratch: Vec<u8>,
     pub(crate) random: Generator,
@@ -72,6 +82,10 @@ impl Runtime {
             type_names: Vec::new(),
             fault: None,
             trace: Vec::new(),
+            caught: None,
+            is_passing_on: false,
+            open_files: Vec::new(),
+            patterns: None,
             scratch: Vec::new(),
             random: Generator::unpredictable(),
             started: Instant::now(),
@@ -160,14 +174,16 @@ impl Runtime {
     #[inline(never)]
     pub fn raise(&mut self, fault: Fault) -> Value {
         self.fault = Some(fault);
-        self.trace.clear();
+        if !self.is_passing_on {
+            self.trace.clear();
+        }
         Value::FAILED
     }
 
     /// Notes that the fault has passed `site`, and says whether a handler may catch it.
     pub fn unwind_through(&mut self, site: u32) -> bool {
         // The fault may be a lack of memory, and a short trace is better than an abort.
-        if self.trace.try_reserve(1).is_ok() {
+        if !std::mem::take(&mut self.is_passing_on) && self.trace.try_reserve(1).is_ok() {
             self.trace.push(site);
         }
         self.fault.as_ref().is_some_and(Fault::is_catchable)

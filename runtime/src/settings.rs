@@ -13,12 +13,15 @@ pub struct Settings {
     pub stress_collector: bool,
     /// Whether internal limits are so small that short tests reach them. Results stay the same.
     pub has_tiny_limits: bool,
+    /// Whether the program may start other programs.
+    pub allows_processes: bool,
     /// Which test to call, if the program was compiled for its tests.
     pub chosen_test: u32,
 }
 
 impl Settings {
-    /// Reads `SYMJIT_MAX_HEAP`, `SYMJIT_GC_STRESS` and `SYMJIT_TINY_LIMITS`.
+    /// The settings of a program that its user has started, which may do whatever that user may. It reads
+    /// `SYMJIT_MAX_HEAP`, `SYMJIT_GC_STRESS` and `SYMJIT_TINY_LIMITS`.
     pub fn from_environment(arguments: Vec<OsString>) -> Result<Settings, String> {
         let read = |name| std::env::var_os(name).filter(|value| !value.is_empty());
         let is_on = |name| read(name).is_some_and(|value| value != "0");
@@ -31,6 +34,7 @@ impl Settings {
             max_heap: read("SYMJIT_MAX_HEAP").map(parse).transpose()?,
             stress_collector: is_on("SYMJIT_GC_STRESS"),
             has_tiny_limits: is_on("SYMJIT_TINY_LIMITS"),
+            allows_processes: true,
             chosen_test: 0,
         })
     }

@@ -56,6 +56,19 @@ impl<'a> Runner<'a> {
         self
     }
 
+    /// Lets the script start other programs with the `process` module, or forbids it, which is the default.
+    ///
+    /// ```
+    /// let program = symjit::Program::compile(r#"+/ process; exit(process.run(["false"])["status"])"#)?;
+    /// assert!(program.runner().run().is_err());
+    /// assert_eq!(program.runner().allow_process(true).run()?, 1);
+    /// # Ok::<(), symjit::Error>(())
+    /// ```
+    pub fn allow_process(mut self, is_allowed: bool) -> Self {
+        self.settings.allows_processes = is_allowed;
+        self
+    }
+
     /// Runs the script on this thread. Gives the status that it passed to `exit`, or else zero.
     ///
     /// ```

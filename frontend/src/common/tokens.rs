@@ -17,6 +17,9 @@ pub enum Kind {
     Mark,
     Number,
     Text,
+    /// The part of a string with holes that lies outside them. It starts with `$"`, `}` or a style's colon, and
+    /// ends with `{` or `"`.
+    Piece,
     Comment,
     /// Ends a statement, in the languages where lines matter.
     LineEnd,
@@ -45,6 +48,16 @@ impl<'a> Token<'a> {
         if self.kind == Kind::Fixed { self.text } else { "" }
     }
 
+    /// Whether it is the first piece of a string with holes.
+    pub fn starts_template(self) -> bool {
+        self.kind == Kind::Piece && self.text.starts_with('$')
+    }
+
+    /// Whether it is the last piece of a string with holes.
+    pub fn ends_template(self) -> bool {
+        self.kind == Kind::Piece && self.text.ends_with('"')
+    }
+
     pub fn to_name(self) -> Name {
         Name { text: compose(self.text).into(), span: self.span }
     }
@@ -54,7 +67,8 @@ impl<'a> Token<'a> {
         match self.kind {
             Kind::End => "the end of the file".to_owned(),
             Kind::LineEnd if self.text != ";" => "the end of the line".to_owned(),
-            Kind::Text => "a string".to_owned(),
+            Kind::Piece if !self.starts_template() => format!("`{}`", &self.text[..1]),
+            Kind::Text | Kind::Piece => "a string".to_owned(),
             _ => format!("`{}`", &self.text[..self.text.floor_char_boundary(MAX_QUOTED_BYTES)]),
         }
     }

@@ -3,6 +3,7 @@
 pub use crate::common::operator::Operator;
 pub use crate::common::tokens::Name;
 use num_bigint::BigInt;
+use std::ops::RangeInclusive;
 use symjit_ir::{Builtin, Span};
 
 /// The statements of a file, a function or one part of a block.
@@ -59,7 +60,7 @@ pub enum StmtKind {
     },
     /// `../ item : collection`, or `../ key, value : collection`.
     Each {
-        names: Vec<Name>,
+        binders: Vec<Binder>,
         collection: Expr,
         body: Body,
     },
@@ -72,15 +73,51 @@ pub enum StmtKind {
     },
     Return(Option<Expr>),
     Include(String),
+    /// `+/ name = "path"`, or without a path, `+/ name` for a standard module.
+    Import {
+        name: Name,
+        path: Option<String>,
+    },
     Function(Function),
     Class(Class),
+}
+
+/// What a loop gives each key or item to.
+#[derive(Debug)]
+pub enum Binder {
+    Name(Name),
+    /// `[a, b]` takes it apart.
+    Pattern(Vec<Name>, Span),
+}
+
+impl Binder {
+    pub fn names(&self) -> &[Name] {
+        match self {
+            Binder::Name(name) => std::slice::from_ref(name),
+            Binder::Pattern(names, _) => names,
+        }
+    }
+}
+
+/// A type as it is written: `Float`, `Point` or `geo.Point`.
+#[derive(Debug)]
+pub struct TypeName {
+    pub module: Option<Name>,
+    pub name: Name,
 }
 
 /// A name, with the type that may be written before it.
 #[derive(Debug)]
 pub struct Typed {
-    pub ty: Option<Name>,
+    pub ty: Option<TypeName>,
     pub name: Name,
+}
+
+/// A parameter, with the value that it gets in a call that leaves it out.
+#[derive(Debug)]
+pub struct Param {
+    pub variable: Typed,
+    pub default: Option<Expr>,
 }
 
 /// The definition of a function or method.
@@ -88,20 +125,45 @@ pub struct Typed {
 pub struct Function {
     /// The function's name, and the declared type of its result.
     pub head: Typed,
-    pub params: Vec<Typed>,
+    /// Those with defaults come last.
+    pub params: Vec<Param>,
     /// Whether the parameters have a syntax error, so that calls cannot be checked.
     pub is_broken: bool,
     pub body: Body,
     pub span: Span,
 }
 
+impl Function {
+    /// What messages call a function that has no name.
+    pub const NAMELESS: &str = "$(…)";
+
+    /// The numbers of arguments that a call may have.
+    pub fn arity(&self) -> RangeInclusive<usize> {
+        self.params.iter().take_while(|param| param.default.is_none()).count()..=self.params.len()
+    }
+}
+
+/// A field of a class.
+#[derive(Debug)]
+pub struct Field {
+    pub variable: Typed,
+    pub is_public: bool,
+}
+
 /// The definition of a class.
 #[derive(Debug)]
 pub struct Class {
     pub name: Name,
-    pub fields: Vec<Typed>,
+    pub fields: Vec<Field>,
     pub methods: Vec<Function>,
     pub span: Span,
+}
+
+/// A part of a string with holes.
+#[derive(Debug)]
+pub enum Part {
+    Text(String),
+    Hole { value: Expr, style: Option<String> },
 }
 
 /// The forms of expression.
@@ -113,6 +175,8 @@ pub enum ExprKind {
     Long(BigInt),
     Float(f64),
     Text(String),
+    /// A string with holes, such as `$"{n} items"`.
+    Template(Vec<Part>),
     List(Vec<Expr>),
     Dict(Vec<[Expr; 2]>),
     Name(Name),
@@ -125,6 +189,12 @@ pub enum ExprKind {
     Chain(Box<Expr>, Vec<Link>),
     /// Powers, such as `a ** b ** c`, which apply from the right.
     Powers(Box<Expr>, Vec<Link>),
+    /// `a ?? b ?? c` gives the first that is not NULL.
+    Fallback(Vec<Expr>),
+    /// `a ? b : c ? d : e` has conditions, each with its value, and then the value if none holds.
+    Conditional(Vec<[Expr; 2]>, Box<Expr>),
+    /// A function with no name. Its body is one `return`.
+    Lambda(Box<Function>),
     /// A collection and a key.
     Index(Box<[Expr; 2]>),
     Field(Box<Expr>, Name),

@@ -1,31 +1,41 @@
 //! Sym, the main language.
 //!
-//! The `lexer` and `parser` make a tree, with the files that it `includes` in their places.
+//! The `lexer` and `parser` make a tree, to which the `loader` adds other files and `modules`.
 //! `resolve` settles what each name means, and `lower` turns the two results into IR.
 
 pub mod ast;
-mod includes;
 mod lexer;
 pub mod library;
+mod loader;
 mod lower;
+mod modules;
 mod parser;
 mod resolve;
+pub mod standard;
 
+use crate::common::diagnostic::counted;
 use crate::common::unit::{Mode, Unit};
+use std::ops::RangeInclusive;
 use symjit_ir::{Program, SourceFile};
 
-pub use lexer::KEYWORDS;
+pub use lexer::{KEYWORDS, OPERATOR_WORDS};
 pub use resolve::TYPE_NAMES;
 
 // These are the stages and results that the tools may use.
 pub(crate) use lexer::lex;
 pub(crate) use lower::{ShapeCache, lower_entry, lower_with_calls};
+pub(crate) use modules::{ModuleId, Modules};
 pub(crate) use parser::{Layout, Tree, parse as parse_tokens};
 pub(crate) use resolve::{Binding, Declared, Resolution, RoutineId, is_constant, resolve, resolve_leniently};
 
-/// Parses a file together with the files that it includes.
+/// Parses a file together with the files that it includes or imports.
 pub(crate) fn parse(unit: &mut Unit, file: &SourceFile) -> Tree {
-    let tree = includes::parse(unit, file);
+    parse_beside(unit, file, Modules::default())
+}
+
+/// The same, where some modules have been loaded already.
+pub(crate) fn parse_beside(unit: &mut Unit, file: &SourceFile, modules: Modules) -> Tree {
+    let tree = loader::parse(unit, file, modules);
     unit.has_syntax_errors = unit.diagnostics.has_errors();
     tree
 }
@@ -41,4 +51,14 @@ pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
         resolution.advice.iter().for_each(|advice| _ = unit.diagnostics.add(advice.clone()));
     }
     Some(lower::lower(&resolution, &tree.body, unit.start_program()?))
+}
+
+/// Says how many arguments a function takes, for a message.
+fn describe_arity(arity: RangeInclusive<usize>) -> String {
+    match arity.into_inner() {
+        (least, usize::MAX) => format!("at least {}", counted(least, "argument")),
+        (least, most) if least == most => counted(most, "argument"),
+        (least, most) if least + 1 == most => format!("{least} or {most} arguments"),
+        (least, most) => format!("{least} to {most} arguments"),
+    }
 }

@@ -23,9 +23,14 @@ fn format_file(file: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Strin
         return None;
     }
     let mut formatter = Formatter { layout, ..Formatter::default() };
-    let mut written_to = file.base;
+    let (mut written_to, mut open_templates) = (file.base, 0);
     for token in tokens {
         match token.kind {
+            // The holes of a string stay as they are written.
+            _ if open_templates > 0 => {
+                formatter.text += file.text_of(Span { start: written_to, end: token.span.end });
+                written_to = token.span.end;
+            }
             Kind::LineEnd | Kind::End => formatter.statement = None,
             _ => {
                 let gap = file.text_of(Span { start: written_to, end: token.span.start });
@@ -33,6 +38,7 @@ fn format_file(file: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Strin
                 written_to = token.span.end;
             }
         }
+        open_templates = open_templates + usize::from(token.starts_template()) - usize::from(token.ends_template());
     }
     Some(formatter.text + if formatter.previous.is_some() { "\n" } else { "" })
 }
@@ -114,7 +120,6 @@ impl<'a> Formatter<'a> {
             return "  ";
         }
         let is_prefix = |token: Token| self.layout.prefix_operators.contains(&token.span.start);
-        let is_in_head = self.statement.is_some_and(|first| first.kind == Kind::Mark && first.text == "$/");
         let is_tight = match (left.fixed(), right.fixed()) {
             _ if right.kind == Kind::Comment => opens_bracket(left),
             _ if left.kind == Kind::Comment => closes_bracket(right) || right.fixed() == ",",
@@ -123,8 +128,8 @@ impl<'a> Formatter<'a> {
             _ if is_prefix(left) || opens_bracket(left) || closes_bracket(right) => true,
             (".", _) | (_, "," | "." | "++" | "--") => true,
             // Outside brackets, it is the colon of a loop.
-            (_, ":") => !self.open_brackets.is_empty(),
-            (_, "(" | "[") => is_in_head || self.layout.suffix_brackets.contains(&right.span.start),
+            (_, ":") => !self.open_brackets.is_empty() && !self.layout.conditional_colons.contains(&right.span.start),
+            (_, "(" | "[") => self.layout.suffix_brackets.contains(&right.span.start),
             _ => false,
         };
         if is_tight { "" } else { " " }

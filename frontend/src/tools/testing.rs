@@ -45,7 +45,7 @@ fn compile_file(unit: &mut Unit, file: &SourceFile) -> Option<Suite> {
     let mut tests = find_tests(&resolution);
     tests.retain(|test| unit.sources.file_at(test.syntax.span.start).base == file.base);
     for param in tests.iter().filter_map(|test| test.syntax.params.first()) {
-        let error = unit.diagnostics.error(param.name.span, "a test takes no parameters");
+        let error = unit.diagnostics.error(param.variable.name.span, "a test takes no parameters");
         error.hint(format!("if this function is a helper, give it a name that does not start with `{PREFIX}`"));
     }
     let program = lower_with_tests(&resolution, &tree, &tests, unit.start_program()?);

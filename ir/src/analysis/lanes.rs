@@ -24,6 +24,7 @@ pub fn fits_lanes(counted: &CountedLoop, function: &Function, tables: &Tables) -
             |&arg: &Val| in_lanes.contains(&arg) || (counted.is_invariant(arg) && is_number(function[arg].ty.kinds));
         let is_in_step = |group| {
             is_number(tables.groups[group].items.kinds)
+                && !tables.groups[group].is_bytes
                 && counted.is_invariant(inst.args[0])
                 && counted.is_in_step(inst.args[1])
         };

@@ -80,6 +80,9 @@ impl Inference<'_> {
                     }
                     result = self.lattice.join(result, shared);
                 }
+                Flow::StoresItems(target, Source::Bytes) => {
+                    part(args, target).collections().for_each(|container| self.lattice.write_bytes(container));
+                }
                 Flow::StoresItems(target, source) => {
                     let items = self.source(source, call);
                     for (container, label) in self.items_reached(target, call) {
@@ -137,6 +140,7 @@ impl Inference<'_> {
         match source {
             Source::Whole(operand) => part(args, operand),
             Source::New(kinds) => kinds.into(),
+            Source::Bytes => Kinds::NATURAL.into(),
             Source::Computed(rule) => rule(&kinds_of(args)).into(),
             Source::Items(operand) => {
                 let has_letters = call.access != Access::Keyed || args[1].kinds.meets(Kinds::WHOLE);

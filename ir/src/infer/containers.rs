@@ -63,6 +63,10 @@ bitflags! {
         const SHIFTED = 1 << 2;
         /// It changes one, or asks whether two are the very same. Equal ones cannot then be shared.
         const TOLD_APART = 1 << 3;
+        /// A builtin adds bytes to it.
+        const GIVEN_BYTES = 1 << 4;
+        /// Anything else adds an item to it, which may be no byte.
+        const GIVEN_OTHERS = 1 << 5;
     }
 }
 
@@ -170,7 +174,14 @@ impl Lattice {
         self.read(cell, reader)
     }
 
+    /// Adds bytes to a container that is uniform.
+    pub fn write_bytes(&mut self, container: Container) {
+        self.note(container, Uses::GIVEN_BYTES);
+        self.write(self.contents(container).items, Kinds::NATURAL.into());
+    }
+
     pub fn write_item(&mut self, container: Container, label: Option<Label>, fact: Fact) {
+        self.note(container, Uses::GIVEN_OTHERS);
         let cell = self.part(container, label);
         self.write(cell, fact);
         if let Contents { parts: Some(_), items, uses, .. } = *self.contents(container)

@@ -155,14 +155,15 @@ impl<'i, 'p> Numbering<'i, 'p> {
         let contents = lattice.contents(container);
         if let Some(parts) = lattice.fields(container) {
             let shape = self.shape_of_parts(group, contents.kinds, parts);
-            return GroupData { layout: Layout::Record(shape), items: Type::default() };
+            return GroupData { layout: Layout::Record(shape), ..GroupData::default() };
         }
         let layout = match contents.kinds {
             Kinds::DICT => Layout::HashTable { keys: self.numbered_in(contents.keys) },
             _ if contents.uses.contains(Uses::SHIFTED) => Layout::Queue,
             _ => Layout::Array,
         };
-        GroupData { layout, items: self.numbered_in(contents.items) }
+        let is_bytes = contents.uses.contains(Uses::GIVEN_BYTES) && !contents.uses.contains(Uses::GIVEN_OTHERS);
+        GroupData { layout, items: self.numbered_in(contents.items), is_bytes }
     }
 
     /// Adds the shape of a tuple or a struct. A key that is only ever read gets no field.

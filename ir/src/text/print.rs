@@ -72,8 +72,10 @@ impl<'p> Printer<'p> {
 
     fn tables(&self, f: &mut Formatter) -> fmt::Result {
         let tables = &self.program.tables;
-        for (group, &GroupData { layout, items }) in &tables.groups {
+        for (group, &GroupData { layout, items, is_bytes }) in &tables.groups {
             match layout {
+                Layout::Array if is_bytes => writeln!(f, "{group}: bytes"),
+                Layout::Queue if is_bytes => writeln!(f, "{group}: queue bytes"),
                 Layout::Array => writeln!(f, "{group}: {}", self.ty(items)),
                 Layout::Queue => writeln!(f, "{group}: queue {}", self.ty(items)),
                 Layout::HashTable { keys } => writeln!(f, "{group}: table {}, {}", self.ty(keys), self.ty(items)),

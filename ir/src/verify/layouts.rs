@@ -3,7 +3,7 @@
 use super::{Rule, Verdict, Verifier};
 use crate::typing::result_kinds;
 use crate::{Group, Inst, Layout, Op, Place, Type, Val};
-use symjit_runtime::{Access, Builtin, Effect, Flow, Kinds};
+use symjit_runtime::{Access, Builtin, Effect, Flow, Kinds, Source};
 
 impl Verifier<'_> {
     pub(super) fn layouts(&self, value: Val, inst: &Inst) -> Verdict {
@@ -11,6 +11,8 @@ impl Verifier<'_> {
         let is_sorted =
             fits_kind(Kinds::LIST, inst.ty.lists.expand()) && fits_kind(Kinds::DICT, inst.ty.dicts.expand());
         let fits = match inst.op {
+            Op::Store(Place::Item(group)) | Op::Append(group) if self.is_bytes(group) => false,
+            Op::NewList if inst.ty.groups().any(|group| self.is_bytes(group)) => inst.args.is_empty(),
             Op::Load(place) | Op::Store(place) => self.has_place(place, inst),
             Op::Append(group) | Op::Vacate(group) => self.is_array(group),
             Op::NewList | Op::NewDict => !self.has_fields(inst.ty),
@@ -36,6 +38,10 @@ impl Verifier<'_> {
         matches!(self.layout(group), Layout::Array | Layout::Queue)
     }
 
+    fn is_bytes(&self, group: Group) -> bool {
+        self.program.tables.groups[group].is_bytes
+    }
+
     fn has_fields(&self, ty: Type) -> bool {
         ty.groups().any(|group| matches!(self.layout(group), Layout::Record(_)))
     }
@@ -55,7 +61,7 @@ impl Verifier<'_> {
     }
 
     /// Only a builtin that leaves each item in its place may change or share a tuple or a struct, and
-    /// only a queue may have its head moved. A call that must fail does neither.
+    /// only a queue may have its head moved. Bytes get only bytes. A call that must fail does none of this.
     fn can_take(&self, builtin: Builtin, inst: &Inst) -> bool {
         let (declaration, operands) = (builtin.declaration(), self.function.types_of(&inst.args));
         let (access, kinds) = (declaration.typing.access, result_kinds(builtin, &operands));
@@ -63,7 +69,11 @@ impl Verifier<'_> {
         let Some(&first) = operands.first().filter(|_| !kinds.is_empty()) else { return true };
         let is_reshaped = declaration.effect == Effect::Writes && access != Access::Keyed;
         let is_shifted = access == Access::Shifting;
+        let stores_others = |flow| matches!(flow, Flow::StoresItems(_, source) if !matches!(source, Source::Bytes));
+        let may_widen = declaration.typing.flows().any(stores_others) && first.groups().any(|it| self.is_bytes(it));
+        let misses_lists = access == Access::Keyed && !operands[1].kinds.meets(Kinds::WHOLE);
         !(is_reshaped && self.has_fields(first))
+            && (!may_widen || misses_lists)
             && (access == Access::InPlace || !declaration.typing.flows().any(shares_fields))
             && (!is_shifted || first.lists.expand().is_none_or(|group| self.layout(group) == Layout::Queue))
     }

@@ -38,9 +38,9 @@ impl Lowering<'_> {
 
     /// Asserts that `held` is laid out as its group says, if it is of that group's kind.
     fn assert_layout(&mut self, value: Val, held: &Held, group: Group) {
-        let GroupData { layout, items } = self.context.program.tables.groups[group];
+        let data @ GroupData { layout, .. } = self.context.program.tables.groups[group];
         let header = match layout {
-            Layout::Array | Layout::Queue => layout::list_header(items.rep().storage()),
+            Layout::Array | Layout::Queue => layout::list_header(data.storage()),
             Layout::HashTable { .. } => layout::hash_table_header(),
             Layout::Record(shape) => self.record_header(shape),
         };

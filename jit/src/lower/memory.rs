@@ -28,8 +28,12 @@ impl Lowering<'_> {
         self.context.program.tables.type_at(place, self.function).rep()
     }
 
+    fn storage_of(&self, group: Group) -> Storage {
+        self.context.program.tables.groups[group].storage()
+    }
+
     fn item_address(&mut self, group: Group, items: Value, position: Value) -> Value {
-        let width = self.rep_at(Place::Item(group)).storage().width();
+        let width = self.storage_of(group).width();
         let offset = self.e.ins().ishl_imm_s(position, i64::from(width.trailing_zeros()));
         self.e.ins().iadd(items, offset)
     }
@@ -61,8 +65,13 @@ impl Lowering<'_> {
             return self.load_from_table(place, args, kinds);
         }
         let ((base, offset), rep) = (self.address(place, args), Rep::of(kinds));
-        if let Place::Head(_) = place {
-            return Held { rep, words: smallvec![self.e.load_unsigned(I32, base, offset)], kinds };
+        let narrow = match place {
+            Place::Head(_) => Some(I32),
+            Place::Item(group) => (self.storage_of(group) == Storage::Bytes).then_some(I8),
+            _ => None,
+        };
+        if let Some(ty) = narrow {
+            return Held { rep, words: smallvec![self.e.load_unsigned(ty, base, offset)], kinds };
         }
         let words = words(rep).iter().enumerate().map(|(index, &ty)| self.e.load(ty, base, offset + WORD * index));
         Held { rep, words: words.collect(), kinds }
@@ -190,7 +199,7 @@ impl Lowering<'_> {
     /// A list that this function goes on to append to starts with room, which saves a call of the runtime.
     pub(super) fn new_list(&mut self, list: Val, values: &[Val]) -> Value {
         let group = self.function[list].ty.lists.expect("lists are grouped");
-        let storage = self.rep_at(Place::Item(group)).storage();
+        let storage = self.storage_of(group);
         let capacity =
             values.len().max(if self.growing.contains(list) { layout::FIRST_BUFFER / storage.width() } else { 0 });
         let items = if capacity == 0 {

@@ -75,6 +75,9 @@ rules! {
     negation(number) { number.whole_tags() & Kinds::NUMBER }
     same_number(number) { number & Kinds::NUMBER }
     magnitude(number) { arithmetic(number, number, NATURAL) }
+    divisor(a, b) { arithmetic(a & Kinds::WHOLE, b & Kinds::WHOLE, NATURAL) }
+    residue(base, exponent, modulus) { divisor(&[divisor(&[base, exponent]), modulus]) }
+    root(number) { divisor(&[number, number]) }
     rounded(number) { truncated(number) }
     least(a, b) { (a | b) & Kinds::NUMBER }
     greatest(a, b) { ((a | b) & Kinds::NUMBER) - Kinds::NEGATIVE.when(a.within(NATURAL) || b.within(NATURAL)) }

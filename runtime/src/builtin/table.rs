@@ -1,7 +1,7 @@
 //! The table of builtins, which the parent module explains.
 
-use super::Access::{InPlace, Keyed, Searching, Shifting};
-use super::Source::{Computed, Items, Keys, New, Whole};
+use super::Access::{Fields, InPlace, Keyed, Searching, Shifting};
+use super::Source::{Bytes, Computed, Items, Keys, New, Whole};
 use super::forms::*;
 use super::signature::{self, Implementation};
 use super::{Declaration, Effect, Operand, Typing, rules};
@@ -99,6 +99,7 @@ builtins! {
     }
     convert {
         Pure ToInt "int" to_int(value) => kinds(rules::as_int), forms(&[INT, BOOL, FLOAT, STR]);
+        Pure ToIntInBase "int" to_int_in_base(text, base);
         Pure ToLong "long" to_long(value) => kinds(rules::as_long);
         Pure ToFloat "float" to_float(value) => kinds(rules::as_float), forms(ONE_NUMBER);
         Pure ToStr "str" to_str(value) => forms(&[STR]);
@@ -108,6 +109,10 @@ builtins! {
     }
     format {
         Pure Format "format" format(template, values);
+        Pure FormatValue "format" format_value(value, style);
+    }
+    repr {
+        Pure Repr "repr" repr(value) => access(Fields);
     }
     math {
         Pure Abs "abs" abs(number) => kinds(rules::magnitude), forms(ONE_NUMBER);
@@ -132,6 +137,15 @@ builtins! {
         Pure Atan "atan" atan(number);
         Pure Atan2 "atan2" atan2(y, x);
     }
+    decimal {
+        Pure RoundTo "round" round_to(number, decimals);
+    }
+    number_theory {
+        Pure Gcd "gcd" gcd(left, right) => kinds(rules::divisor);
+        Pure PowMod "pow_mod" pow_mod(base, exponent, modulus) => kinds(rules::residue);
+        Pure Isqrt "isqrt" isqrt(number) => kinds(rules::root);
+        Pure CountBits "count_bits" count_bits(number) => bounds(0, i64::BITS as i64);
+    }
     random {
         World Random "random" random();
         World RandomInt "random_int" random_int(low, high) => kinds(rules::at_least);
@@ -142,6 +156,8 @@ builtins! {
         Pure EndsWith "ends_with" ends_with(text, suffix);
         Writes SplitBlanks "split" split_blanks(pieces, text) => stores(pieces, New(Kinds::STR)), shares(pieces);
         Writes Split "split" split(pieces, text, separator) => stores(pieces, New(Kinds::STR)), shares(pieces);
+        Writes SplitAtMost "split" split_at_most(pieces, text, separator, most)
+            => stores(pieces, New(Kinds::STR)), shares(pieces);
         Writes Lines "lines" lines(pieces, text) => stores(pieces, New(Kinds::STR)), shares(pieces);
         Pure Join "join" join(items, separator) => access(Searching);
         Pure JoinParts "+" join_parts(first, second, third, fourth);
@@ -149,6 +165,9 @@ builtins! {
         Pure Upper "upper" upper(text) => forms(&[STR]);
         Pure Lower "lower" lower(text) => forms(&[STR]);
         Pure Trim "trim" trim(text);
+        Pure IsDigit "is_digit" is_digit(text);
+        Pure IsLetter "is_letter" is_letter(text);
+        Pure IsSpace "is_space" is_space(text);
         Pure Ord "ord" ord(letter) => bounds(0, char::MAX as i64), forms(&[STR]);
         Pure Chr "chr" chr(code) => forms(&[INT]);
     }
@@ -162,6 +181,7 @@ builtins! {
                access(Keyed), forms(&[LIST_AT, DICT]);
         Pure Slice "slice" slice(sequence, start, stop) => kinds(rules::same_sequence), shares(sequence);
         Pure Find "find" find(sequence, item) => access(Searching), bounds(-1, LONGEST), forms(&[LIST]);
+        Pure FindFrom "find" find_from(sequence, item, start) => access(Searching), bounds(-1, LONGEST);
         Pure Contains "contains" contains(collection, item) => access(Searching), forms(&[DICT, LIST, STR]);
         Writes Remove "remove" remove(collection, key)
             => kinds(rules::removed_item), gives(Items(collection.only(Kinds::LIST.or(Kinds::DICT)))), adds_nothing(),
@@ -231,6 +251,7 @@ builtins! {
     io {
         World Print "<<" print(value, ending);
         World PrintError "eprint" print_error(value);
+        World Flush "flush" flush();
         World Input ">>" input();
         World GuessInt ">>" guess_int(line, guesses);
         World ReadLine "read_line" read_line();
@@ -240,6 +261,54 @@ builtins! {
         World ReadFile "read_file" read_file(path);
         World WriteFile "write_file" write_file(path, text);
         World FileExists "file_exists" file_exists(path);
+        World AppendFile "files.append" append_file(path, text);
+    }
+    file_lines {
+        World OpenLines "files.each_line" open_lines(path);
+        World NextLine "files.each_line" next_line();
+        World CloseLines "files.each_line" close_lines();
+    }
+    folders {
+        Writes ListFolder "files.list" list(names, folder) => stores(names, New(Kinds::STR));
+        Writes WalkFolder "files.walk" walk(paths, folder) => stores(paths, New(Kinds::STR));
+        World IsFolder "files.is_folder" is_folder(path);
+        World FileSize "files.size" size(path);
+        World FileTime "files.modified" modified(path);
+        World MakeFolder "files.make_folder" make_folder(path);
+        World RemoveFile "files.remove" remove(path);
+        World RenameFile "files.rename" rename(old, new);
+    }
+    byte_lists {
+        Writes ToBytes "to_bytes" to_bytes(list, text) => stores(list, Bytes);
+        Pure FromBytes "from_bytes" from_bytes(list);
+        Writes ReadFileBytes "files.read_bytes" read_bytes(list, path) => stores(list, Bytes);
+        Writes InputBytes "files.input_bytes" input_bytes(list) => stores(list, Bytes);
+        World WriteFileBytes "files.write_bytes" write_bytes(path, list);
+        World PrintBytes "files.print_bytes" print_bytes(list);
+    }
+    json {
+        Pure ParseJson "json.parse" parse(model, text) => gives(Items(model));
+        Pure FormatJson "json.format" format(value, indent);
+    }
+    csv {
+        Writes ParseCsv "csv.parse" parse(rows, model, text, separator) => stores(rows, Whole(model));
+        Writes CsvRecords "csv.records" records(records, model, text, separator) => stores(records, Whole(model));
+        Pure FormatCsv "csv.format" format(rows, separator);
+    }
+    regex {
+        Pure Matches "regex.matches" matches(text, pattern);
+        Writes FindMatch "regex.find" find(groups, text, pattern) => stores(groups, New(Kinds::STR.or(Kinds::NULL)));
+        Writes FindMatches "regex.find_all" find_all(all, model, text, pattern) => stores(all, Whole(model));
+        Writes SplitAtMatches "regex.split" split(pieces, text, pattern) => stores(pieces, New(Kinds::STR));
+        Pure ReplaceMatches "regex.replace" replace(text, pattern, new);
+    }
+    time {
+        World Now "time.now" now();
+        World FormatTime "time.format" format(seconds, pattern, zone);
+        World ParseTime "time.parse" parse(text, pattern, zone);
+    }
+    process {
+        Writes RunProcess "process.run" run(texts, words, input) => stores(texts, New(Kinds::STR));
     }
     inspect {
         Pure Inspect "str" inspect(value);
@@ -272,6 +341,7 @@ builtins! {
         World Complain "error" complain(template, culprit);
         World Unanswered "call" unanswered(receiver, name, arity);
         World Caught "!/" caught();
+        World PassOn "!/" pass_on();
         World WarnOnce "warning" warn_once(message);
     }
 }

@@ -49,6 +49,8 @@ pub enum Source {
     Keys(Operand),
     /// New values, which are neither lists, dicts nor records.
     New(Kinds),
+    /// New Ints from 0 to 255. A list that gets no other items keeps each in a byte.
+    Bytes,
     /// New values whose kinds depend on those of the operands.
     Computed(KindRule),
 }
@@ -78,6 +80,8 @@ pub enum Access {
     Searching,
     /// What it shares keeps each item at its position or key.
     InPlace,
+    /// It is like `Any`, and may also read the fields of objects.
+    Fields,
     /// It is like `Any`, and may also move the head of an array.
     Shifting,
 }

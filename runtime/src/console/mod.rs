@@ -68,6 +68,14 @@ impl Console {
         if self.is_terminal && parts.iter().any(|part| part.contains(&b'\n')) { self.flush() } else { Ok(()) }
     }
 
+    /// Prints bytes that need not be text, and so have no escapes to replace.
+    pub fn print_raw(&mut self, bytes: &[u8]) -> Outcome<()> {
+        let has_escapes = std::mem::take(&mut self.has_escapes);
+        let outcome = self.print(bytes, b"");
+        self.has_escapes = has_escapes;
+        outcome
+    }
+
     /// Prints what the buffer has no room for.
     #[inline(never)]
     fn overflow(&mut self, parts: [&[u8]; 2]) -> Outcome<()> {

@@ -159,6 +159,13 @@ impl Array {
         (self.storage() == Storage::Floats).then(|| task(unsafe { self.as_slice() }))
     }
 
+    /// The same for items that are stored as bytes.
+    #[inline(always)]
+    pub(crate) fn with_bytes<R>(self, task: impl FnOnce(&mut [u8]) -> R) -> Option<R> {
+        // SAFETY: the storage is Bytes, and the slice does not outlast the call.
+        (self.storage() == Storage::Bytes).then(|| task(unsafe { self.as_slice() }))
+    }
+
     /// Whether two arrays that are both stored as Ints have the same items.
     #[inline(always)]
     pub(crate) fn equal_ints(self, other: Array) -> Option<bool> {
@@ -287,6 +294,18 @@ impl Array {
         Ok(())
     }
 
+    /// Appends an Int for each byte.
+    pub(crate) fn extend_with_bytes(self, rt: &mut Runtime, bytes: &[u8]) -> Outcome<()> {
+        self.reserve(&mut rt.heap, bytes.len())?;
+        if self.storage() != Storage::Bytes {
+            return bytes.iter().try_for_each(|&byte| self.push(rt, i64::from(byte).into()));
+        }
+        // SAFETY: there is room for the bytes behind the last item.
+        unsafe { bytes.as_ptr().copy_to_nonoverlapping(self.slot(self.head() + self.len()), bytes.len()) };
+        self.cell().len.set(self.len() + bytes.len());
+        Ok(())
+    }
+
     /// A new array with a range of the items.
     pub(crate) fn slice(self, rt: &mut Runtime, range: Range<usize>) -> Outcome<Array> {
         let part = Array::new(rt, self.storage(), range.len())?;
@@ -304,7 +323,7 @@ impl Array {
         unsafe {
             let first = self.slot(self.head() + start);
             match self.storage() {
-                Storage::Bools => first.write_bytes(value.bits() as u8, count),
+                Storage::Bools | Storage::Bytes => first.write_bytes(value.bits() as u8, count),
                 Storage::Values => (0..count).for_each(|index| first.cast::<Value>().add(index).write(value)),
                 Storage::Ints | Storage::Floats | Storage::Pointers => {
                     (0..count).for_each(|index| first.cast::<u64>().add(index).write(value.bits()));
@@ -378,7 +397,7 @@ impl Array {
         // SAFETY: each type has the width of its storage, and the items only change places.
         unsafe {
             match self.storage() {
-                Storage::Bools => self.as_slice::<u8>().reverse(),
+                Storage::Bools | Storage::Bytes => self.as_slice::<u8>().reverse(),
                 Storage::Ints | Storage::Floats | Storage::Pointers => self.as_slice::<u64>().reverse(),
                 Storage::Values => self.as_slice::<Value>().reverse(),
             }
@@ -416,6 +435,7 @@ mod tests {
             let cases = [
                 (Storage::Bools, true.into(), 2i64.into()),
                 (Storage::Ints, 7i64.into(), text),
+                (Storage::Bytes, 255i64.into(), 256i64.into()),
                 (Storage::Floats, 0.5.into(), 7i64.into()),
                 (Storage::Pointers, text, 7i64.into()),
                 (Storage::Pointers, Value::NULL, Value::UNSET),

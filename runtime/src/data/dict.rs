@@ -26,6 +26,11 @@ impl Dict {
         Ok(Dict(HashTable::new(rt)?.address() as *mut Header))
     }
 
+    /// An empty hash table with room for so many keys.
+    pub(crate) fn with_room(rt: &mut Runtime, keys: usize) -> Outcome<Dict> {
+        Ok(Dict(HashTable::with_room(rt, keys)?.address() as *mut Header))
+    }
+
     /// A dict to which a literal's entries are yet to be assigned.
     pub(crate) fn with_layout(rt: &mut Runtime, layout: Layout) -> Outcome<Dict> {
         let Some(shape) = layout.shape() else { return Dict::new(rt) };

@@ -132,6 +132,13 @@ impl HashTable {
         }
     }
 
+    /// An empty table that need not grow before it has so many keys.
+    pub(super) fn with_room(rt: &mut Runtime, keys: usize) -> Outcome<HashTable> {
+        let table = HashTable::new(rt)?;
+        table.rebuild_with_slots(rt, table, SLOTS_PER_ENTRY * keys)?;
+        Ok(table)
+    }
+
     #[inline(always)]
     pub(crate) fn len(self) -> usize {
         self.cell().len.get() as usize
@@ -281,9 +288,14 @@ impl HashTable {
     }
 
     /// Gives the table new arrays with room to grow, and the entries of `source` without the holes.
-    #[inline(never)]
     fn rebuild(self, rt: &mut Runtime, source: HashTable) -> Outcome<()> {
-        let count = (SLOTS_PER_KEY * source.len()).next_power_of_two().max(FEWEST_SLOTS);
+        self.rebuild_with_slots(rt, source, SLOTS_PER_KEY * source.len())
+    }
+
+    /// `wanted` is a number of slots that has room for all the entries of `source`.
+    #[inline(never)]
+    fn rebuild_with_slots(self, rt: &mut Runtime, source: HashTable, wanted: usize) -> Outcome<()> {
+        let count = wanted.next_power_of_two().max(FEWEST_SLOTS);
         let slots = Buffer::new(&mut rt.heap, Contents::Plain, count, size_of::<u32>() as u8)?;
         let entries = Buffer::new(&mut rt.heap, Contents::Entries, count / SLOTS_PER_ENTRY, ENTRY_SIZE as u8)?;
         let (old, cell) = (source.entries(), self.cell());

@@ -1,6 +1,6 @@
 //! Objects, closures and captured variables: a shape and its fields.
 
-use super::handle;
+use super::{Storage, handle};
 use crate::heap::Header;
 use crate::{Outcome, Runtime, Tag, Value};
 
@@ -41,6 +41,19 @@ impl Record {
     #[inline(always)]
     pub(crate) fn tag(self) -> Tag {
         self.cell().tag
+    }
+
+    pub(crate) fn header(&self) -> &Header {
+        self.cell()
+    }
+
+    /// The name and value of each field of an object, however the engine has laid them out.
+    pub(crate) fn members(self, rt: &Runtime) -> impl Iterator<Item = (&str, Value)> {
+        rt.image.shapes[self.shape() as usize].members.iter().map(move |member| {
+            let field = (self.address() + member.offset as usize) as *const u8;
+            // SAFETY: the image describes the record, and every field has a value before a program can pass it on.
+            (member.key.as_str(), unsafe { Storage::ALL[usize::from(member.storage)].read(field, 0) })
+        })
     }
 
     #[inline(always)]

@@ -16,18 +16,20 @@ pub enum Storage {
     Pointers,
     /// Tagged values of any kind.
     Values,
+    /// Ints from 0 to 255, a byte for each. Only an array has this storage.
+    Bytes,
 }
 
 impl Storage {
     /// In the order of their numbers.
-    pub(crate) const ALL: [Storage; 5] =
-        [Storage::Bools, Storage::Ints, Storage::Floats, Storage::Pointers, Storage::Values];
+    pub(crate) const ALL: [Storage; 6] =
+        [Storage::Bools, Storage::Ints, Storage::Floats, Storage::Pointers, Storage::Values, Storage::Bytes];
 
     /// The size of an item in bytes.
     #[inline(always)]
     pub const fn width(self) -> usize {
         match self {
-            Storage::Bools => size_of::<bool>(),
+            Storage::Bools | Storage::Bytes => size_of::<u8>(),
             Storage::Ints | Storage::Floats | Storage::Pointers => size_of::<u64>(),
             Storage::Values => size_of::<Value>(),
         }
@@ -36,7 +38,7 @@ impl Storage {
     #[inline(always)]
     pub(crate) const fn contents(self) -> Contents {
         match self {
-            Storage::Bools | Storage::Ints | Storage::Floats => Contents::Plain,
+            Storage::Bools | Storage::Bytes | Storage::Ints | Storage::Floats => Contents::Plain,
             Storage::Pointers => Contents::Pointers,
             Storage::Values => Contents::Values,
         }
@@ -55,6 +57,7 @@ impl Storage {
             Storage::Floats => value.tag() == Tag::Float,
             Storage::Pointers => value.is_pointer() || value.tag() == Tag::Null,
             Storage::Values => true,
+            Storage::Bytes => value.tag() == Tag::Int && u8::try_from(value.bits()).is_ok(),
         };
         assert!(fits, "the value fits the storage");
     }
@@ -69,6 +72,7 @@ impl Storage {
             match self {
                 Storage::Values => items.cast::<Value>().add(index).read(),
                 Storage::Bools => (items.add(index).read() != 0).into(),
+                Storage::Bytes => i64::from(items.add(index).read()).into(),
                 Storage::Ints => Value::from_parts(Tag::Int, word()),
                 Storage::Floats => Value::from_parts(Tag::Float, word()),
                 Storage::Pointers if word() == 0 => Value::NULL,
@@ -88,7 +92,7 @@ impl Storage {
         unsafe {
             match self {
                 Storage::Values => items.cast::<Value>().add(index).write(value),
-                Storage::Bools => items.add(index).write(value.bits() as u8),
+                Storage::Bools | Storage::Bytes => items.add(index).write(value.bits() as u8),
                 Storage::Ints | Storage::Floats | Storage::Pointers => {
                     items.cast::<u64>().add(index).write(value.bits());
                 }

@@ -60,6 +60,16 @@ pub fn write(path: &Path, contents: &[u8], purpose: Purpose) -> io::Result<()> {
     })
 }
 
+/// Adds `contents` at the end of a file, which is made if need be. If only a part fits, that is taken back.
+pub fn append(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let mut file = OpenOptions::new().append(true).create(true).open(path)?;
+    let old = file.metadata()?;
+    if !old.is_file() {
+        return file.write_all(contents);
+    }
+    signals::without_endings(|| file.write_all(contents).inspect_err(|_| _ = file.set_len(old.len())))
+}
+
 /// One regular file that is to be written.
 struct Job<'a> {
     path: &'a Path,

@@ -42,7 +42,7 @@ pub struct Header {
 impl Header {
     /// The flag in `detail` of a cell that is not in a block.
     pub const LARGE: u8 = 0x80;
-    /// The flag of a list or dict that is being printed, by which one inside itself is noticed.
+    /// The flag of a list, dict or object that is being printed, by which one inside itself is noticed.
     pub const PRINTING: u8 = 0x40;
     /// The flag of a list or dict that is a tuple or a struct.
     pub const HAS_FIELDS: u8 = 0x20;

@@ -70,32 +70,48 @@ pub fn slice(rt: &mut Runtime, sequence: Sequence, start: i64, stop: i64) -> Out
 }
 
 #[inline(always)]
-fn search(rt: &Runtime, name: &str, sequence: Sequence, item: Value) -> Outcome<Option<usize>> {
-    match (sequence, Str::accept(item)) {
-        (Sequence::Str(text), Some(part)) => Ok(text::find(text, part)),
-        (Sequence::Str(_), None) => {
-            fail!("`{name}` in a String needs a String, not {}", rt.type_name(item))
-        }
-        (Sequence::List(list), _) => {
-            for (index, candidate) in list.iter().enumerate() {
-                if compare::equal_at(candidate, item, 0)? {
-                    return Ok(Some(index));
-                }
-            }
-            Ok(None)
+fn part_of_text(rt: &Runtime, name: &str, item: Value) -> Outcome<Str> {
+    let Some(part) = Str::accept(item) else {
+        fail!("`{name}` in a String needs a String, not {}", rt.type_name(item))
+    };
+    Ok(part)
+}
+
+#[inline(always)]
+fn search_list(list: List, item: Value, start: usize) -> Outcome<Option<usize>> {
+    for index in start..list.len() {
+        if compare::equal_at(list.get(index), item, 0)? {
+            return Ok(Some(index));
         }
     }
+    Ok(None)
 }
 
 pub fn find(rt: &mut Runtime, sequence: Sequence, item: Value) -> Outcome<i64> {
-    Ok(search(rt, "find", sequence, item)?.map_or(-1, |index| index as i64))
+    let found = match sequence {
+        Sequence::Str(text) => text::find(text, part_of_text(rt, "find", item)?),
+        Sequence::List(list) => search_list(list, item, 0)?,
+    };
+    Ok(found.map_or(-1, |index| index as i64))
+}
+
+pub fn find_from(rt: &mut Runtime, sequence: Sequence, item: Value, start: i64) -> Outcome<i64> {
+    let position = |len: usize| if start < 0 { start + len as i64 } else { start }.max(0) as usize;
+    let found = match sequence {
+        Sequence::Str(text) => match (part_of_text(rt, "find", item)?, position(text.chars())) {
+            (part, start) if start <= text.chars() => text::find_from(rt, text, part, start)?,
+            _ => None,
+        },
+        Sequence::List(list) => search_list(list, item, position(list.len()))?,
+    };
+    Ok(found.map_or(-1, |index| index as i64))
 }
 
 pub fn contains(rt: &mut Runtime, collection: Collection, item: Value) -> Outcome<bool> {
     let found = match collection {
         Collection::Dict(dict) => dicts::find(dict, item)?,
-        Collection::Str(text) => search(rt, "contains", Sequence::Str(text), item)?,
-        Collection::List(list) => search(rt, "contains", Sequence::List(list), item)?,
+        Collection::Str(text) => text::find(text, part_of_text(rt, "contains", item)?),
+        Collection::List(list) => search_list(list, item, 0)?,
     };
     Ok(found.is_some())
 }

@@ -38,7 +38,15 @@ pub fn to_int(rt: &mut Runtime, value: Value) -> Outcome<i64> {
     converted.ok_or_else(|| unconvertible(rt, value, "Int"))
 }
 
-fn parse_long(rt: &mut Runtime, text: &str) -> Outcome<Option<BigInt>> {
+pub fn to_int_in_base(rt: &mut Runtime, text: Str, base: i64) -> Outcome<i64> {
+    if !(2..=36).contains(&base) {
+        fail!("the base of `int` must be from 2 to 36, not {base}");
+    }
+    let parsed = i64::from_str_radix(text.text().trim(), base as u32);
+    parsed.map_err(|_| unconvertible(rt, text.into(), &format!("Int in base {base}")))
+}
+
+pub fn parse_long(rt: &mut Runtime, text: &str) -> Outcome<Option<BigInt>> {
     /// A decimal digit holds a little less than this.
     const BITS_PER_DIGIT: u64 = 4;
     admit_bits(rt, BITS_PER_DIGIT * text.len() as u64)?;

@@ -129,6 +129,7 @@ fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<
         View::Bool(flag) => out.put(if flag { b"true" } else { b"false" }),
         View::Float(number) => show_float(out, number),
         View::Long(long) => out.put(whole_text(long.get()).as_bytes()),
+        View::Function(record) if rt.shape_name(record).is_empty() => out.put(b"<function>"),
         View::Function(record) => out.put(format!("<function {}>", rt.shape_name(record)).as_bytes()),
         View::Object(record) => out.put(format!("<{}>", rt.shape_name(record)).as_bytes()),
         View::List(list) => {
@@ -147,7 +148,7 @@ fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<
     }
 }
 
-/// Shows the items of a list or dict between brackets, or dots if it is being shown already.
+/// Shows the items of a list, dict or object between brackets, or dots if it is being shown already.
 pub fn show_items<T>(
     out: &mut Sink,
     header: &Header,
@@ -250,4 +251,12 @@ pub fn excerpt(rt: &Runtime, value: Value, longest: usize) -> String {
     }
     let short = short.replace('\n', "\\n");
     if value.tag() == Tag::Str { format!("\"{short}\"") } else { short }
+}
+
+/// Says where a byte lies in some data, for a message.
+pub fn place_in(text: &str, offset: usize) -> String {
+    let before = &text[..text.floor_char_boundary(offset)];
+    let line_end = if text.contains('\n') { '\n' } else { '\r' };
+    let column = before.chars().rev().take_while(|&letter| letter != line_end).count() + 1;
+    format!("line {}, column {column}", before.matches(line_end).count() + 1)
 }

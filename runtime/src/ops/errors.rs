@@ -41,19 +41,27 @@ pub fn unanswered(rt: &mut Runtime, receiver: Value, name: Str, given: i64) -> O
     };
     let methods = &rt.image.shapes[record.shape() as usize].methods;
     let mut arities = methods.iter().filter(|method| method.name == name).map(|method| method.arity);
+    let callee = if callee.is_empty() { "this function".to_owned() } else { format!("`{callee}`") };
     match (arities.next(), arities.next()) {
         (None, _) if !name.is_empty() => fail!("{kind} has no method `{name}`"),
-        (Some(1), None) => fail!("`{callee}` takes 1 argument, but got {given}"),
-        (Some(wanted), None) => fail!("`{callee}` takes {wanted} arguments, but got {given}"),
-        _ => fail!("`{callee}` cannot take {given} as its number of arguments"),
+        (Some(1), None) => fail!("{callee} takes 1 argument, but got {given}"),
+        (Some(wanted), None) => fail!("{callee} takes {wanted} arguments, but got {given}"),
+        _ => fail!("{callee} cannot take {given} as its number of arguments"),
     }
 }
 
 /// Ends the fault that a handler has caught, and gives its message.
 pub fn caught(rt: &mut Runtime) -> Outcome<Str> {
     let fault = rt.fault.take();
-    rt.trace.clear();
-    Str::new(rt, fault.as_ref().map_or("", |fault| fault.message()))
+    let message = Str::new(rt, fault.as_ref().map_or("", |fault| fault.message()));
+    rt.caught = fault;
+    message
+}
+
+/// Raises the fault that has just been caught again, with the places that it has passed.
+pub fn pass_on(rt: &mut Runtime) -> Outcome<Infallible> {
+    rt.is_passing_on = true;
+    Err(rt.caught.take().expect("a handler is running"))
 }
 
 pub fn warn_once(rt: &mut Runtime, message: Str) -> Outcome<()> {

@@ -1,8 +1,7 @@
 //! Reading and writing whole files.
 
-use super::display::quote;
+use super::display::excerpt;
 use super::io;
-use crate::fault::fail;
 use crate::files::{self, Purpose};
 use crate::heap::Heap;
 use crate::input::{Input, PIECE_SIZE};
@@ -13,8 +12,7 @@ use std::path::Path;
 
 pub fn read_file(rt: &mut Runtime, path: Str) -> Outcome<Str> {
     let (name, path) = (describe(rt, path), os_text::path(path.text()));
-    // Opening a pipe again would skip what the program has buffered but not yet used.
-    if ask(rt, || files::own_descriptor(&path) == Some(libc::STDIN_FILENO) && !path.is_file())? {
+    if ask(rt, || is_standard_input(&path))? {
         return io::read_all(rt);
     }
     let mut input = Input::holding(rt.journal.once(|| read_bytes(&mut rt.heap, &path, &name))?);
@@ -22,9 +20,20 @@ pub fn read_file(rt: &mut Runtime, path: Str) -> Outcome<Str> {
     io::decode(rt, &mut input, all, &name)
 }
 
+/// Whether a path must be read through the program's own input. Opening a pipe again would skip what
+/// the program has buffered but not yet used.
+pub fn is_standard_input(path: &Path) -> bool {
+    files::own_descriptor(path) == Some(libc::STDIN_FILENO) && !path.is_file()
+}
+
+/// The error for an `action`, such as "read", that the system refuses on the file called `name`.
+pub fn refusal(action: &str, name: &str, error: std::io::Error) -> Fault {
+    Fault::error(format_args!("cannot {action} {name}: {}", describe_io_error(&error)))
+}
+
 /// Reads in pieces that double, so that the heap's limit also stops a file without end.
 fn read_bytes(heap: &mut Heap, path: &Path, name: &str) -> Outcome<Vec<u8>> {
-    let refusal = |error| Fault::error(format_args!("cannot read {name}: {}", describe_io_error(&error)));
+    let refusal = |error| refusal("read", name, error);
     let (file, mut bytes) = (File::open(path).map_err(refusal)?, Vec::new());
     let mut piece = file.metadata().map_or(0, |file| file.len() as usize) + 1;
     loop {
@@ -38,21 +47,33 @@ fn read_bytes(heap: &mut Heap, path: &Path, name: &str) -> Outcome<Vec<u8>> {
 }
 
 pub fn write_file(rt: &mut Runtime, path: Str, text: Str) -> Outcome<()> {
+    save_text(rt, path, text, |path, contents| files::write(path, contents, Purpose::Document))
+}
+
+pub fn append_file(rt: &mut Runtime, path: Str, text: Str) -> Outcome<()> {
+    save_text(rt, path, text, files::append)
+}
+
+/// Puts some contents in the file at a path.
+type Writer = fn(&Path, &[u8]) -> std::io::Result<()>;
+
+fn save_text(rt: &mut Runtime, path: Str, text: Str, write: Writer) -> Outcome<()> {
+    let printable = rt.console.has_escapes.then(|| os_text::printable(text.text()));
+    save(rt, path, printable.as_ref().map_or(text.bytes(), |text| text.as_bytes()), write)
+}
+
+/// Has `write` put `contents` in a file, unless that is one of the program's own streams.
+pub fn save(rt: &mut Runtime, path: Str, contents: &[u8], write: Writer) -> Outcome<()> {
     let (name, path) = (describe(rt, path), os_text::path(path.text()));
     let descriptor = || files::own_descriptor(&path).and_then(|it| u8::try_from(it).ok());
     match rt.journal.once(|| Ok(Vec::from_iter(descriptor())))?.first().map(|&it| it.into()) {
-        Some(libc::STDOUT_FILENO) => return rt.console.print(text.bytes(), b"").and_then(|()| rt.console.flush()),
-        Some(libc::STDERR_FILENO) => return rt.console.print_error(text.bytes()),
+        Some(libc::STDOUT_FILENO) => return rt.console.print_raw(contents).and_then(|()| rt.console.flush()),
+        Some(libc::STDERR_FILENO) => return rt.console.print_error(contents),
         // The file may be the terminal or the pipe that the output goes to.
         _ => rt.console.flush()?,
     }
-    let printable = rt.console.has_escapes.then(|| os_text::printable(text.text()));
-    let contents = printable.as_ref().map_or(text.bytes(), |text| text.as_bytes());
-    let write = || match files::write(&path, contents, Purpose::Document) {
-        Ok(()) => Ok(Vec::new()),
-        Err(error) => fail!("cannot write {name}: {}", describe_io_error(&error)),
-    };
-    rt.journal.once(write).map(drop)
+    let written = || write(&path, contents).map_err(|error| refusal("write", &name, error));
+    rt.journal.once(|| written().map(|()| Vec::new())).map(drop)
 }
 
 pub fn file_exists(rt: &mut Runtime, path: Str) -> Outcome<bool> {
@@ -65,6 +86,6 @@ fn ask(rt: &mut Runtime, question: impl FnOnce() -> bool) -> Outcome<bool> {
 }
 
 /// What messages call a file.
-fn describe(rt: &Runtime, path: Str) -> String {
-    os_text::printable(&quote(rt, path.into()))
+pub fn describe(rt: &Runtime, path: Str) -> String {
+    os_text::printable(&excerpt(rt, path.into(), libc::PATH_MAX as usize))
 }

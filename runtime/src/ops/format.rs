@@ -9,6 +9,9 @@ use crate::{Fault, List, Outcome, Runtime, Str, Value, View};
 use num_bigint::BigInt;
 use std::io::Write;
 
+/// Style `f` without a precision shows as many decimals as C's does.
+const USUAL_DECIMALS: usize = 6;
+
 /// How to show one value: `[[fill]align][+][#][0][width][.precision][style]`
 #[derive(Default)]
 struct Spec {
@@ -42,7 +45,7 @@ impl Spec {
         }
         spec.style = match *rest {
             [] => None,
-            [style @ (b'x' | b'X' | b'b' | b'o' | b'e')] => Some(style.into()),
+            [style @ (b'x' | b'X' | b'b' | b'o' | b'e' | b'f')] => Some(style.into()),
             _ => return None,
         };
         Some(spec)
@@ -51,7 +54,11 @@ impl Spec {
     fn write(&self, rt: &Runtime, out: &mut Sink, value: Value) -> Outcome<()> {
         let (start, number) = (out.bytes.len(), Number::accept(value));
         let mut prefix = "";
-        match (self.style, self.precision, number) {
+        let (style, precision) = match self.style {
+            Some('f') if number.is_some() => (None, self.precision.or(Some(USUAL_DECIMALS))),
+            style => (style, self.precision),
+        };
+        match (style, precision, number) {
             (Some('e'), precision, Some(number)) if number.to_float().is_finite() => {
                 let number = number.to_float();
                 let _ = match precision {
@@ -177,6 +184,17 @@ fn pad(out: &mut Sink, position: usize, fill: char, count: usize) -> Outcome<()>
         out.bytes[position..][..size].iter_mut().zip(fill.iter().cycle()).for_each(|(to, &byte)| *to = byte);
     }
     Ok(())
+}
+
+/// Whether this may follow the colon in a hole.
+pub fn is_format_style(text: &str) -> bool {
+    Spec::parse(text).is_some()
+}
+
+/// Shows one value in a style that the compiler has checked.
+pub fn format_value(rt: &mut Runtime, value: Value, style: Str) -> Outcome<Str> {
+    let spec = Spec::parse(style.text()).expect("the style is valid");
+    display::compose(rt, |rt, out| spec.write(rt, out, value))
 }
 
 pub fn format(rt: &mut Runtime, template: Str, values: List) -> Outcome<Str> {

@@ -35,6 +35,10 @@ pub fn print_error(rt: &mut Runtime, value: Value) -> Outcome<()> {
     display::with_text(rt, write, |rt, line| rt.console.print_error(line))
 }
 
+pub fn flush(rt: &mut Runtime) -> Outcome<()> {
+    rt.console.flush()
+}
+
 /// Lends out standard input beside the runtime, so that a string can be made straight from its buffer.
 #[inline(always)]
 pub fn with_input<T>(rt: &mut Runtime, read: impl FnOnce(&mut Runtime, &mut Input) -> T) -> T {
@@ -60,6 +64,15 @@ pub fn refill(rt: &mut Runtime, input: &mut Input, reading: Reading) -> Outcome<
 /// Takes the next line without its end, or nothing at an end of input.
 #[inline]
 pub fn take_line(rt: &mut Runtime, input: &mut Input, reading: Reading) -> Outcome<Option<Range<usize>>> {
+    take_line_with(input, |input| refill(rt, input, reading))
+}
+
+/// The same for any source. `refill` reads more of it, and says whether there was any.
+#[inline(always)]
+pub fn take_line_with(
+    input: &mut Input,
+    mut refill: impl FnMut(&mut Input) -> Outcome<bool>,
+) -> Outcome<Option<Range<usize>>> {
     let (mut searched, mut has_more) = (0, true);
     let length = loop {
         if let Some(end) = memchr::memchr(b'\n', &input.pending()[searched..]) {
@@ -69,7 +82,7 @@ pub fn take_line(rt: &mut Runtime, input: &mut Input, reading: Reading) -> Outco
             break input.pending().len();
         }
         let length = input.pending().len();
-        has_more = refill(rt, input, reading)?;
+        has_more = refill(input)?;
         // The end of the input may show that the carriage returns so far were line ends.
         searched = if has_more { length } else { 0 };
     };

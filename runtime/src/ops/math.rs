@@ -83,6 +83,8 @@ pub fn sum(rt: &mut Runtime, numbers: List) -> Outcome<Number> {
             return arithmetic::checked(rt, total, "+");
         } else if let Some(total) = array.with_floats(|floats| floats.iter().fold(0.0, |a, b| a + b)) {
             return Ok(Number::Float(total));
+        } else if let Some(total) = array.with_bytes(|bytes| bytes.iter().copied().map(i64::from).sum()) {
+            return Ok(Number::Int(total));
         }
     }
     numbers.iter().try_fold(Number::Int(0), |total, item| match (total, item.view()) {

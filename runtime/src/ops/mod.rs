@@ -2,30 +2,40 @@
 
 pub mod arithmetic;
 pub mod bits;
+pub mod byte_lists;
 pub mod bytes;
 pub mod collections;
 pub mod compare;
 pub mod convert;
-mod decimal;
+pub mod csv;
+pub mod decimal;
 pub mod dicts;
 pub mod display;
 pub mod errors;
+pub mod file_lines;
 pub mod files;
 mod float_bits;
+pub mod folders;
 pub mod format;
 pub mod inspect;
 pub mod io;
+pub mod json;
 pub mod lenient;
 pub mod lists;
 pub mod loops;
 pub mod math;
 mod number;
+pub mod number_theory;
+pub mod process;
 pub mod random;
+pub mod regex;
+pub mod repr;
 pub mod screen;
 pub mod sort;
 pub mod system;
 pub mod table;
 pub mod text;
+pub mod time;
 
 pub use number::Number;
 

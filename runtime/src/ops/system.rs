@@ -14,7 +14,7 @@ pub fn arguments(rt: &mut Runtime, list: List) -> Outcome<List> {
     Ok(list)
 }
 
-fn os_string(rt: &mut Runtime, bytes: &[u8]) -> Outcome<Str> {
+pub fn os_string(rt: &mut Runtime, bytes: &[u8]) -> Outcome<Str> {
     let text = os_text::decode(bytes);
     rt.console.has_escapes |= matches!(text, Cow::Owned(_));
     Str::new(rt, &text)
@@ -43,9 +43,7 @@ pub fn exit(_: &mut Runtime, status: i64) -> Outcome<Infallible> {
 }
 
 pub fn clock(rt: &mut Runtime) -> Outcome<f64> {
-    let seconds = rt.started.elapsed().as_secs_f64();
-    let noted = rt.journal.once(|| Ok(seconds.to_le_bytes().into()))?;
-    Ok(noted.try_into().map_or(seconds, f64::from_le_bytes))
+    rt.journal.once_for_float(|| rt.started.elapsed().as_secs_f64())
 }
 
 pub fn sleep(rt: &mut Runtime, seconds: f64) -> Outcome<()> {

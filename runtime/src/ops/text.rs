@@ -42,6 +42,17 @@ pub fn find(text: Str, part: Str) -> Option<usize> {
     Some(if text.is_narrow() { offset } else { text.text()[..offset].chars().count() })
 }
 
+/// Where `part` first occurs from the character at `start` on, which lies within the string or at its end.
+pub fn find_from(rt: &mut Runtime, text: Str, part: Str, start: usize) -> Outcome<Option<usize>> {
+    let offset = if text.is_narrow() { start } else { text.offset_of(rt, start)? };
+    let rest = &text.text()[offset..];
+    let found = match *part.bytes() {
+        [byte] => memchr::memchr(byte, rest.as_bytes()),
+        _ => rest.find(part.text()),
+    };
+    Ok(found.map(|at| start + if text.is_narrow() { at } else { rest[..at].chars().count() }))
+}
+
 pub fn repeat(rt: &mut Runtime, text: Str, count: usize) -> Outcome<Str> {
     let count = if text.bytes().is_empty() { 0 } else { count };
     let size = text.bytes().len().checked_mul(count).ok_or_else(Fault::out_of_memory)?;
@@ -83,6 +94,16 @@ pub fn split(rt: &mut Runtime, pieces: List, text: Str, separator: Str) -> Outco
         [] => fail!("`split` needs a separator that is not empty; `../ c : text` visits each character"),
         [byte] => collect(rt, pieces, text, text.text().split(char::from(byte))),
         _ => collect(rt, pieces, text, text.text().split(separator.text())),
+    }
+}
+
+/// Cuts at no more than the first `most` separators.
+pub fn split_at_most(rt: &mut Runtime, pieces: List, text: Str, separator: Str, most: i64) -> Outcome<List> {
+    let Ok(most) = usize::try_from(most) else { fail!("`split` cannot cut a negative number of times") };
+    match *separator.bytes() {
+        [] => split(rt, pieces, text, separator),
+        [byte] => collect(rt, pieces, text, text.text().splitn(most + 1, char::from(byte))),
+        _ => collect(rt, pieces, text, text.text().splitn(most + 1, separator.text())),
     }
 }
 
@@ -180,6 +201,28 @@ pub fn trim(rt: &mut Runtime, text: Str) -> Outcome<Str> {
         trimmed if trimmed.len() == text.bytes().len() => Ok(text),
         trimmed => text.part(rt, trimmed),
     }
+}
+
+/// Whether a string has characters, all of which pass `test`.
+#[inline(always)]
+fn consists_of(text: Str, test: impl Fn(char) -> bool) -> bool {
+    match *text.bytes() {
+        [] => false,
+        [byte] => test(byte.into()),
+        _ => text.text().chars().all(test),
+    }
+}
+
+pub fn is_digit(_: &mut Runtime, text: Str) -> bool {
+    consists_of(text, |letter| letter.is_ascii_digit())
+}
+
+pub fn is_letter(_: &mut Runtime, text: Str) -> bool {
+    consists_of(text, char::is_alphabetic)
+}
+
+pub fn is_space(_: &mut Runtime, text: Str) -> bool {
+    consists_of(text, char::is_whitespace)
 }
 
 pub fn ord(rt: &mut Runtime, letter: Str) -> Outcome<usize> {

@@ -10,7 +10,10 @@ pub const SIGNAL_STATUS_BASE: c_int = 128;
 
 /// Makes a closed pipe or a file-size limit fail the write instead of killing the process.
 pub fn ignore_write_signals() {
-    [libc::SIGPIPE, libc::SIGXFSZ].into_iter().for_each(|signal| set_action(signal, libc::SIG_IGN));
+    extern "C" fn do_nothing(_: c_int) {}
+    // The programs that this one starts would inherit an ignored signal. Rust restores only the first for them.
+    set_action(libc::SIGPIPE, libc::SIG_IGN);
+    set_action(libc::SIGXFSZ, do_nothing as *const () as usize);
 }
 
 /// Has `handler` called for each signal that would end the process now. One that is ignored, as

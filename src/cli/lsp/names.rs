@@ -5,7 +5,7 @@ use super::documents::{Document, Documents};
 use super::places;
 use lsp_types::*;
 use symjit_frontend::compose;
-use symjit_frontend::sym::{KEYWORDS, TYPE_NAMES};
+use symjit_frontend::sym::{KEYWORDS, OPERATOR_WORDS, TYPE_NAMES};
 use symjit_frontend::tools::survey::{Choices, Mention, Survey, Symbol, SymbolKind};
 
 fn cursor<'d>(documents: &'d Documents, at: &TextDocumentPositionParams) -> Option<(&'d Document, u32)> {
@@ -88,10 +88,8 @@ pub fn completion(documents: &Documents, client: Client, params: CompletionParam
     input.bytes.insert(offset as usize, b'_');
     let survey = Survey::of(&input);
     let Choices { symbols, allows_keywords } = survey.choices(offset + 1).unwrap_or_default();
-    let keywords = KEYWORDS.iter().chain(&TYPE_NAMES).filter(|_| allows_keywords).map(|&word| CompletionItem {
-        label: word.into(),
-        kind: Some(CompletionItemKind::Keyword),
-        ..CompletionItem::default()
+    let keywords = KEYWORDS.iter().chain(&OPERATOR_WORDS).chain(&TYPE_NAMES).filter(|_| allows_keywords).map(|&word| {
+        CompletionItem { label: word.into(), kind: Some(CompletionItemKind::Keyword), ..CompletionItem::default() }
     });
     let ranked = |(rank, item)| CompletionItem { sort_text: Some(format!("{rank:06}")), ..item };
     Some(
@@ -114,6 +112,7 @@ fn item(symbol: &Symbol, client: Client) -> CompletionItem {
         SymbolKind::Class => CompletionItemKind::Class,
         SymbolKind::Field => CompletionItemKind::Field,
         SymbolKind::Method => CompletionItemKind::Method,
+        SymbolKind::Module => CompletionItemKind::Module,
     };
     CompletionItem {
         kind: Some(kind),

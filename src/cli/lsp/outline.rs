@@ -72,5 +72,6 @@ fn protocol_kind(kind: SymbolKind) -> lsp_types::SymbolKind {
         SymbolKind::Class => Protocol::Class,
         SymbolKind::Field => Protocol::Field,
         SymbolKind::Method => Protocol::Method,
+        SymbolKind::Module => Protocol::Module,
     }
 }

@@ -5,8 +5,10 @@ use crate::common::conditions::LowerCondition;
 use crate::common::diagnostic::counted;
 use crate::common::emit::CALL;
 use crate::sym::ast::{Expr, ExprKind, Link, Name};
+use crate::sym::describe_arity;
 use crate::sym::library::{self, Entry};
 use crate::sym::resolve::{Binding, RoutineId, Storage};
+use crate::sym::standard::Intrinsic;
 use symjit_ir::{Builtin, Kinds, Span, Test, Val};
 
 /// What a call needs of its callee, which is evaluated before the arguments.
@@ -14,6 +16,7 @@ enum Callee {
     /// A function that is known at compile time, with its closure or object if it takes one.
     Known(RoutineId, Option<Val>),
     Builtin(&'static Entry),
+    Intrinsic(Intrinsic),
     Value(Val),
     /// A variable that hides a builtin only while it holds a function.
     Either(Val, &'static Entry),
@@ -47,12 +50,18 @@ impl Lowerer<'_, '_> {
     }
 
     fn callee(&mut self, name: &Name) -> Callee {
+        self.callee_hiding(name, library::find(&name.text))
+    }
+
+    /// `hidden` is the builtin to call if the name turns out to hold no function.
+    fn callee_hiding(&mut self, name: &Name, hidden: Option<&'static Entry>) -> Callee {
         self.emitter.at(name.span);
         let Some(binding) = self.binding(name) else { return Callee::Value(self.read_name(name)) };
-        match (binding, library::find(&name.text)) {
+        match (binding, hidden) {
             (Binding::Function(routine), _) => Callee::Known(routine, None),
             (Binding::Method(method), _) => Callee::Known(method, Some(self.this())),
             (Binding::Builtin(entry), _) => Callee::Builtin(entry),
+            (Binding::Intrinsic(intrinsic), _) => Callee::Intrinsic(intrinsic),
             (Binding::Variable(id), hidden) => match (self.resolution.variables[id].function, hidden) {
                 // At a prompt, the global may still hold what an earlier entry left there.
                 (Some(_), _) if self.is_at_prompt && self.resolution.variables[id].storage == Storage::Global => {
@@ -73,13 +82,12 @@ impl Lowerer<'_, '_> {
 
     /// Calls a function with its closure or object, if it takes one, or fails if the arguments do not fit.
     pub fn call_routine(&mut self, routine: RoutineId, first: Option<Val>, args: &[Val]) -> Val {
-        let syntax = self.syntax(routine);
-        if syntax.params.len() == args.len() {
-            let function = self.function(routine);
+        let arity = self.syntax(routine).arity();
+        if arity.contains(&args.len()) {
+            let function = self.function(routine, args.len());
             return self.emitter.call(function, &[first.as_slice(), args].concat());
         }
-        let wanted = counted(syntax.params.len(), "argument");
-        self.emitter.fail(&format!("`{}` takes {wanted}, but got {}", syntax.head.name, args.len()))
+        self.emitter.fail(&format!("`{}` takes {}, but got {}", self.title(routine), describe_arity(arity), args.len()))
     }
 
     fn apply(&mut self, callee: Callee, args: &[Val]) -> Val {
@@ -89,6 +97,7 @@ impl Lowerer<'_, '_> {
             Callee::Builtin(Entry { name, parameters, .. }) => {
                 self.emitter.fail(&format!("`{name}({parameters})` cannot take {}", counted(args.len(), "argument")))
             }
+            Callee::Intrinsic(intrinsic) => self.call_intrinsic(intrinsic, args),
             Callee::Value(function) => self.emitter.invoke(CALL, &[&[function], args].concat()),
             Callee::Either(value, entry) => {
                 let join = self.emitter.new_join(Kinds::VALUE);
@@ -103,10 +112,15 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// Lowers `x.f(y)`. That makes an object if `x` is a class, calls a method if `x` is an object,
-    /// and otherwise means `f(x, y)`.
+    /// Lowers `x.f(y)`. That calls a function of `x` if that is a module, makes an object if it is a class,
+    /// calls a method or a field's function if it is an object, and otherwise means `f(x, y)`.
     pub fn method_call(&mut self, receiver: &Expr, name: &Name, args: &[Expr]) -> Val {
-        if let ExprKind::Name(class_name) = &receiver.kind
+        if self.is_module(receiver) {
+            let (callee, args) = (self.callee_hiding(name, None), self.expressions(args));
+            self.emitter.at(receiver.span.to(name.span));
+            return self.apply(callee, &args);
+        }
+        if let Some(class_name) = self.as_name(receiver)
             && let Some(Binding::Class(class)) = self.binding(class_name)
         {
             let args = self.expressions(args);
@@ -114,19 +128,28 @@ impl Lowerer<'_, '_> {
             return self.construct(class, &args);
         }
         let args = self.expressions(std::iter::once(receiver).chain(args));
+        self.emitter.at(name.span);
+        self.relay_calls_to_fields(name, args.len() - 1);
+        let Some(field) = self.own_field(name) else { return self.dispatch(name, &args) };
+        let call_field = |this: &mut Self, object| this.call_field(field, &[&[object], &args[1..]].concat());
+        self.if_of_class(field.0, args[0], call_field, |this| this.dispatch(name, &args))
+    }
+
+    /// Calls the method of the first of `args` if that is an object, and otherwise the function of that name.
+    fn dispatch(&mut self, name: &Name, args: &[Val]) -> Val {
         if let Some(guess) = self.resolution.guesses.get(&name.span.start) {
             let complaint =
                 self.emitter.at(name.span).text(&format!("{{}} has no method `{name}`; did you mean `{guess}`?"));
             return self.emitter.diverge(Builtin::Complain, &[complaint, args[0]]);
         }
         let Some(binding) = self.resolution.binding(name) else {
-            return self.emitter.at(name.span).invoke(&name.text, &args);
+            return self.emitter.at(name.span).invoke(&name.text, args);
         };
         let join = self.emitter.at(name.span).new_join(Kinds::VALUE);
         if !self.resolution.classes.is_empty() {
             let is_object = self.emitter.is(args[0], Kinds::OBJECT);
             let otherwise = self.emitter.branch(is_object);
-            let result = self.emitter.invoke(&name.text, &args);
+            let result = self.emitter.invoke(&name.text, args);
             self.emitter.end_arm(join, result, otherwise);
         }
         // A variable that only shares the name must not turn a missing method into another error.
@@ -143,7 +166,7 @@ impl Lowerer<'_, '_> {
             });
         }
         let callee = self.callee(name);
-        let result = self.apply(callee, &args);
+        let result = self.apply(callee, args);
         self.emitter.end_last_arm(join, result)
     }
 }

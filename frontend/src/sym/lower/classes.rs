@@ -1,26 +1,17 @@
-//! Objects: making them, and reaching their fields and methods.
+//! Objects: making them, and reaching their methods.
 
 use super::{Lowerer, ShapeKey};
 use crate::common::emit::CALL;
-use crate::sym::ast::Name;
-use crate::sym::library;
 use crate::sym::resolve::{ClassId, Declared, RoutineId};
-use symjit_ir::{Builtin, Exit, Kinds, Place, Role, Shape, ShapeId, ShapeKind, Test, Val};
+use symjit_ir::{Kinds, Place, Shape, ShapeId, ShapeKind, Test, Val};
 
 /// The index of the field in which a bound method keeps its object.
 const BOUND_SELF: u32 = 0;
 
-/// A field of an object that is known to be of its class.
-pub struct CheckedField {
-    pub class: ClassId,
-    pub index: u32,
-    pub object: Val,
-}
-
 impl Lowerer<'_, '_> {
     pub fn class_shape(&mut self, class: ClassId) -> ShapeId {
         let syntax = self.resolution.classes[class].syntax;
-        let fields = syntax.fields.iter().map(|field| &*field.name.text);
+        let fields = syntax.fields.iter().map(|field| &*field.variable.name.text);
         self.shape(ShapeKey::Class { offset: syntax.name.span.start }, || {
             Shape::new(&syntax.name.text, ShapeKind::Class, fields)
         })
@@ -30,8 +21,10 @@ impl Lowerer<'_, '_> {
         let shape = self.class_shape(class);
         for &method in &self.resolution.classes[class].methods {
             let syntax = self.syntax(method);
-            let function = self.function(method);
-            self.add_method(shape, &syntax.head.name.text, syntax.params.len(), function, true);
+            for arity in syntax.arity() {
+                let function = self.function(method, arity);
+                self.add_method(shape, &syntax.head.name.text, arity, function, true);
+            }
         }
     }
 
@@ -42,15 +35,33 @@ impl Lowerer<'_, '_> {
             let null = self.emitter.null();
             self.emitter.end_arm(join, null, allowed);
         }
+        let object = match self.resolution.classes[class].init {
+            Some(init) => self.initialised_object(class, init, args),
+            None => self.object_of_fields(class, args),
+        };
+        self.emitter.end_last_arm(join, object)
+    }
+
+    fn initialised_object(&mut self, class: ClassId, init: RoutineId, args: &[Val]) -> Val {
         let shape = self.class_shape(class);
         let object = self.emitter.new_record(shape);
-        let class = &self.resolution.classes[class];
-        for (index, &declared) in class.fields.iter().enumerate() {
+        for (&declared, index) in self.resolution.classes[class].fields.iter().zip(0..) {
             let zero = self.zero(declared);
-            self.emitter.store(Place::Field(shape, index as u32), &[object, zero]);
+            self.emitter.store(Place::Field(shape, index), &[object, zero]);
         }
-        self.call_routine(class.init.expect("every class has `init`"), Some(object), args);
-        self.emitter.end_last_arm(join, object)
+        self.call_routine(init, Some(object), args);
+        object
+    }
+
+    /// Makes an object of a class without `init`. The resolver has counted the arguments.
+    fn object_of_fields(&mut self, class: ClassId, args: &[Val]) -> Val {
+        let values: Vec<Val> = args.iter().zip(0..).map(|(&arg, index)| self.fit_field((class, index), arg)).collect();
+        let shape = self.class_shape(class);
+        let object = self.emitter.new_record(shape);
+        for (value, index) in values.into_iter().zip(0..) {
+            self.emitter.store(Place::Field(shape, index), &[object, value]);
+        }
+        object
     }
 
     /// Returns the value that a field has before `init` assigns it.
@@ -67,37 +78,7 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub fn write_field(&mut self, class: ClassId, index: u32, object: Val, value: Val) -> Val {
-        let known = &self.resolution.classes[class];
-        let subject = || format!("field `{}`", known.syntax.fields[index as usize].name);
-        let value = self.coerce(value, known.fields[index as usize], subject);
-        let shape = self.class_shape(class);
-        self.emitter.store(Place::Field(shape, index), &[object, value]);
-        value
-    }
-
-    /// Emits the checks that `object.name` may be used here. Returns `None` if they always fail.
-    pub fn check_field(&mut self, object: Val, name: &Name) -> Option<CheckedField> {
-        self.emitter.at(name.span);
-        let is_object = Test::from(Kinds::OBJECT);
-        let function = library::find(library::counterpart(&name.text).unwrap_or(&name.text)).map(|entry| entry.name);
-        let advice =
-            function.map_or(format!("a dict's entry is `d[\"{name}\"]`"), |it| format!("did you mean `.{it}()`?"));
-        let object = self.emitter.require(object, is_object, &format!("{{}} has no field `{name}`; {advice}"));
-        let private = format!("cannot use `.{name}` here: the fields of {{}} are private to its methods");
-        let Some(class) = self.class() else { return self.complain(&private, object) };
-        self.refuse_namesakes(object, class, |other| format!("cannot use `.{name}` here: this is {other}"));
-        let test = Test::of_shape(Kinds::OBJECT, self.class_shape(class));
-        let object = self.emitter.require(object, test, &private);
-        match self.resolution.classes[class].syntax.fields.iter().position(|it| it.name.text == name.text) {
-            Some(index) => Some(CheckedField { class, index: index as u32, object }),
-            None => {
-                self.complain(&format!("{{}} has no field `{name}`; a class lists its fields, one to a line"), object)
-            }
-        }
-    }
-
-    /// Fails if `value` is of another class with the name of this one, as it can be at a prompt. The
+    /// Fails if `value` is of another class with the name of this one, as it can be with modules or at a prompt. The
     /// usual message could not tell the two apart. `complaint` is given a description of the value.
     pub fn refuse_namesakes(&mut self, value: Val, class: ClassId, complaint: impl Fn(&str) -> String) {
         let resolution = self.resolution;
@@ -106,40 +87,42 @@ impl Lowerer<'_, '_> {
         for &other in namesakes.filter(|&&other| other != class) {
             let test = Test::of_shape(Kinds::OBJECT, self.class_shape(other));
             let is_other = self.emitter.is(value, test);
-            let age = if resolution.classes[other].syntax.span < name.span { "an earlier" } else { "a later" };
-            self.emitter
-                .when(is_other, |e| _ = e.fail(&complaint(&format!("an object of {age} definition of {name}"))));
+            let start = resolution.classes[other].syntax.span.start;
+            let which = match resolution.classes[other].module == resolution.classes[class].module {
+                true if start < name.span.start => format!("an earlier definition of {name}"),
+                true => format!("a later definition of {name}"),
+                false => format!("the {name} in {}", self.emitter.program.tables.sources.file_at(start).name),
+            };
+            self.emitter.when(is_other, |e| _ = e.fail(&complaint(&format!("an object of {which}"))));
         }
     }
 
-    fn complain<T>(&mut self, complaint: &str, culprit: Val) -> Option<T> {
-        let complaint = self.emitter.text(complaint);
-        self.emitter.diverge(Builtin::Complain, &[complaint, culprit]);
-        None
-    }
-
-    pub fn read_field(&mut self, object: Val, name: &Name) -> Val {
-        let Some(CheckedField { class, index, object }) = self.check_field(object, name) else {
-            return self.emitter.null();
-        };
-        let shape = self.class_shape(class);
-        self.emitter.load_set(Place::Field(shape, index), &[object])
+    /// Gives a shape a method that passes its arguments on, unless it has the method already.
+    pub fn add_relay(
+        &mut self,
+        shape: ShapeId,
+        name: &str,
+        arity: usize,
+        body: impl FnOnce(&mut Self, &mut [Val]) -> Val,
+    ) {
+        let selector = self.emitter.selector(name, arity);
+        let known = &self.emitter.program.tables.shapes[shape];
+        if known.method(selector).is_none() {
+            let relay = self.define_helper(&known.name.clone(), 1 + arity, body);
+            self.add_method(shape, name, arity, relay, true);
+        }
     }
 
     /// Lowers a method that is used as a value, to a function that remembers `self`.
     pub fn bound_method(&mut self, method: RoutineId) -> Val {
         let shape = self.function_shape(method);
         let syntax = self.syntax(method);
-        if self.emitter.program.tables.shapes[shape].methods.is_empty() {
-            let relay = self.emitter.declare(&syntax.head.name.text, Role::Helper, syntax.head.name.span);
-            let outer = self.emitter.begin_function(relay);
-            let mut args: Vec<Val> = (0..=syntax.params.len()).map(|_| self.emitter.param()).collect();
-            args[0] = self.emitter.load_set(Place::Field(shape, BOUND_SELF), &args[..1]);
-            let function = self.function(method);
-            let result = self.emitter.call(function, &args);
-            self.emitter.exit(Exit::Return(result));
-            self.emitter.end_function(outer);
-            self.add_method(shape, CALL, syntax.params.len(), relay, true);
+        for arity in syntax.arity() {
+            self.add_relay(shape, CALL, arity, |this, args| {
+                args[0] = this.emitter.load_set(Place::Field(shape, BOUND_SELF), &args[..1]);
+                let function = this.function(method, arity);
+                this.emitter.call(function, args)
+            });
         }
         let this = self.this();
         let record = self.emitter.new_record(shape);

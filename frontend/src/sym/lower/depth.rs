@@ -20,6 +20,11 @@ impl Lowerer<'_, '_> {
         self.emitter.store(global, &[depth]);
     }
 
+    /// Whether the code being lowered counts calls. Standard functions stand for builtins, which are not counted.
+    fn counts_calls(&self) -> bool {
+        self.resolution.tracks_depth && !self.resolution.is_standard(self.frame.routine)
+    }
+
     pub fn start_depth(&mut self) {
         if !self.resolution.tracks_depth {
             return;
@@ -49,7 +54,7 @@ impl Lowerer<'_, '_> {
 
     /// Starts a function's body. It returns NULL at once if the call is too deep, and otherwise counts the call.
     pub fn enter_depth(&mut self) {
-        if self.resolution.tracks_depth {
+        if self.counts_calls() {
             let allowed = self.branch_on_limit();
             let null = self.emitter.null();
             self.emitter.exit(Exit::Return(null));
@@ -61,7 +66,7 @@ impl Lowerer<'_, '_> {
 
     /// Sets the depth to that of the current function.
     pub fn restore_depth(&mut self) {
-        if self.resolution.tracks_depth {
+        if self.counts_calls() {
             let zero = self.emitter.int(0);
             let deeper = |outer| self.emitter.builtin(Builtin::CountNext, &[outer, zero]);
             let depth = self.frame.outer_depth.map_or(zero, deeper);

@@ -1,29 +1,57 @@
 //! Function bodies, and functions as values.
 
-use super::{CaptureKey, Frame, Lowerer, ShapeKey};
+use super::{CaptureKey, Frame, Lowerer, ShapeKey, Version};
 use crate::common::emit::CALL;
-use crate::sym::ast::{Expr, Function};
+use crate::sym::ast::{Expr, Function, Name};
 use crate::sym::resolve::{RoutineId, Storage};
-use symjit_ir::{Constant, Exit, FuncId, Method, Place, Role, Shape, ShapeId, ShapeKind, Site, Val};
+use symjit_ir::{Constant, Exit, FuncId, Method, Place, Role, Shape, ShapeId, ShapeKind, Site, Span, Val};
 
 impl<'t> Lowerer<'_, 't> {
     pub fn syntax(&self, routine: RoutineId) -> &'t Function {
         self.resolution.routines[routine].syntax.expect("only the top level has no definition")
     }
 
-    /// Returns the IR function for a routine. The first use declares it, and queues its body to be lowered.
-    pub fn function(&mut self, id: RoutineId) -> FuncId {
-        if let Some(function) = self.functions[id] {
+    /// What messages call a routine.
+    pub fn title(&self, id: RoutineId) -> String {
+        let name = &self.syntax(id).head.name;
+        match self.resolution.module_of(id) {
+            Some(module) if module.is_standard() && !module.is_prelude() => format!("{}.{name}", module.label),
+            _ => name.to_string(),
+        }
+    }
+
+    /// Returns the IR function for calls of a routine with so many arguments. The first use declares
+    /// it, and queues its body to be lowered.
+    pub fn function(&mut self, id: RoutineId, arity: usize) -> FuncId {
+        let version = Version { routine: id, arity };
+        if let Some(&function) = self.functions.get(&version) {
             return function;
         }
         let routine = &self.resolution.routines[id];
         let name = &self.syntax(id).head.name;
         let full_name = match routine.class.filter(|_| routine.is_method) {
             Some(class) => format!("{}.{name}", self.resolution.classes[class.id].syntax.name),
-            None => name.to_string(),
+            None => self.title(id),
         };
-        self.pending.push_back(id);
-        *self.functions[id].insert(self.emitter.declare(&full_name, Role::User, name.span))
+        let role = if self.resolution.is_standard(id) { Role::Helper } else { Role::User };
+        self.pending.push_back(version);
+        *self.functions.entry(version).or_insert(self.emitter.declare(&full_name, role, name.span))
+    }
+
+    /// Adds a function that the program does not spell out. `body` is given its parameters.
+    pub fn define_helper(
+        &mut self,
+        name: &str,
+        arity: usize,
+        body: impl FnOnce(&mut Self, &mut [Val]) -> Val,
+    ) -> FuncId {
+        let function = self.emitter.declare(name, Role::Helper, Span::default());
+        let outer = self.emitter.begin_function(function);
+        let mut params: Vec<Val> = (0..arity).map(|_| self.emitter.param()).collect();
+        let result = body(self, &mut params);
+        self.emitter.exit(Exit::Return(result));
+        self.emitter.end_function(outer);
+        function
     }
 
     /// Lets the values that an earlier compilation made of this function be called.
@@ -43,14 +71,14 @@ impl<'t> Lowerer<'_, 't> {
     /// Returns the shape of a function's values. For a method, those are the values that are bound to an object.
     pub fn function_shape(&mut self, id: RoutineId) -> ShapeId {
         let resolution = self.resolution;
-        let name = &self.syntax(id).head.name;
+        let name = Some(&*self.syntax(id).head.name.text).filter(|&name| name != Function::NAMELESS);
         let routine = &resolution.routines[id];
         let captures = routine.captures.iter().map(|&variable| resolution.variables[variable].name);
         let fields = captures.chain(routine.is_method.then_some("self"));
-        let shape = self.shape(self.shape_key(id), || Shape::new(&name.text, ShapeKind::Closure, fields));
-        if !routine.is_method {
-            let function = self.function(id);
-            self.add_method(shape, CALL, routine.params.len(), function, !routine.captures.is_empty());
+        let shape = self.shape(self.shape_key(id), || Shape::new(name.unwrap_or(""), ShapeKind::Closure, fields));
+        for arity in self.syntax(id).arity().filter(|_| !routine.is_method) {
+            let function = self.function(id, arity);
+            self.add_method(shape, CALL, arity, function, !routine.captures.is_empty());
         }
         shape
     }
@@ -68,9 +96,10 @@ impl<'t> Lowerer<'_, 't> {
         self.emitter.constant(Constant::Record(shape.as_u32()))
     }
 
-    /// Makes the closures of `routines`. All are allocated before any is filled in, because they
-    /// may capture each other.
-    pub fn make_closures(&mut self, routines: &[RoutineId]) {
+    /// Makes the closures that are needed from `offset` on. All are allocated before any is filled in,
+    /// because they may capture each other.
+    pub fn make_closures(&mut self, offset: u32) {
+        let Some(routines) = self.resolution.creations.get(&offset) else { return };
         let mut records = Vec::new();
         for &routine in routines {
             let shape = self.function_shape(routine);
@@ -80,18 +109,31 @@ impl<'t> Lowerer<'_, 't> {
             records.push((shape, record));
         }
         for (&routine, (shape, record)) in routines.iter().zip(records) {
-            for (index, &variable) in self.resolution.routines[routine].captures.iter().enumerate() {
-                let handle = self.value_or_cell(variable);
-                self.emitter.store(Place::Field(shape, index as u32), &[record, handle]);
-            }
+            self.store_captures(routine, shape, record);
         }
     }
 
-    pub fn define_function(&mut self, id: RoutineId) {
+    /// Makes the closure of the function with this name, if it is made where it stands.
+    pub fn closure_in_place(&mut self, name: &Name) -> Option<Val> {
+        let routine = *self.resolution.made_in_place.get(&name.span.start)?;
+        let shape = self.function_shape(routine);
+        let record = self.emitter.at(name.span).new_record(shape);
+        self.store_captures(routine, shape, record);
+        Some(record)
+    }
+
+    fn store_captures(&mut self, routine: RoutineId, shape: ShapeId, record: Val) {
+        for (index, &variable) in self.resolution.routines[routine].captures.iter().enumerate() {
+            let handle = self.value_or_cell(variable);
+            self.emitter.store(Place::Field(shape, index as u32), &[record, handle]);
+        }
+    }
+
+    pub fn define_function(&mut self, Version { routine: id, arity }: Version) {
         let resolution = self.resolution;
         let syntax = self.syntax(id);
         let routine = &resolution.routines[id];
-        let function = self.function(id);
+        let (function, title) = (self.function(id, arity), self.title(id));
         let outer = self.emitter.begin_function(function);
         self.frame = Frame {
             routine: id,
@@ -104,21 +146,28 @@ impl<'t> Lowerer<'_, 't> {
             self.begin_variable(class.this, object);
         }
         self.emitter.function.takes_receiver = !self.emitter.function.params().is_empty();
-        let args: Vec<Val> = routine.params.iter().map(|_| self.emitter.param()).collect();
+        let args: Vec<Val> = (0..arity).map(|_| self.emitter.param()).collect();
         self.enter_depth();
         // The call is to blame for a wrong argument.
         self.emitter.site = Site::HIDDEN;
         for (&param, arg) in routine.params.iter().zip(args) {
             let variable = &resolution.variables[param];
-            let subject = || format!("argument `{}` of `{}`", variable.name, syntax.head.name);
+            let subject = || format!("argument `{}` of `{title}`", variable.name);
             let value = self.coerce(arg, variable.declared, subject);
             self.begin_variable(param, value);
             self.emitter.probe(variable.span, value);
         }
-        for &local in &routine.locals[routine.params.len()..] {
+        for &local in &routine.locals[arity..] {
             if resolution.variables[local].storage == Storage::Cell {
                 let unset = self.emitter.unset();
                 self.begin_variable(local, unset);
+            }
+        }
+        for (index, param) in syntax.params.iter().enumerate() {
+            self.make_closures(param.variable.name.span.start);
+            if let Some(default) = param.default.as_ref().filter(|_| index >= arity) {
+                let value = self.expression(default);
+                self.write_name(&param.variable.name, value);
             }
         }
         self.statements(&syntax.body);

@@ -3,7 +3,9 @@
 use super::{Lowerer, ShapeKey};
 use crate::common::emit::{CALL, Emitter, Lower};
 use crate::sym::library::{Entry, LIBRARY, Recipe};
-use symjit_ir::{Builtin, Constant, Exit, Kinds, Role, Shape, ShapeKind, Span, Val};
+use crate::sym::standard::Intrinsic;
+use std::path::PathBuf;
+use symjit_ir::{Builtin, Constant, Kinds, Shape, ShapeKind, Val};
 
 /// No library function has more parameters than this, unless it takes any number.
 const MAX_FIXED_ARITY: usize = 3;
@@ -13,8 +15,19 @@ impl Lowerer<'_, '_> {
     pub fn call_builtin(&mut self, entry: &Entry, args: &[Val]) -> Val {
         let e = &mut self.emitter;
         match (entry.recipe, args) {
-            (Recipe::Direct(builtin), _) if builtin.declaration().result.is_empty() => e.diverge(builtin, args),
-            (Recipe::Direct(builtin), _) => e.builtin(builtin, args),
+            (Recipe::Direct(builtin), _) => call_directly(e, builtin, args),
+            (Recipe::Optional(short, _), _) if args.len() == *entry.arity().start() => e.builtin(short, args),
+            (Recipe::Optional(_, long), _) => e.builtin(long, args),
+            (Recipe::Prelude, _) => self.call_routine(self.resolution.prelude_function(entry.name), None, args),
+            (Recipe::Get, _) => {
+                let default = args.get(2).copied().unwrap_or_else(|| e.null());
+                e.builtin(Builtin::Get, &[args[0], args[1], default])
+            }
+            (Recipe::Extend, _) => {
+                let lists = [args[0], args[1]].map(|arg| e.require(arg, Kinds::LIST, "`extend` needs a List, not {}"));
+                e.builtin(Builtin::Extend, &lists);
+                e.null()
+            }
             (Recipe::Fills(builtin), _) => e.fill_list(builtin, args),
             (Recipe::Extreme(_, of_list), [_]) => e.builtin(of_list, args),
             (Recipe::Extreme(of_two, _), _) => {
@@ -30,7 +43,12 @@ impl Lowerer<'_, '_> {
                 e.builtin(Builtin::Slice, &[args[0], args[1], stop])
             }
             (Recipe::Split, [_]) => e.fill_list(Builtin::SplitBlanks, args),
-            (Recipe::Split, _) => e.fill_list(Builtin::Split, args),
+            (Recipe::Split, [_, _]) => e.fill_list(Builtin::Split, args),
+            (Recipe::Split, _) => e.fill_list(Builtin::SplitAtMost, args),
+            (Recipe::Range, &[stop]) => {
+                let args = [e.int(0), stop, e.int(1)];
+                e.fill_list(Builtin::Range, &args)
+            }
             (Recipe::Range, _) => {
                 let step = args.get(2).copied().unwrap_or_else(|| e.int(1));
                 e.fill_list(Builtin::Range, &[args[0], args[1], step])
@@ -65,6 +83,17 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    pub fn call_intrinsic(&mut self, intrinsic: Intrinsic, args: &[Val]) -> Val {
+        let e = &mut self.emitter;
+        match intrinsic {
+            Intrinsic::Builtin(builtin) => call_directly(e, builtin, args),
+            Intrinsic::ScriptName => {
+                let path = PathBuf::from(&e.program.tables.sources.file_at(0).name);
+                e.text(&path.file_stem().unwrap_or_default().to_string_lossy())
+            }
+        }
+    }
+
     pub fn builtin_value(&mut self, entry: &'static Entry) -> Val {
         let shape = self.shape(ShapeKey::Builtin(entry.name), || Shape::new(entry.name, ShapeKind::Closure, []));
         self.emitter.constant(Constant::Record(shape.as_u32()))
@@ -82,16 +111,15 @@ impl Lowerer<'_, '_> {
             arities.sort_unstable();
             arities.dedup();
             for arity in arities.into_iter().filter(|arity| entry.arity().contains(arity)) {
-                let function = self.emitter.declare(entry.name, Role::Helper, Span::default());
-                let outer = self.emitter.begin_function(function);
-                let args: Vec<Val> = (0..arity).map(|_| self.emitter.param()).collect();
-                let result = self.call_builtin(entry, &args);
-                self.emitter.exit(Exit::Return(result));
-                self.emitter.end_function(outer);
+                let function = self.define_helper(entry.name, arity, |this, args| this.call_builtin(entry, args));
                 self.add_method(shape, CALL, arity, function, false);
             }
         }
     }
+}
+
+fn call_directly(e: &mut Emitter, builtin: Builtin, args: &[Val]) -> Val {
+    if builtin.declaration().result.is_empty() { e.diverge(builtin, args) } else { e.builtin(builtin, args) }
 }
 
 fn list_and_function(e: &mut Emitter, Entry { name, .. }: &Entry, args: &[Val]) -> [Val; 2] {

@@ -4,6 +4,7 @@ mod calls;
 mod classes;
 mod depth;
 mod expressions;
+mod fields;
 mod functions;
 mod library;
 mod ranges;
@@ -15,7 +16,7 @@ use super::resolve::{ClassId, Resolution, RoutineId, Storage, VarId};
 use crate::common::emit::{Emitter, Lower};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
-use symjit_ir::{FuncId, Program, SecondaryMap, Shape, ShapeId, Slot, Val};
+use symjit_ir::{FuncId, Program, Shape, ShapeId, Slot, Val};
 
 /// Identifies a shape in a way that outlasts one compilation. Each offset is that of a defining name.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -55,6 +56,14 @@ impl ShapeCache {
     }
 }
 
+/// A routine, as it is called with one number of arguments. Each version is a function of its own, which
+/// starts by evaluating the defaults that it needs.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Version {
+    routine: RoutineId,
+    arity: usize,
+}
+
 /// The state of the function being lowered.
 #[derive(Default)]
 struct Frame {
@@ -72,9 +81,11 @@ struct Frame {
 struct Lowerer<'r, 't> {
     emitter: Emitter,
     resolution: &'r Resolution<'t>,
-    functions: SecondaryMap<RoutineId, Option<FuncId>>,
+    functions: FxHashMap<Version, FuncId>,
     /// The functions that are declared but whose bodies are still to be lowered.
-    pending: VecDeque<RoutineId>,
+    pending: VecDeque<Version>,
+    /// The helpers that reach a field which many classes have, keyed by its name and by whether they assign it.
+    accessors: FxHashMap<(Box<str>, bool), FuncId>,
     shape_cache: &'r mut ShapeCache,
     frame: Frame,
     is_at_prompt: bool,
@@ -102,9 +113,12 @@ pub fn lower_with_calls(
 ) -> Program {
     let mut shape_cache = ShapeCache::default();
     let mut lowerer = Lowerer::new(resolution, emitter, &mut shape_cache);
-    resolution.functions().for_each(|routine| _ = lowerer.function(routine));
+    // The tools report on all the user's functions, but of the standard ones only those that are used count.
+    for routine in resolution.functions().filter(|&routine| !resolution.is_standard(routine)) {
+        lowerer.function(routine, resolution.routines[routine].params.len());
+    }
     lowerer.top_level(body);
-    let callees: Vec<FuncId> = callees.iter().map(|&routine| lowerer.function(routine)).collect();
+    let callees: Vec<FuncId> = callees.iter().map(|&routine| lowerer.function(routine, 0)).collect();
     epilogue(&mut lowerer.emitter, &callees);
     lowerer.finish()
 }
@@ -124,7 +138,8 @@ impl<'r, 't> Lowerer<'r, 't> {
         Lowerer {
             emitter,
             resolution,
-            functions: SecondaryMap::new(),
+            functions: FxHashMap::default(),
+            accessors: FxHashMap::default(),
             pending: VecDeque::new(),
             shape_cache,
             frame: Frame::default(),
@@ -135,6 +150,10 @@ impl<'r, 't> Lowerer<'r, 't> {
     fn top_level(&mut self, body: &[Stmt]) {
         self.resolution.classes.keys().for_each(|class| self.define_class(class));
         self.start_depth();
+        self.top_level_statements(body);
+    }
+
+    fn top_level_statements(&mut self, body: &[Stmt]) {
         for statement in body {
             self.emitter.allow_split();
             self.statement(statement);
@@ -142,11 +161,17 @@ impl<'r, 't> Lowerer<'r, 't> {
     }
 
     fn finish(mut self) -> Program {
-        while let Some(routine) = self.pending.pop_front() {
-            self.define_function(routine);
-        }
+        self.define_pending();
         self.define_builtin_values();
+        // Those may have called into the prelude.
+        self.define_pending();
         self.emitter.finish()
+    }
+
+    fn define_pending(&mut self) {
+        while let Some(version) = self.pending.pop_front() {
+            self.define_function(version);
+        }
     }
 
     fn shape(&mut self, key: ShapeKey, make: impl FnOnce() -> Shape) -> ShapeId {

@@ -21,11 +21,14 @@ impl Lowerer<'_, '_> {
         let ExprKind::Name(name) = &callee.kind else { return None };
         let step = match &args[..] {
             _ if !matches!(self.binding(name), Some(Binding::Builtin(entry)) if entry.name == "range") => return None,
-            [_, _] => 1,
+            [_] | [_, _] => 1,
             [_, _, step] => literal(step).filter(|&step| step != 0)?,
             _ => return None,
         };
-        let bounds = [&args[0], &args[1]].map(|bound| self.expression(bound));
+        let bounds = match &args[..] {
+            [stop] => [self.emitter.int(0), self.expression(stop)],
+            _ => [&args[0], &args[1]].map(|bound| self.expression(bound)),
+        };
         let e = self.emitter.at(name.span);
         // Flipping the bits reverses the order of the Ints, and cannot overflow.
         let mirror =

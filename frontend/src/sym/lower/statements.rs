@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::common::conditions::LowerCondition;
-use crate::sym::ast::{Expr, ExprKind, Name, Stmt, StmtKind};
+use crate::sym::ast::{Binder, Expr, ExprKind, Function, Name, Stmt, StmtKind};
 use crate::sym::resolve::{Binding, Declared};
 use symjit_ir::{Builtin, Kinds, Span, Val};
 
@@ -20,9 +20,7 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn statement(&mut self, statement: &Stmt) {
-        if let Some(routines) = self.resolution.creations.get(&statement.span.start) {
-            self.make_closures(routines);
-        }
+        self.make_closures(statement.span.start);
         match &statement.kind {
             _ if self.emitter.wants_probes && self.is_faulty(statement) => {}
             StmtKind::Print { values, ends_line } => self.print(values, *ends_line, statement.span),
@@ -51,21 +49,22 @@ impl Lowerer<'_, '_> {
                 let [first, last] = bounds.each_ref().map(|bound| self.expression(bound));
                 let skip = self.skip(skip.as_ref());
                 let (open, value) = self.emitter.at(bounds[0].span.to(bounds[1].span)).begin_count(first, last, skip);
-                self.loop_body(counter.as_slice(), &[value], body);
+                counter.iter().for_each(|counter| self.begin_loop_variable(counter, value));
+                self.statements(body);
                 self.emitter.end_loop(open);
             }
-            StmtKind::Each { names, collection, body }
-                if names.len() == 1
+            StmtKind::Each { binders, collection, body }
+                if binders.len() == 1
                     && let Some((open, item)) = self.begin_range(collection) =>
             {
-                self.loop_body(names, &[item], body);
+                self.loop_body(binders, &[item], body);
                 self.emitter.end_loop(open);
             }
-            StmtKind::Each { names, collection, body } => {
+            StmtKind::Each { binders, collection, body } => {
                 let value = self.expression(collection);
-                let (open, pass) = self.emitter.at(collection.span).begin_each(value, names.len() == 2);
-                let values = if names.len() == 2 { self.emitter.entry(pass) } else { [self.emitter.item(pass); 2] };
-                self.loop_body(names, &values, body);
+                let (open, pass) = self.emitter.at(collection.span).begin_each(value, binders.len() == 2);
+                let values = if binders.len() == 2 { self.emitter.entry(pass) } else { [self.emitter.item(pass); 2] };
+                self.loop_body(binders, &values, body);
                 self.emitter.end_loop(open);
             }
             StmtKind::Break | StmtKind::Continue => {
@@ -74,7 +73,20 @@ impl Lowerer<'_, '_> {
             }
             StmtKind::Try { body, message, handler } => self.try_statement(body, message.as_ref(), handler),
             StmtKind::Return(value) => self.return_statement(value.as_ref()),
-            StmtKind::Include(_) | StmtKind::Function(_) | StmtKind::Class(_) => {}
+            StmtKind::Import { name, .. } => self.import(name),
+            StmtKind::Function(Function { head, .. }) => {
+                self.closure_in_place(&head.name).inspect(|&closure| self.write_name(&head.name, closure));
+            }
+            StmtKind::Include(_) | StmtKind::Class(_) => {}
+        }
+    }
+
+    /// Runs the top level of a module, if this is its first import.
+    fn import(&mut self, name: &Name) {
+        let Some(Binding::Module(id, _)) = self.resolution.binding(name) else { return };
+        let module = self.resolution.modules[id].syntax;
+        if module.first_import == Some(name.span.start) {
+            self.top_level_statements(&module.body);
         }
     }
 
@@ -85,14 +97,34 @@ impl Lowerer<'_, '_> {
     }
 
     /// Lowers one iteration of a loop, which gives `values` to the loop's variables and runs the body.
-    fn loop_body(&mut self, names: &[Name], values: &[Val], body: &[Stmt]) {
-        for (name, &value) in names.iter().zip(values) {
-            if let Some(Binding::Variable(variable)) = self.binding(name) {
-                self.begin_variable(variable, value);
-                self.emitter.probe(name.span, value);
-            }
+    fn loop_body(&mut self, binders: &[Binder], values: &[Val], body: &[Stmt]) {
+        for (binder, &value) in binders.iter().zip(values) {
+            let items = match binder {
+                Binder::Name(_) => vec![value],
+                Binder::Pattern(names, span) => self.unpack(value, names.len(), *span),
+            };
+            binder.names().iter().zip(items).for_each(|(name, item)| self.begin_loop_variable(name, item));
         }
         self.statements(body);
+    }
+
+    fn begin_loop_variable(&mut self, name: &Name, value: Val) {
+        if let Some(Binding::Variable(variable)) = self.binding(name) {
+            self.begin_variable(variable, value);
+            self.emitter.probe(name.span, value);
+        }
+    }
+
+    /// Gives the items of a list that must have exactly so many.
+    fn unpack(&mut self, list: Val, count: usize, span: Span) -> Vec<Val> {
+        let e = self.emitter.at(span);
+        let args = [list, e.int(count as i64)];
+        let list = e.builtin(Builtin::Unpack, &args);
+        let item = |index| {
+            let index = e.int(index);
+            e.builtin(Builtin::Index, &[list, index])
+        };
+        (0..count as i64).map(item).collect()
     }
 
     fn try_statement(&mut self, body: &[Stmt], message: Option<&Name>, recovery: &[Stmt]) {
@@ -122,7 +154,10 @@ impl Lowerer<'_, '_> {
         let is_call = matches!(expr.kind, ExprKind::Call(..) | ExprKind::MethodCall(..));
         let value = self.expression(expr);
         let is_shown = self.emitter.at(expr.span).is(value, Kinds::VALUE - Kinds::NULL.when(is_call));
-        self.emitter.when(is_shown, |e| e.print(value, b'\n'));
+        self.emitter.when(is_shown, |e| {
+            let source = e.builtin(Builtin::Repr, &[value]);
+            e.print(source, b'\n');
+        });
     }
 
     fn print(&mut self, exprs: &[Expr], ends_line: bool, span: Span) {
@@ -168,15 +203,13 @@ impl Lowerer<'_, '_> {
     }
 
     fn declared_type(&self, target: Target) -> Declared {
-        let field = |name: &Name| {
-            let class = &self.resolution.classes[self.class()?];
-            Some(class.fields[class.syntax.fields.iter().position(|it| it.name.text == name.text)?])
-        };
         match target {
-            Target::Name(name) if let Some(Binding::Variable(id)) = self.binding(name) => {
-                self.resolution.variables[id].declared
-            }
-            Target::Name(name) | Target::Field(_, name) => field(name).unwrap_or_default(),
+            Target::Name(name) => match self.binding(name) {
+                Some(Binding::Variable(id)) => self.resolution.variables[id].declared,
+                Some(Binding::Field(class, index)) => self.resolution.classes[class].fields[index as usize],
+                _ => Declared::Anything,
+            },
+            Target::Field(_, name) => self.declared_type_of_field(name),
             Target::Item(..) => Declared::Anything,
         }
     }
@@ -185,22 +218,14 @@ impl Lowerer<'_, '_> {
         let targets: Vec<Target> = targets.iter().map(|target| self.target(target)).collect();
         let mut values = self.expressions(exprs);
         if values.len() < targets.len() {
-            let e = self.emitter.at(exprs[0].span);
-            let count = targets.len() as i64;
-            let args = [values[0], e.int(count)];
-            let list = e.builtin(Builtin::Unpack, &args);
-            let item = |index| {
-                let index = e.int(index);
-                e.builtin(Builtin::Index, &[list, index])
-            };
-            values = (0..count).map(item).collect();
+            values = self.unpack(values[0], targets.len(), exprs[0].span);
         }
         targets.into_iter().zip(values).for_each(|(target, value)| self.store_target(target, value));
     }
 
     fn target<'e>(&mut self, target: &'e Expr) -> Target<'e> {
         match &target.kind {
-            ExprKind::Name(name) => Target::Name(name),
+            _ if let Some(name) = self.as_name(target) => Target::Name(name),
             ExprKind::Index(parts) => Target::Item(parts.each_ref().map(|part| self.expression(part)), target.span),
             ExprKind::Field(object, name) => Target::Field(self.expression(object), name),
             _ => unreachable!("the parser admits no other target"),
@@ -211,7 +236,7 @@ impl Lowerer<'_, '_> {
         match target {
             Target::Name(name) => self.read_name(name),
             Target::Item(parts, span) => self.emitter.at(span).builtin(Builtin::Index, &parts),
-            Target::Field(object, name) => self.read_field(object, name),
+            Target::Field(object, name) => self.use_field(object, name, None),
         }
     }
 
@@ -221,11 +246,7 @@ impl Lowerer<'_, '_> {
             Target::Item([collection, key], span) => {
                 self.emitter.at(span).builtin(Builtin::SetIndex, &[collection, key, value]);
             }
-            Target::Field(object, name) => {
-                if let Some(field) = self.check_field(object, name) {
-                    self.write_field(field.class, field.index, field.object, value);
-                }
-            }
+            Target::Field(object, name) => _ = self.use_field(object, name, Some(value)),
         }
     }
 }

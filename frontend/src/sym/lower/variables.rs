@@ -1,7 +1,7 @@
 //! Reading and writing variables, wherever they live.
 
 use super::{Lowerer, ShapeKey};
-use crate::sym::ast::Name;
+use crate::sym::ast::{Expr, ExprKind, Name};
 use crate::sym::library;
 use crate::sym::resolve::{Binding, Declared, Storage, VarId};
 use symjit_ir::{Builtin, Kinds, Op, Place, Shape, ShapeId, ShapeKind, Slot, Test, Val};
@@ -61,7 +61,7 @@ impl Lowerer<'_, '_> {
         match variable.storage {
             Storage::Local => (Place::Slot(self.slot(id)), None),
             Storage::Cell => (Place::Field(self.cell_shape(id), CELL_VALUE), Some(self.value_or_cell(id))),
-            Storage::Global => (self.emitter.global(variable.name), None),
+            Storage::Global => (self.emitter.global(&self.resolution.global_name(id)), None),
         }
     }
 
@@ -95,6 +95,19 @@ impl Lowerer<'_, '_> {
         self.resolution.binding(name).filter(|_| !self.resolution.faults.contains_key(&name.span.start))
     }
 
+    pub fn is_module(&self, expr: &Expr) -> bool {
+        matches!(&expr.kind, ExprKind::Name(name) if matches!(self.binding(name), Some(Binding::Module(..))))
+    }
+
+    /// The name that an expression is, be it `x` or a module's `m.x`.
+    pub fn as_name<'e>(&self, expr: &'e Expr) -> Option<&'e Name> {
+        match &expr.kind {
+            ExprKind::Name(name) => Some(name),
+            ExprKind::Field(owner, name) if self.is_module(owner) => Some(name),
+            _ => None,
+        }
+    }
+
     /// Lowers a fault to a run-time error. Only the tools lower a program that has faults.
     fn fault(&mut self, name: &Name) -> Val {
         self.emitter.fail(&self.resolution.faults[&name.span.start].error.message)
@@ -108,13 +121,12 @@ impl Lowerer<'_, '_> {
             Binding::Function(routine) => self.function_value(routine),
             Binding::Field(class, index) => {
                 let this = self.this();
-                let shape = self.class_shape(class);
-                self.emitter.load_set(Place::Field(shape, index), &[this])
+                self.use_known_field((class, index), this, None)
             }
             Binding::Method(method) => self.bound_method(method),
             Binding::Builtin(entry) => self.builtin_value(entry),
             Binding::Predefined(number) => self.emitter.float(number),
-            Binding::Class(_) => unreachable!("a class is not a value"),
+            Binding::Class(_) | Binding::Module(..) | Binding::Intrinsic(_) => unreachable!("`{name}` is no value"),
         };
         self.emitter.probe(name.span, value)
     }
@@ -129,7 +141,7 @@ impl Lowerer<'_, '_> {
             Binding::Variable(variable) => self.write(variable, value),
             Binding::Field(class, index) => {
                 let this = self.this();
-                self.write_field(class, index, this, value)
+                self.use_known_field((class, index), this, Some(value))
             }
             _ => unreachable!("nothing else can be assigned"),
         };

@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::common::parser::{Nesting, Parsed, RecursiveDescent, Reported};
 use crate::common::tokens::{Kind, Token};
-use crate::sym::ast::{Body, Class, Expr, ExprKind, Function, Stmt, StmtKind};
+use crate::sym::ast::{Binder, Body, Class, Expr, ExprKind, Field, Function, Param, Stmt, StmtKind, Typed};
 
 impl<'a> Parser<'a, '_> {
     /// Parses statements up to the end of the file, or up to a mark that belongs to an open block.
@@ -103,7 +103,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn for_loop(&mut self) -> Option<StmtKind> {
-        let is_each = matches!(self.tokens.ahead(1).fixed(), ":" | ",");
+        let is_each = matches!(self.tokens.ahead(self.binder_size()).fixed(), ":" | ",");
         let header = self.line(if is_each { Self::each_header } else { Self::count_header });
         let mut kind = header.unwrap_or(StmtKind::While { condition: self.error_node(), body: Vec::new() });
         if let StmtKind::Each { body, .. } | StmtKind::Count { body, .. } | StmtKind::While { body, .. } = &mut kind {
@@ -112,13 +112,32 @@ impl<'a> Parser<'a, '_> {
         Some(kind)
     }
 
+    /// How many tokens the loop's first name or pattern has, if that is what comes next.
+    fn binder_size(&self) -> usize {
+        let mut depth = 0;
+        let is_inside = |token: &&Token| {
+            depth += i32::from(token.fixed() == "[") - i32::from(token.fixed() == "]");
+            depth > 0 && token.kind != Kind::LineEnd
+        };
+        self.tokens.rest().iter().take_while(is_inside).count() + 1
+    }
+
+    fn binder(&mut self) -> Parsed<Binder> {
+        let start = self.tokens.peek().span;
+        if !self.tokens.at("[") {
+            return self.tokens.name().map(Binder::Name);
+        }
+        let names = self.bracketed(["[", "]"], |parser| parser.separated(|parser| parser.tokens.name()))?;
+        Ok(Binder::Pattern(names, self.span_from(start)))
+    }
+
     fn each_header(&mut self) -> Parsed<StmtKind> {
-        let mut names = vec![self.tokens.name()?];
+        let mut binders = vec![self.binder()?];
         if self.tokens.eat(",") {
-            names.push(self.tokens.name()?);
+            binders.push(self.binder()?);
         }
         self.tokens.expect(":")?;
-        Ok(StmtKind::Each { names, collection: self.expression()?, body: Vec::new() })
+        Ok(StmtKind::Each { binders, collection: self.expression()?, body: Vec::new() })
     }
 
     fn count_header(&mut self) -> Parsed<StmtKind> {
@@ -158,7 +177,7 @@ impl<'a> Parser<'a, '_> {
             let mut head = None;
             let params = parser.line(|parser| {
                 head = Some(parser.typed_name()?);
-                parser.listed(Self::typed_name)
+                parser.parameters()
             });
             let is_broken = params.is_none();
             let body = parser.statements();
@@ -166,6 +185,23 @@ impl<'a> Parser<'a, '_> {
             Some(Function { head: head?, params: params.unwrap_or_default(), is_broken, body, span })
         });
         function.map(|function| Function { span: self.span_from(start), ..function })
+    }
+
+    pub fn parameters(&mut self) -> Parsed<Vec<Param>> {
+        self.tree.layout.suffix_brackets.insert(self.tokens.peek().span.start);
+        let params = self.listed(|parser| {
+            let variable = parser.typed_name()?;
+            Ok(Param { variable, default: parser.tokens.eat("=").then(|| parser.expression()).transpose()? })
+        })?;
+        match params.iter().skip_while(|it| it.default.is_none()).find(|it| it.default.is_none()) {
+            Some(Param { variable: Typed { name, .. }, .. }) => {
+                self.tokens
+                    .error(name.span, format!("`{name}` has no default"))
+                    .hint("parameters with defaults come last");
+                Err(Reported)
+            }
+            None => Ok(params),
+        }
     }
 
     fn class(&mut self) -> Option<Class> {
@@ -189,15 +225,16 @@ impl<'a> Parser<'a, '_> {
         class.map(|class| Class { span: self.span_from(start), ..class })
     }
 
-    fn field(&mut self) -> Parsed<crate::sym::ast::Typed> {
+    fn field(&mut self) -> Parsed<Field> {
+        let is_public = self.tokens.eat("+");
         if self.tokens.peek().kind != Kind::Name {
             return self.tokens.expected("a field or a method");
         }
-        let field = self.typed_name()?;
+        let variable = self.typed_name()?;
         if self.tokens.at("=") {
             self.tokens.unexpected("the end of the field").hint("give a field its first value in `init`");
             self.tokens.skip_until(|token| token.kind == Kind::LineEnd);
         }
-        Ok(field)
+        Ok(Field { variable, is_public })
     }
 }

@@ -5,7 +5,7 @@ use crate::common::climb::PrecedenceClimbing;
 use crate::common::operator::Precedence;
 use crate::common::parser::{Nesting, Parsed, RecursiveDescent, Reported};
 use crate::common::tokens::{Kind, Token};
-use crate::sym::ast::{Expr, ExprKind, Link, Operator};
+use crate::sym::ast::{Expr, ExprKind, Function, Link, Name, Operator, Stmt, StmtKind, Typed};
 use symjit_ir::{Builtin, Span};
 
 /// Returns the binary operator that Sym writes as `text`, and its precedence.
@@ -64,10 +64,45 @@ impl<'a, 'd> PrecedenceClimbing<'a, 'd> for Parser<'a, 'd> {
 
 impl Parser<'_, '_> {
     pub fn expression(&mut self) -> Parsed<Expr> {
-        self.climb(0)
+        let (start, mut arms) = (self.tokens.peek().span, Vec::new());
+        let mut last = self.fallback()?;
+        while self.tokens.eat("?") {
+            let value = self.outside_header(|parser| parser.nested(Nesting::Operator, Self::expression))?;
+            if self.is_at_hole_end() {
+                self.tokens
+                    .unexpected("the rest of `? :`")
+                    .hint("in a hole, `:` starts a style; put `? :` in brackets");
+                return Err(Reported);
+            }
+            let colon = self.tokens.expect(":")?;
+            self.tree.layout.conditional_colons.insert(colon.start);
+            arms.push([std::mem::replace(&mut last, self.fallback()?), value]);
+        }
+        Ok(if arms.is_empty() { last } else { self.node(start, ExprKind::Conditional(arms, last.into())) })
     }
 
-    fn node(&self, start: Span, kind: ExprKind) -> Expr {
+    fn fallback(&mut self) -> Parsed<Expr> {
+        let first = self.climb(0)?;
+        if !self.tokens.at("??") {
+            return Ok(first);
+        }
+        let (start, mut choices) = (first.span, vec![first]);
+        while self.tokens.eat("??") {
+            choices.push(self.climb(0)?);
+        }
+        Ok(self.node(start, ExprKind::Fallback(choices)))
+    }
+
+    fn lambda(&mut self) -> Parsed<ExprKind> {
+        let sign = self.tokens.bump().span;
+        let params = self.outside_header(Self::parameters)?;
+        let result = self.nested(Nesting::Operator, Self::expression)?;
+        let head = Typed { ty: None, name: Name { text: Function::NAMELESS.into(), span: sign } };
+        let body = vec![Stmt { span: result.span, kind: StmtKind::Return(Some(result)) }];
+        Ok(ExprKind::Lambda(Function { head, params, is_broken: false, body, span: self.span_from(sign) }.into()))
+    }
+
+    pub fn node(&self, start: Span, kind: ExprKind) -> Expr {
         Expr { kind, span: self.span_from(start) }
     }
 
@@ -115,7 +150,7 @@ impl Parser<'_, '_> {
         Ok(self.node(start, kind))
     }
 
-    fn outside_header<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn outside_header<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
         let was_in_header = std::mem::take(&mut self.is_in_header);
         let parsed = parse(self);
         self.is_in_header = was_in_header;
@@ -156,6 +191,8 @@ impl Parser<'_, '_> {
             "(" => self.inside(["(", ")"], Self::expression)?.kind,
             "[" => ExprKind::List(self.items(["[", "]"], Self::expression)?),
             "{" => ExprKind::Dict(self.items(["{", "}"], Self::entry)?),
+            "$" => self.lambda()?,
+            _ if token.starts_template() => self.template()?,
             _ => self.atom(token).inspect(|_| _ = self.tokens.bump())?,
         };
         Ok(self.node(token.span, kind))

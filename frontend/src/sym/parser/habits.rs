@@ -4,8 +4,9 @@ use crate::common::tokens::{Kind, Token};
 
 pub const FUNCTION_WORDS: [&str; 4] = ["def", "function", "fn", "func"];
 
-const LOOPS: &str = "count with `../ 1 10 i`, or visit each item with `../ x : xs`";
-const NAMELESS: &str = "a function needs a name: define it with `$/name(x)` … `\\$`, then pass `name`";
+const LOOPS: &str =
+    "count with `../ 1 10 i`, visit each item with `../ x : xs`, or take each apart with `../ [a, b] : xs`";
+const NAMELESS: &str = "a function with no name is `$(x) x + 1`; one with statements is `$/name(x)` … `\\$`";
 
 /// Returns a hint at what Sym has in place of another language's keyword.
 pub fn foreign_word(word: &str) -> Option<&'static str> {
@@ -20,7 +21,7 @@ pub fn foreign_word(word: &str) -> Option<&'static str> {
         "continue" => "go on to the next pass with `-->`",
         "let" | "var" | "local" | "const" => "a variable needs no keyword: `x = 1`",
         "import" | "require" | "include" | "from" => {
-            "include a file with `+/ \"name.sym\"`; the library needs no import"
+            "import a standard module with `+/ json`, or a file with `+/ name = \"file.sym\"`"
         }
         "try" | "catch" | "except" => "code that may fail is `!/` … `\\!/ message` … `\\!`",
         "raise" | "throw" => "raise an error with `error(message)`",
@@ -42,7 +43,10 @@ pub fn hint(mark: &str, line: &[Token], stop: usize) -> Option<&'static str> {
         _ if has_nameless_function(line) => NAMELESS,
         (_, ["=", ">", ..]) | ([.., "-"], [">", ..]) | ([.., "lambda"], _) => NAMELESS,
         (_, ["'", ..]) => "a string has double quotes",
-        (_, ["?", ..]) => "there is no `?:`; write a choice with `?/ condition` … `\\*` … `\\?`",
+        (_, ["if", rest @ ..]) if rest.contains(&"else") => "choose a value with `condition ? a : b`",
+        ([.., "?"], [".", ..]) => "there is no `?.`; write `x == NULL ? NULL : x.name`",
+        ([.., "?"], [":", ..]) => "replace NULL with `a ?? b`",
+        ([.., "(" | "," | "="], ["|", _, "|" | ",", ..]) => NAMELESS,
         ([], ["/", "?" | "|" | "." | "$" | "@" | "!" | "*", ..]) => {
             "a block ends with a backslash and its mark, as in `\\?`"
         }
@@ -59,15 +63,18 @@ pub fn hint(mark: &str, line: &[Token], stop: usize) -> Option<&'static str> {
         (_, ["in", ..]) => "ask with `contains(collection, item)`",
         (_, ["~", "=", ..]) | ([.., "!="], ["=", ..]) => "unequal is `!=`",
         ([.., "."], [".", ..]) => "join strings with `+`",
-        ([.., "f"], _) if is_at_text => "put values in a string with `format(\"{}\", x)`",
+        ([.., "f"], _) if is_at_text => "put values in a string with `$\"total: {x}\"`",
+        ([.., "r"], _) if is_at_text => "a string with no escapes stands between backquotes",
+        ([.., "\"\""], _) if is_at_text => "any string may span lines, so one pair of quotes is enough",
+        (["+/", ..], _) => "import a file with `+/ name = \"file.sym\"`",
         ([.., "new"], [_, ..]) => "make an object with `Name.init(…)`",
-        (["return", ..], [",", ..]) => "give several values as a list, `[a, b]`, and take them with `a, b = f()`",
+        (["public" | "pub", ..], _) => "a public field is `+ name`",
         (["assert", ..], [_, ..]) if !before.contains(&"(") => "a call has brackets: `assert(condition)`",
         (_, [":", ..]) if before.iter().rfind(|it| ["[", "{", "]"].contains(it)) == Some(&"[") => {
             "take a part with `slice(x, start, stop)`"
         }
         (_, ["self", ..]) if mark == "$/" => "a method gets `self` without a parameter for it",
-        (_, ["=", ..]) if mark == "$/" => "a parameter cannot have a default value",
+        ([.., "(" | ",", _], ["=", ..]) => "arguments have no names, and go by position",
         _ => return None,
     })
 }

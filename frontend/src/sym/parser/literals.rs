@@ -2,6 +2,7 @@
 
 use crate::common::scanner::unescape;
 use crate::sym::ast::ExprKind;
+use crate::sym::lexer::escape_size;
 use num_bigint::BigInt;
 
 /// The length limit of a numeral. Converting decimal digits takes quadratic time.
@@ -31,6 +32,9 @@ pub fn whole(number: BigInt) -> ExprKind {
 
 /// Returns the value of a string literal, or the message for a bad escape in it.
 pub fn text(quoted: &str) -> Result<String, String> {
+    if quoted.starts_with('`') {
+        return Ok(quoted.trim_matches('`').to_owned());
+    }
     let mut bad_code = None;
     let text = unescape(quoted, |after| {
         let meant = match after.chars().next()? {
@@ -55,4 +59,19 @@ pub fn text(quoted: &str) -> Result<String, String> {
         Some((meant, 1))
     });
     bad_code.map_or(Ok(text), Err)
+}
+
+/// Returns the value of what lies between two holes, in which each brace is doubled.
+pub fn text_between_holes(mut rest: &str) -> Result<String, String> {
+    let (mut value, mut scanned) = (String::new(), 0);
+    while let Some(sign) = rest[scanned..].find(['\\', '{', '}']).map(|at| scanned + at) {
+        if rest[sign..].starts_with('\\') {
+            scanned = sign + 1 + escape_size(&rest[sign + 1..]);
+        } else {
+            value += &text(&format!("\"{}\"", &rest[..=sign]))?;
+            let after = &rest[sign + 1..];
+            (rest, scanned) = (after.strip_prefix(['{', '}']).unwrap_or(after), 0);
+        }
+    }
+    Ok(value + &text(&format!("\"{rest}\""))?)
 }

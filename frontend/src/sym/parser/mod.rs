@@ -5,8 +5,10 @@ mod expressions;
 mod habits;
 mod literals;
 mod statements;
+mod templates;
 
 use super::ast::{Body, Name};
+use super::modules::{ModuleId, Modules};
 use crate::common::diagnostic::Diagnostics;
 use crate::common::parser::{Parsed, RecursiveDescent, TokenStream};
 use crate::common::tokens::{Kind, Token};
@@ -26,16 +28,31 @@ pub struct Tree {
     pub is_library: bool,
     /// They are in the order of their text.
     pub included: Vec<IncludedFile>,
+    pub modules: Modules,
     /// The offsets of the top-level names that a later entry at a prompt has defined again.
     pub replaced: FxHashSet<u32>,
     /// Whether more may follow that uses the top-level names, as it may at a prompt.
     pub is_open_ended: bool,
 }
 
-/// A file that is part of a program because another includes it.
+impl Tree {
+    /// The index of the included file that an offset is in, unless that is the main one.
+    pub fn included_at(&self, offset: u32) -> Option<usize> {
+        let index = self.included.partition_point(|file| file.span.start <= offset).checked_sub(1)?;
+        self.included[index].span.touches(offset).then_some(index)
+    }
+
+    /// The module that an offset is in, unless that is the main program.
+    pub fn module_at(&self, offset: u32) -> Option<ModuleId> {
+        self.included[self.included_at(offset)?].module
+    }
+}
+
+/// A file that is part of a program because another includes or imports it.
 pub struct IncludedFile {
     pub span: Span,
-    /// Each statement that includes it, though only the first has any effect.
+    pub module: Option<ModuleId>,
+    /// Each statement that asks for it, though only the first has any effect.
     pub asked_at: Vec<Span>,
 }
 
@@ -43,8 +60,10 @@ pub struct IncludedFile {
 #[derive(Default)]
 pub struct Layout {
     pub prefix_operators: FxHashSet<u32>,
-    /// The brackets that start a call's arguments or an index.
+    /// The brackets that start arguments, parameters or an index.
     pub suffix_brackets: FxHashSet<u32>,
+    /// The colons of `? :`.
+    pub conditional_colons: FxHashSet<u32>,
 }
 
 struct Parser<'a, 'd> {
@@ -64,7 +83,7 @@ impl<'a, 'd> RecursiveDescent<'a, 'd> for Parser<'a, 'd> {
     }
 }
 
-/// Parses the tokens of one file. Its includes stay in the tree as statements.
+/// Parses the tokens of one file. Its includes and imports stay in the tree as statements.
 pub fn parse(tokens: Vec<Token>, is_at_prompt: bool, diagnostics: &mut Diagnostics) -> Tree {
     let tokens = TokenStream::new(tokens, diagnostics);
     let mut parser =

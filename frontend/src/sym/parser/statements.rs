@@ -5,7 +5,7 @@ use super::habits::{FUNCTION_WORDS, foreign_word};
 use super::{Parser, literals};
 use crate::common::parser::{Parsed, RecursiveDescent, Reported};
 use crate::common::tokens::{Kind, Token};
-use crate::sym::ast::{Expr, ExprKind, Operator, StmtKind, Typed};
+use crate::sym::ast::{Expr, ExprKind, Operator, StmtKind, TypeName, Typed};
 use crate::sym::lexer::KEYWORDS;
 use symjit_ir::Builtin;
 
@@ -15,7 +15,7 @@ pub fn update_operator(text: &str) -> Option<Builtin> {
         "++" => Some(Builtin::Add),
         "--" => Some(Builtin::Subtract),
         "**=" | "^=" => Some(Builtin::Power),
-        "+=" | "-=" | "*=" | "/=" | "%=" | "&=" | "|=" | "<<=" | ">>=" => {
+        "+=" | "-=" | "*=" | "/=" | "%=" | "&=" | "|=" | "<<=" | ">>=" | "xor=" => {
             let (Operator::Builtin(builtin), _) = binary_operator(text.strip_suffix('=')?)? else { return None };
             Some(builtin)
         }
@@ -34,15 +34,21 @@ impl Parser<'_, '_> {
             (Kind::Fixed, _) if is_assigned && KEYWORDS.contains(&first.text) => self.tokens.name().and(Err(Reported)),
             (Kind::Fixed, _) if first.text == "return" && self.is_in_foreign_function() => Err(Reported),
             (Kind::Fixed, _) if self.tokens.eat("return") => {
-                Ok(StmtKind::Return((!self.is_at_line_end()).then(|| self.expression()).transpose()?))
+                Ok(StmtKind::Return((!self.is_at_line_end()).then(|| self.results()).transpose()?))
             }
             (Kind::Name, Some(hint)) if is_followed_by_word => {
                 self.tokens.error(first.span, format!("Sym has no `{}`", first.text)).hint(hint);
                 Err(Reported)
             }
-            (Kind::Name, _) if second.kind == Kind::Name => self.declaration(),
+            (Kind::Name, _) if self.is_at_type() => self.declaration(),
             _ => self.assignment_or_call(),
         }
+    }
+
+    /// Parses what a function returns. Several values make a list.
+    fn results(&mut self) -> Parsed<Expr> {
+        let mut values = self.separated(Self::expression)?;
+        Ok(if values.len() == 1 { values.remove(0) } else { self.node(values[0].span, ExprKind::List(values)) })
     }
 
     /// Whether this seems to be the body of a function in another language's syntax. Its header has
@@ -66,24 +72,46 @@ impl Parser<'_, '_> {
         })
     }
 
+    /// Parses an include or an import.
     fn include(&mut self, mark: Token) -> Parsed<StmtKind> {
+        let statement = if self.tokens.peek().kind == Kind::Name {
+            let name = self.tokens.name()?;
+            StmtKind::Import { name, path: self.tokens.eat("=").then(|| self.path()).transpose()? }
+        } else {
+            StmtKind::Include(self.path()?)
+        };
+        if !self.open_blocks.is_empty() {
+            self.tree.is_cut_short = true;
+            return self.tokens.fail(mark.span, "a file can be included or imported only at top level");
+        }
+        Ok(statement)
+    }
+
+    fn path(&mut self) -> Parsed<String> {
         if self.tokens.peek().kind != Kind::Text {
             return self.tokens.expected("a file name in quotes");
         }
         let path = self.tokens.bump();
-        if !self.open_blocks.is_empty() {
-            self.tree.is_cut_short = true;
-            return self.tokens.fail(mark.span, "a file can be included only at top level");
-        }
-        literals::text(path.text).map(StmtKind::Include).or_else(|why| self.tokens.fail(path.span, why))
+        literals::text(path.text).or_else(|why| self.tokens.fail(path.span, why))
+    }
+
+    /// Whether a type comes next, and then the name that it is for.
+    fn is_at_type(&self) -> bool {
+        let is_name = |ahead| self.tokens.ahead(ahead).kind == Kind::Name;
+        is_name(1) || (self.tokens.ahead(1).fixed() == "." && is_name(2) && is_name(3))
+    }
+
+    fn type_name(&mut self) -> Parsed<TypeName> {
+        let first = self.tokens.name()?;
+        Ok(match self.tokens.eat(".") {
+            true => TypeName { module: Some(first), name: self.tokens.name()? },
+            false => TypeName { module: None, name: first },
+        })
     }
 
     pub fn typed_name(&mut self) -> Parsed<Typed> {
-        let first = self.tokens.name()?;
-        Ok(match self.tokens.peek().kind {
-            Kind::Name => Typed { ty: Some(first), name: self.tokens.name()? },
-            _ => Typed { ty: None, name: first },
-        })
+        let ty = self.is_at_type().then(|| self.type_name()).transpose()?;
+        Ok(Typed { ty, name: self.tokens.name()? })
     }
 
     fn declaration(&mut self) -> Parsed<StmtKind> {

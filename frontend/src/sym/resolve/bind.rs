@@ -1,19 +1,14 @@
 //! Decides which assignments make locals, then binds each use of a name.
 
 use super::*;
-use crate::common::diagnostic::counted;
 use crate::common::spelling::did_you_mean;
+use crate::sym::describe_arity;
 use crate::sym::library::{self, LIBRARY};
+use crate::sym::standard::{self, Intrinsic};
 use rustc_hash::FxHashSet;
 use std::ops::RangeInclusive;
 
 impl<'t> Resolver<'t, '_> {
-    pub(super) fn bind_uses(&mut self) {
-        let uses = std::mem::take(&mut self.uses);
-        self.declare_locals(&uses);
-        uses.into_iter().for_each(|used| self.bind(used));
-    }
-
     /// Lists the bindings of a name, from the innermost scope outwards.
     fn candidates(&self, used: Use<'t>) -> impl Iterator<Item = (ScopeId, Binding)> {
         let look = move |scope: ScopeId| Some((scope, *self.resolution.scopes[scope].names.get(&*used.name.text)?));
@@ -21,9 +16,9 @@ impl<'t> Resolver<'t, '_> {
     }
 
     /// Decides which assignments make locals. An assignment shares an outer name if that is a
-    /// field, if it is assigned above this function, or if the function reads it first. Any other
+    /// field or a module, if it is assigned above this function, or if the function reads it first. Any other
     /// assignment makes a local.
-    fn declare_locals(&mut self, uses: &[Use<'t>]) {
+    pub(super) fn declare_locals(&mut self, uses: &[Use<'t>]) {
         let mut already_read = FxHashSet::default();
         let mut shared = FxHashSet::default();
         let tested: FxHashSet<&str> =
@@ -41,30 +36,36 @@ impl<'t> Resolver<'t, '_> {
             }
             let reads_first = already_read.contains(text);
             let outer = match nearest {
-                Some((_, Binding::Variable(id))) if self.resolution.variables[id].function.is_none() => Some(id),
+                Some((_, Binding::Variable(id))) if !self.names_function(id) => Some(id),
                 _ => None,
             };
             let is_above = outer.is_some_and(|id| {
                 self.resolution.variables[id].first_write
                     < self.resolution.time_in(self.resolution.owner(id), self.routine)
             });
-            let is_field = matches!(nearest, Some((_, Binding::Field(..))));
-            if is_field || is_above || (reads_first && nearest.is_some()) {
+            let is_always_shared = matches!(nearest, Some((_, Binding::Field(..) | Binding::Module(..))));
+            if is_always_shared || is_above || (reads_first && nearest.is_some()) {
                 shared.insert(text);
                 if let Some(id) = outer.filter(|_| !reads_first) {
                     self.suspect_sharing(used.name, id, tested.contains(text));
                 }
             } else {
-                let local = self.define_variable(self.function_scope(), used.name);
+                let local = self.define_variable(self.function_scope(used.scope), used.name);
                 self.suspects.unshared.extend(outer.map(|_| local));
             }
         }
     }
 
+    fn names_function(&self, variable: VarId) -> bool {
+        self.resolution.variables[variable].function.is_some() || self.resolution.variables[variable].is_chosen_function
+    }
+
     /// Whether a use sees this binding, or looks past it.
     fn sees(&self, access: Access, binding: Binding) -> bool {
         match (access, binding) {
-            (Access::Method, Binding::Field(..) | Binding::Method(_) | Binding::Class(_)) => false,
+            (Access::Method, Binding::Field(..) | Binding::Method(_) | Binding::Class(_) | Binding::Module(..)) => {
+                false
+            }
             (Access::Call(count), Binding::Method(method)) => self.arity(method).contains(&count),
             _ => true,
         }
@@ -72,7 +73,7 @@ impl<'t> Resolver<'t, '_> {
 
     fn arity(&self, routine: RoutineId) -> RangeInclusive<usize> {
         match self.resolution.routines[routine].syntax {
-            Some(syntax) if !syntax.is_broken => syntax.params.len()..=syntax.params.len(),
+            Some(syntax) if !syntax.is_broken => syntax.arity(),
             _ => 0..=usize::MAX,
         }
     }
@@ -88,26 +89,40 @@ impl<'t> Resolver<'t, '_> {
             .or_else(|| library::find(&name.text).map(Binding::Builtin))
             .or(unsuitable)
             .or_else(|| library::constant(&name.text).map(Binding::Predefined))
+            .or_else(|| {
+                self.is_standard(used.scope).then(|| Intrinsic::named(&name.text)).flatten().map(Binding::Intrinsic)
+            })
     }
 
-    fn bind(&mut self, used: Use<'t>) {
+    pub(super) fn bind(&mut self, used: Use<'t>) {
         let Use { name, access, .. } = used;
-        let binding = self.look_up(used);
-        self.references.push(Reference { used, routine: self.routine, binding });
-        let Some(binding) = binding else {
-            match access {
-                Access::Method => self.suspects.methods.push(name),
-                _ => _ = self.fault(self.unknown(used), self.may_be_lost(name)),
-            }
+        let Resolution { bindings, faults, .. } = &self.resolution;
+        if access == Access::Method
+            && (bindings.contains_key(&name.span.start) || faults.contains_key(&name.span.start))
+        {
+            // It has turned out to be a member of a module.
             return;
-        };
-        self.resolution.bindings.insert(name.span.start, binding);
+        }
+        if let Some(binding) = self.look_up(used) {
+            return self.bind_to(used, binding);
+        }
+        self.references.push(Reference { used, routine: self.routine, binding: None });
+        match access {
+            Access::Method => self.suspects.methods.push(name),
+            _ => _ = self.fault(self.unknown(used), self.may_be_lost(name)),
+        }
+    }
+
+    pub(super) fn bind_to(&mut self, used: Use<'t>, binding: Binding) {
+        self.references.push(Reference { used, routine: self.routine, binding: Some(binding) });
+        self.resolution.bindings.insert(used.name.span.start, binding);
         self.check_access(used, binding);
         match binding {
             // That is a fault, and must not put the function in a cell.
-            Binding::Variable(id) if access == Access::Write && self.resolution.variables[id].function.is_some() => {}
+            Binding::Variable(id) if used.access == Access::Write && self.names_function(id) => {}
             Binding::Variable(variable) => self.use_variable(used, variable),
             Binding::Field(..) | Binding::Method(_) => self.need_self(),
+            Binding::Module(module, _) => self.bind_member(used, module),
             _ => {}
         }
     }
@@ -119,13 +134,19 @@ impl<'t> Resolver<'t, '_> {
             Binding::Function(routine) | Binding::Method(routine) => Some(routine),
             _ => None,
         };
+        let is_function = function.is_some() || matches!(binding, Binding::Variable(id) if self.names_function(id));
         match (access, binding, function) {
-            (Access::Write, _, Some(_)) => {
+            (Access::Write, ..) if is_function => {
                 self.misuse(name, format!("`{name}` is a function, so it cannot be assigned"));
             }
-            (Access::Construct(count), Binding::Class(class), _) => {
-                self.resolution.classes[class].init.inspect(|&init| self.record_call(name, init, count));
-            }
+            (Access::Construct(count), Binding::Class(class), _) => match self.resolution.classes[class] {
+                Class { init: Some(init), .. } => self.record_call(name, init, count),
+                Class { syntax: ast::Class { fields, .. }, .. } if fields.iter().all(|field| field.is_public) => {
+                    let names: Vec<&str> = fields.iter().map(|field| &*field.variable.name.text).collect();
+                    self.check_count(name, names.len()..=names.len(), count, &names.join(", "));
+                }
+                _ => {}
+            },
             (_, Binding::Class(_), _) => {
                 let error = self.misuse(name, format!("`{name}` is a class, not a value"));
                 error.hint(format!("make an object with `{name}.init(…)`"));
@@ -143,19 +164,16 @@ impl<'t> Resolver<'t, '_> {
         self.resolution.routines[self.routine].callees.push(callee);
         if !self.arity(callee).contains(&count) {
             let params = self.resolution.routines[callee].syntax.iter().flat_map(|syntax| &syntax.params);
-            let names: Vec<&str> = params.map(|param| &*param.name.text).collect();
+            let names: Vec<&str> = params.map(|param| &*param.variable.name.text).collect();
             self.check_count(name, self.arity(callee), count, &names.join(", "));
         }
     }
 
     fn check_count(&mut self, name: &Name, arity: RangeInclusive<usize>, count: usize, parameters: &str) {
-        let wanted = match (*arity.start(), *arity.end()) {
-            _ if arity.contains(&count) => return,
-            (least, usize::MAX) => format!("at least {}", counted(least, "argument")),
-            (least, most) if least == most => counted(most, "argument"),
-            (least, most) => format!("{least} or {most} arguments"),
-        };
-        let error = self.misuse(name, format!("`{name}` takes {wanted}, but got {count}"));
+        if arity.contains(&count) {
+            return;
+        }
+        let error = self.misuse(name, format!("`{name}` takes {}, but got {count}", describe_arity(arity)));
         if !parameters.is_empty() {
             error.hint(format!("the parameters are ({parameters})"));
         }
@@ -181,7 +199,7 @@ impl<'t> Resolver<'t, '_> {
         variable.is_written_by_closure |= user != owner;
         if lints::is_constant(variable.name) && !self.tree.replaced.contains(&used.name.span.start) {
             let is_in_loop = self.resolution.scopes[used.scope].kind == ScopeKind::Loop;
-            variable.writes.push(Assignment { span: used.name.span, is_in_loop });
+            variable.writes.push(Assignment { span: used.name.span, is_in_loop, arm: used.arm });
         }
     }
 
@@ -192,7 +210,7 @@ impl<'t> Resolver<'t, '_> {
     }
 
     /// Words the error for an unknown name, with the best hint that can be found.
-    fn unknown(&self, Use { name, scope, .. }: Use) -> Diagnostic {
+    fn unknown(&self, Use { name, scope, member, .. }: Use) -> Diagnostic {
         let mut error = Diagnostic::error(name.span, format!("unknown name `{name}`"));
         let hint = match &*name.text {
             _ if !self.wants_hints() => return error,
@@ -203,8 +221,12 @@ impl<'t> Resolver<'t, '_> {
             "enumerate" | "pairs" | "ipairs" => "visit each index or key with its value by `../ k, v : collection`",
             "pow" | "power" => "raise to a power with `**`, as in `2 ** 10`",
             "this" => "a method's object is `self`",
-            _ if self.resolution.variables.values().any(|other| other.name == &*name.text) => {
-                "there is a variable of that name, but only inside its own function or loop"
+            text if let Some(module) = standard::counterpart(text).filter(|_| member.is_some()) => {
+                error.hint(format!("import the standard module with `+/ {module}`"));
+                return error;
+            }
+            text if self.resolution.variables.values().any(|it| it.name == text && !self.is_standard(it.scope)) => {
+                "there is a variable of that name, but only inside its own function, loop or module"
             }
             text => {
                 let scopes = self.resolution.outwards(scope).map(|scope| &self.resolution.scopes[scope]);

@@ -16,20 +16,27 @@ pub(super) fn analyse(resolution: &mut Resolution, dependencies: Vec<Dependency>
     list_captures(resolution, dependencies);
     let made_at = creation_times(resolution);
     for routine in resolution.routines.keys().filter(|&routine| made_at[routine] != NEVER).collect::<Vec<_>>() {
-        let outer = resolution.routines[routine].outer;
-        let statements = &resolution.scopes[outer].statements;
-        let StatementStart { time: start, offset } =
+        let statements = &resolution.scopes[resolution.routines[routine].outer].statements;
+        let StatementStart { time, offset } =
             statements[statements.partition_point(|it| it.time <= made_at[routine]) - 1];
         resolution.creations.entry(offset).or_default().push(routine);
-        for captured in resolution.routines[routine].captures.clone() {
-            let Variable { scope, last_write, is_written_by_closure, .. } = resolution.variables[captured];
-            // A loop around the closure brings back the assignments that come before it in the text.
-            let loops = resolution.outwards(outer).take_while(|&around| around != scope);
-            let frozen_from = loops.last().map_or(start, |outermost| resolution.scopes[outermost].start);
-            let is_made_by_owner = resolution.owner(captured) == resolution.parent(routine);
-            if is_written_by_closure || (is_made_by_owner && last_write >= frozen_from) {
-                resolution.variables[captured].storage = Storage::Cell;
-            }
+        share_changing_variables(resolution, routine, time);
+    }
+    for routine in Vec::from_iter(resolution.made_in_place.values().copied()) {
+        share_changing_variables(resolution, routine, resolution.routines[routine].defined_at);
+    }
+}
+
+/// Gives a cell to each variable that a closure captures, if it may be assigned after the closure is `made`.
+fn share_changing_variables(resolution: &mut Resolution, routine: RoutineId, made: Time) {
+    for captured in resolution.routines[routine].captures.clone() {
+        let Variable { scope, last_write, is_written_by_closure, .. } = resolution.variables[captured];
+        // A loop around the closure brings back the assignments that come before it in the text.
+        let loops = resolution.outwards(resolution.routines[routine].outer).take_while(|&around| around != scope);
+        let frozen_from = loops.last().map_or(made, |outermost| resolution.scopes[outermost].start);
+        let is_made_by_owner = resolution.owner(captured) == resolution.parent(routine);
+        if is_written_by_closure || (is_made_by_owner && last_write >= frozen_from) {
+            resolution.variables[captured].storage = Storage::Cell;
         }
     }
 }

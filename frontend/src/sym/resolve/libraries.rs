@@ -20,8 +20,7 @@ impl IdleCode {
 
 impl<'t> Resolver<'t, '_> {
     pub(super) fn file_of(&self, span: Span) -> FileId {
-        let index = self.tree.included.partition_point(|file| file.span.start <= span.start).checked_sub(1)?;
-        self.tree.included[index].span.touches(span.start).then_some(index)
+        self.tree.included_at(span.start)
     }
 
     /// Whether a file includes another, directly or not.
@@ -49,11 +48,16 @@ impl<'t> Resolver<'t, '_> {
         let mut pending: Vec<RoutineId> =
             routines.keys().filter(|&id| id == TOP_LEVEL || name_of(id).starts_with("test_")).collect();
         pending.extend(uncalled_methods.remove("__print__").into_iter().flatten());
+        let mut made_by = FxHashMap::<RoutineId, Vec<RoutineId>>::default();
+        for &inner in self.resolution.made_in_place.values() {
+            made_by.entry(self.resolution.parent(inner)).or_default().push(inner);
+        }
         let mut called = EntitySet::new();
         while let Some(routine) = pending.pop() {
             if !called.insert(routine) {
                 continue;
             }
+            pending.extend(made_by.remove(&routine).into_iter().flatten());
             let first = self.references.partition_point(|it| it.routine.0 < routine.0);
             for Reference { used, binding, .. } in
                 self.references[first..].iter().take_while(|it| it.routine == routine)
@@ -104,7 +108,9 @@ impl<'t> Resolver<'t, '_> {
             let definition = self.resolution.definition(binding?)?;
             let definer = self.file_of(definition);
             let is_builtin = library::find(&name.text).is_some() || library::constant(&name.text).is_some();
-            let is_suspect = is_builtin && access != Access::Write && definer != user && !idle.contains(name.span);
+            let is_same_module = self.tree.module_at(definition.start) == self.tree.module_at(name.span.start);
+            let is_suspect =
+                is_builtin && is_same_module && access != Access::Write && definer != user && !idle.contains(name.span);
             (is_suspect && checked.insert((definition, user)) && !self.includes(user, definer)).then(|| {
                 let message = format!("this hides the builtin `{name}`, which an included file uses");
                 let mut warning = Diagnostic::warning(definition, message);

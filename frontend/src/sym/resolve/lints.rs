@@ -38,17 +38,19 @@ struct SharedAssignment<'t> {
 
 impl<'t> Resolver<'t, '_> {
     pub(super) fn check_constants(&mut self) {
-        for variable in self.resolution.variables.values_mut().filter(|variable| is_constant(variable.name)) {
-            variable.writes.sort_unstable();
-            for (index, &Assignment { span, is_in_loop }) in variable.writes.iter().enumerate() {
-                let fault = match index {
-                    1.. => "is assigned twice",
-                    _ if is_in_loop => "cannot be assigned in a loop",
-                    _ => continue,
+        self.resolution.variables.values_mut().for_each(|variable| variable.writes.sort_by_key(|write| write.span));
+        for Variable { name, writes, .. } in self.resolution.variables.values().filter(|it| is_constant(it.name)) {
+            for (index, write) in writes.iter().enumerate() {
+                let earlier =
+                    index.checked_sub(1).map(|it| writes[it]).filter(|it| !self.are_exclusive(it.arm, write.arm));
+                let fault = match earlier {
+                    Some(_) => "is assigned twice",
+                    None if write.is_in_loop => "cannot be assigned in a loop",
+                    None => continue,
                 };
-                let error = self.diagnostics.error(span, format!("the constant `{}` {fault}", variable.name));
+                let error = self.diagnostics.error(write.span, format!("the constant `{name}` {fault}"));
                 error.hint("a name that starts with a capital is a constant");
-                error.note_other((index > 0).then_some(variable.writes[0].span));
+                error.note_other(earlier.map(|earlier| earlier.span));
             }
         }
     }
@@ -102,7 +104,9 @@ impl<'t> Resolver<'t, '_> {
 
     fn check_methods(&mut self, idle: &IdleCode) {
         let methods = self.resolution.classes.values().flat_map(|class| &class.syntax.methods);
-        let defined: FxHashSet<&'t str> = methods.map(|method| &*method.head.name.text).collect();
+        let fields = self.resolution.classes.values().flat_map(|class| &class.syntax.fields);
+        let members = methods.map(|method| &method.head).chain(fields.map(|field| &field.variable));
+        let defined: FxHashSet<&'t str> = members.map(|member| &*member.name.text).collect();
         let called = std::mem::take(&mut self.suspects.methods);
         for name in called.into_iter().filter(|name| !defined.contains(&*name.text)).take(MAX_ERRORS) {
             let known = defined.iter().copied().chain(LIBRARY.iter().map(|entry| entry.name));

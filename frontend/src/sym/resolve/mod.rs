@@ -2,12 +2,14 @@
 //!
 //! Each function is handled before those inside it: [`walk`] lists its definitions and its uses of
 //! names, and [`bind`] decides which assignments make locals and then binds every use. Last,
-//! [`captures`] works out what each closure holds.
+//! [`captures`] works out what each closure holds. Each of the [`modules`] has its own outermost scope.
 
+mod arms;
 mod bind;
 mod captures;
 mod libraries;
 mod lints;
+mod modules;
 mod resolution;
 mod scratch;
 mod walk;
@@ -15,11 +17,12 @@ mod walk;
 pub use lints::is_constant;
 pub use resolution::*;
 
-use super::ast::{self, Name, Stmt};
+use super::ast::{self, Name, Stmt, TypeName};
+use super::modules::ModuleId;
 use super::parser::Tree;
 use crate::common::diagnostic::{Diagnostic, Diagnostics, MAX_ERRORS};
 use rustc_hash::FxHashMap;
-use symjit_ir::{Kinds, SecondaryMap, Span};
+use symjit_ir::{Kinds, PrimaryMap, SecondaryMap, Span};
 
 /// How a name is used.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,6 +45,16 @@ struct Use<'t> {
     scope: ScopeId,
     time: Time,
     setting: Setting,
+    arm: Option<ArmId>,
+    /// What follows a dot after the name. It is bound too if the name turns out to be a module's.
+    member: Option<Member<'t>>,
+}
+
+/// The `x` of `m.x`, and how it is used if `m` is a module.
+#[derive(Clone, Copy)]
+struct Member<'t> {
+    name: &'t Name,
+    access: Access,
 }
 
 /// What a use of a name is part of, as far as that hints at what the author meant.
@@ -84,6 +97,11 @@ struct Resolver<'t, 'd> {
     routine: RoutineId,
     scope: ScopeId,
     setting: Setting,
+    arms: PrimaryMap<ArmId, arms::Arm>,
+    /// The innermost arm that the walk is in.
+    arm: Option<ArmId>,
+    /// The functions that have been met in arms, and are yet to be given their names.
+    functions_in_arms: Vec<(RoutineId, ArmId)>,
     uses: Vec<Use<'t>>,
     /// The uses that have been bound, routine by routine.
     references: Vec<Reference<'t>>,
@@ -112,12 +130,15 @@ pub fn resolve_leniently<'t>(tree: &'t Tree, diagnostics: &mut Diagnostics) -> R
         routine: TOP_LEVEL,
         scope: GLOBAL_SCOPE,
         setting: Setting::Plain,
+        arms: PrimaryMap::new(),
+        arm: None,
+        functions_in_arms: Vec::new(),
         uses: Vec::new(),
         references: Vec::new(),
         dependencies: Vec::new(),
         suspects: lints::Suspects::default(),
     };
-    resolver.top_level(&tree.body);
+    resolver.top_levels();
     // Walking a function adds those inside it to the end.
     while resolver.routine.0 as usize + 1 < resolver.resolution.routines.len() {
         resolver.routine.0 += 1;
@@ -130,18 +151,6 @@ pub fn resolve_leniently<'t>(tree: &'t Tree, diagnostics: &mut Diagnostics) -> R
 }
 
 impl<'t> Resolver<'t, '_> {
-    fn top_level(&mut self, body: &'t [Stmt]) {
-        self.resolution.routines.push(Routine::default());
-        self.resolution.scopes.push(Scope::default());
-        let name = "sym_max_recursion";
-        let declared = Declared::Kinds(Kinds::INT);
-        self.resolution.variables.push(Variable { name, declared, storage: Storage::Global, ..Variable::default() });
-        self.resolution.scopes[self.scope].names.insert(name, Binding::Variable(DEPTH_LIMIT));
-        self.declare_classes(body);
-        self.scope_body(body);
-        self.bind_uses();
-    }
-
     fn function(&mut self) {
         let Routine { syntax: Some(syntax), outer, is_method, .. } = self.resolution.routines[self.routine] else {
             return;
@@ -158,13 +167,23 @@ impl<'t> Resolver<'t, '_> {
                 self.resolution.routines[self.resolution.parent(self.routine)].class;
         }
         self.resolution.routines[self.routine].result = self.declared(syntax.head.ty.as_ref());
-        for param in &syntax.params {
-            let variable = self.define_initialised(&param.name);
-            self.resolution.variables[variable].declared = self.declared(param.ty.as_ref());
+        for ast::Typed { ty, name } in syntax.params.iter().map(|param| &param.variable) {
+            let variable = self.define_initialised(name);
+            self.resolution.variables[variable].declared = self.declared(ty.as_ref());
             self.resolution.routines[self.routine].params.push(variable);
         }
-        self.scope_body(&syntax.body);
-        self.bind_uses();
+        self.defaults(&syntax.params);
+        let uses = self.whole_body(&syntax.body);
+        uses.into_iter().for_each(|used| self.bind(used));
+    }
+
+    /// Walks the body of a function or a top level, and defines all its names. Gives its uses.
+    fn whole_body(&mut self, body: &'t [Stmt]) -> Vec<Use<'t>> {
+        self.scope_body(body);
+        self.name_functions_in_arms();
+        let uses = std::mem::take(&mut self.uses);
+        self.declare_locals(&uses);
+        uses
     }
 
     fn tick(&mut self) -> Time {
@@ -176,13 +195,14 @@ impl<'t> Resolver<'t, '_> {
         let parent = Some(self.scope);
         let owner = self.routine;
         let start = self.tick();
-        let scope = Scope { kind, span: Some(span), parent, owner, start, ..Scope::default() };
+        let module = self.resolution.scopes[self.scope].module;
+        let scope = Scope { kind, span: Some(span), module, parent, owner, start, ..Scope::default() };
         self.scope = self.resolution.scopes.push(scope);
     }
 
-    fn function_scope(&self) -> ScopeId {
+    fn function_scope(&self, inner: ScopeId) -> ScopeId {
         let is_function = |&scope: &ScopeId| self.resolution.scopes[scope].kind == ScopeKind::Function;
-        self.resolution.outwards(self.scope).find(is_function).unwrap_or_default()
+        self.resolution.outwards(inner).find(is_function).unwrap_or_default()
     }
 
     fn define(&mut self, scope: ScopeId, name: &'t Name, binding: Binding) {
@@ -208,7 +228,7 @@ impl<'t> Resolver<'t, '_> {
             name: &name.text,
             span: name.span,
             scope,
-            storage: if scope == GLOBAL_SCOPE { Storage::Global } else { Storage::Local },
+            storage: if self.resolution.is_top_level(scope) { Storage::Global } else { Storage::Local },
             first_write: Time::MAX,
             first_mention: Time::MAX,
             ..Variable::default()
@@ -227,21 +247,21 @@ impl<'t> Resolver<'t, '_> {
         let variable = &mut self.resolution.variables[id];
         variable.first_write = 0;
         variable.is_explicit = true;
-        variable.writes.push(Assignment { span: name.span, is_in_loop });
+        variable.writes.push(Assignment { span: name.span, is_in_loop, arm: None });
         id
     }
 
     /// Resolves the type in a declaration.
-    fn declared(&mut self, ty: Option<&'t Name>) -> Declared {
-        let Some(name) = ty else { return Declared::Anything };
-        let mut visible =
-            self.resolution.outwards(self.scope).filter_map(|it| self.resolution.scopes[it].names.get(&*name.text));
-        let class = visible.find(|binding| matches!(binding, Binding::Class(_))).copied();
-        drop(visible);
-        match (&*name.text, class) {
+    fn declared(&mut self, ty: Option<&'t TypeName>) -> Declared {
+        let Some(TypeName { module, name }) = ty else { return Declared::Anything };
+        if let Some(module) = module {
+            return self.class_of_module(module, name).map_or(Declared::Anything, Declared::Class);
+        }
+        match (&*name.text, self.visible(name, |binding| matches!(binding, Binding::Class(_)))) {
             ("Void", _) => Declared::Anything,
-            ("int", _) => Declared::Kinds(Kinds::INT),
+            ("int", _) | ("Fixnum", None) => Declared::Kinds(Kinds::INT),
             ("float", _) => Declared::Kinds(Kinds::FLOAT),
+            ("Function", _) if self.is_standard(self.scope) => Declared::Kinds(Kinds::FUNCTION),
             (text, _) if TYPE_NAMES.contains(&text) => Kinds::named(text).map_or(Declared::Anything, Declared::Kinds),
             (_, Some(Binding::Class(class))) => {
                 self.resolution.bindings.insert(name.span.start, Binding::Class(class));
@@ -250,13 +270,20 @@ impl<'t> Resolver<'t, '_> {
             (text, _) => {
                 let mut error = Diagnostic::error(name.span, format!("unknown type `{name}`"));
                 if self.wants_hints() {
-                    let classes = self.resolution.classes.values().map(|class| &*class.syntax.name.text);
-                    error.suggest(text, classes.chain(TYPE_NAMES));
+                    let module = self.resolution.scopes[self.scope].module;
+                    let classes = self.resolution.classes.values().filter(|class| class.module == module);
+                    error.suggest(text, classes.map(|class| &*class.syntax.name.text).chain(TYPE_NAMES));
                 }
                 self.fault(error, self.may_be_lost(name));
                 Declared::Anything
             }
         }
+    }
+
+    /// The nearest definition of a name that `suits` accepts. Only classes and imports are sure to be known yet.
+    fn visible(&self, name: &Name, suits: fn(&Binding) -> bool) -> Option<Binding> {
+        let scopes = self.resolution.outwards(self.scope).map(|scope| &self.resolution.scopes[scope]);
+        scopes.filter_map(|scope| scope.names.get(&*name.text).copied()).find(suits)
     }
 
     fn fault(&mut self, error: Diagnostic, is_excused: bool) -> &mut Diagnostic {

@@ -3,6 +3,8 @@
 use crate::common::diagnostic::Diagnostic;
 use crate::sym::ast::{self, Name};
 use crate::sym::library::Entry;
+use crate::sym::modules::{self, ModuleId};
+use crate::sym::standard::Intrinsic;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use symjit_ir::{Kinds, PrimaryMap, Span, entity_impl};
@@ -25,11 +27,13 @@ ids! {
     ClassId
     /// The index of a [`Scope`].
     ScopeId
+    /// The index of an arm of a `?/`.
+    ArmId
 }
 
-/// The code outside any function, which counts as the first routine.
+/// The code outside any function, in all modules, which counts as the first routine.
 pub const TOP_LEVEL: RoutineId = RoutineId(0);
-/// The scope of the top level.
+/// The scope of the main program's top level.
 pub(super) const GLOBAL_SCOPE: ScopeId = ScopeId(0);
 /// The predefined variable `sym_max_recursion`.
 pub const DEPTH_LIMIT: VarId = VarId(0);
@@ -50,7 +54,10 @@ pub enum Binding {
     /// A field, by its index in its class.
     Field(ClassId, u32),
     Method(RoutineId),
+    /// A module, and the name in its import.
+    Module(ModuleId, Span),
     Builtin(&'static Entry),
+    Intrinsic(Intrinsic),
     /// One of the library's constants.
     Predefined(f64),
 }
@@ -91,6 +98,8 @@ pub struct Variable<'t> {
     pub storage: Storage,
     /// The nested function that it names.
     pub function: Option<RoutineId>,
+    /// Whether it holds whichever function the arms of a `?/` have defined under its name.
+    pub(super) is_chosen_function: bool,
     /// Whether anything needs its value.
     pub is_read: bool,
     pub(super) scope: ScopeId,
@@ -105,10 +114,11 @@ pub struct Variable<'t> {
 }
 
 /// A place where a variable is assigned.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub(super) struct Assignment {
     pub span: Span,
     pub is_in_loop: bool,
+    pub arm: Option<ArmId>,
 }
 
 /// The class of the method that some code is in.
@@ -145,7 +155,21 @@ pub struct Class<'t> {
     pub syntax: &'t ast::Class,
     pub fields: Vec<Declared>,
     pub methods: Vec<RoutineId>,
+    /// A class without one takes its fields in order.
     pub init: Option<RoutineId>,
+    pub module: Option<ModuleId>,
+}
+
+impl Class<'_> {
+    pub fn field_named(&self, name: &Name) -> Option<u32> {
+        self.syntax.fields.iter().position(|field| field.variable.name.text == name.text).map(|index| index as u32)
+    }
+}
+
+/// A module, and the scope of its top level.
+pub struct Module<'t> {
+    pub syntax: &'t modules::Module,
+    pub(super) scope: ScopeId,
 }
 
 /// The construct that opens a scope. The top level counts as a function.
@@ -170,6 +194,8 @@ pub struct Scope<'t> {
     pub names: FxHashMap<&'t str, Binding>,
     /// The text in which the names are visible, or `None` at top level.
     pub span: Option<Span>,
+    /// The module that it is in, unless that is the main program.
+    pub module: Option<ModuleId>,
     pub(super) kind: ScopeKind,
     pub(super) parent: Option<ScopeId>,
     pub(super) owner: RoutineId,
@@ -184,8 +210,11 @@ pub struct Resolution<'t> {
     pub variables: PrimaryMap<VarId, Variable<'t>>,
     pub routines: PrimaryMap<RoutineId, Routine<'t>>,
     pub classes: PrimaryMap<ClassId, Class<'t>>,
-    /// The classes of each name. Only a prompt can give a name more than one.
+    /// The classes of each name. Only modules and a prompt can give a name more than one.
     pub namesakes: FxHashMap<&'t str, Vec<ClassId>>,
+    /// The classes that have a public field of each name, and its index in each.
+    pub public_fields: FxHashMap<&'t str, Vec<(ClassId, u32)>>,
+    pub modules: PrimaryMap<ModuleId, Module<'t>>,
     pub scopes: PrimaryMap<ScopeId, Scope<'t>>,
     /// What each name in the text refers to, keyed by its offset.
     pub bindings: FxHashMap<u32, Binding>,
@@ -197,6 +226,9 @@ pub struct Resolution<'t> {
     pub advice: Vec<Diagnostic>,
     /// The closures to make before the statement at an offset.
     pub creations: FxHashMap<u32, Vec<RoutineId>>,
+    /// The functions whose closures are made just where they stand, keyed by the offsets of their names.
+    /// They are those with no name, and those that an arm chooses.
+    pub made_in_place: FxHashMap<u32, RoutineId>,
     /// Whether the program mentions `sym_current_recursion` or `sym_max_recursion`.
     pub tracks_depth: bool,
 }
@@ -212,8 +244,9 @@ impl Resolution<'_> {
             Binding::Variable(id) => Some(self.variables[id].span).filter(|_| id != DEPTH_LIMIT),
             Binding::Function(id) | Binding::Method(id) => Some(self.routines[id].syntax?.head.name.span),
             Binding::Class(id) => Some(self.classes[id].syntax.name.span),
-            Binding::Field(id, index) => Some(self.classes[id].syntax.fields[index as usize].name.span),
-            Binding::Builtin(_) | Binding::Predefined(_) => None,
+            Binding::Field(id, index) => Some(self.classes[id].syntax.fields[index as usize].variable.name.span),
+            Binding::Module(_, name) => Some(name),
+            Binding::Builtin(_) | Binding::Intrinsic(_) | Binding::Predefined(_) => None,
         }
     }
 
@@ -221,9 +254,38 @@ impl Resolution<'_> {
         &self.scopes[GLOBAL_SCOPE].names
     }
 
+    /// The module that a routine is defined in, unless that is the main program.
+    pub fn module_of(&self, routine: RoutineId) -> Option<&modules::Module> {
+        self.scopes[self.routines[routine].outer].module.map(|id| self.modules[id].syntax)
+    }
+
+    /// Whether a routine is part of symjit, and not of the user's program.
+    pub fn is_standard(&self, routine: RoutineId) -> bool {
+        self.module_of(routine).is_some_and(modules::Module::is_standard)
+    }
+
+    /// The name of a top-level variable, made unlike those of other modules.
+    pub fn global_name(&self, id: VarId) -> String {
+        let Variable { name, scope, .. } = self.variables[id];
+        self.scopes[scope].module.map_or(name.to_owned(), |id| format!("{}.{name}", self.modules[id].syntax.label))
+    }
+
+    /// The function that the prelude defines for a builtin.
+    pub fn prelude_function(&self, name: &str) -> RoutineId {
+        let prelude = self.modules.values().find(|module| module.syntax.is_prelude());
+        match prelude.map(|module| self.scopes[module.scope].names[name]) {
+            Some(Binding::Function(routine)) => routine,
+            _ => unreachable!("the prelude is loaded if any file mentions one of its functions"),
+        }
+    }
+
     /// Every routine but the top level.
     pub fn functions(&self) -> impl Iterator<Item = RoutineId> + use<> {
         self.routines.keys().skip(1)
+    }
+
+    pub(super) fn is_top_level(&self, scope: ScopeId) -> bool {
+        self.scopes[scope].parent.is_none()
     }
 
     pub(super) fn owner(&self, variable: VarId) -> RoutineId {

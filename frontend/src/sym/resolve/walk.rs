@@ -1,7 +1,7 @@
 //! Walks one function in the order of evaluation, defining what it defines and listing its uses.
 
 use super::*;
-use crate::sym::ast::{Expr, ExprKind, StmtKind, Typed};
+use crate::sym::ast::{Binder, Expr, ExprKind, Part, StmtKind, Typed};
 
 /// The setting of the names that are assigned these values.
 fn setting_of_write(values: &[Expr]) -> Setting {
@@ -17,38 +17,53 @@ fn setting_of_write(values: &[Expr]) -> Setting {
 }
 
 impl<'t> Resolver<'t, '_> {
-    /// Declares the classes before anything is walked, since a class is a type in the whole file.
-    pub(super) fn declare_classes(&mut self, body: &'t [Stmt]) {
-        for statement in body {
-            if let StmtKind::Class(syntax) = &statement.kind {
-                self.declare_class(syntax);
-            }
-        }
-    }
-
-    fn declare_class(&mut self, syntax: &'t ast::Class) -> ClassId {
-        let class = self.resolution.classes.push(Class { syntax, fields: Vec::new(), methods: Vec::new(), init: None });
+    pub(super) fn declare_class(&mut self, syntax: &'t ast::Class) -> ClassId {
+        let module = self.resolution.scopes[self.scope].module;
+        let class = Class { syntax, fields: Vec::new(), methods: Vec::new(), init: None, module };
+        let class = self.resolution.classes.push(class);
         self.resolution.namesakes.entry(&syntax.name.text).or_default().push(class);
-        self.define(GLOBAL_SCOPE, &syntax.name, Binding::Class(class));
+        let top_level = self.resolution.outwards(self.scope).last().unwrap_or_default();
+        self.define(top_level, &syntax.name, Binding::Class(class));
         class
     }
 
     pub(super) fn scope_body(&mut self, body: &'t [Stmt]) {
         for statement in body {
-            let start = StatementStart { time: self.tick(), offset: statement.span.start };
-            self.resolution.scopes[self.scope].statements.push(start);
+            self.start_statement(statement.span);
             self.statement(statement);
         }
     }
 
-    fn statements(&mut self, body: &'t [Stmt]) {
+    /// Notes a place before which closures can be made.
+    fn start_statement(&mut self, span: Span) {
+        let start = StatementStart { time: self.tick(), offset: span.start };
+        self.resolution.scopes[self.scope].statements.push(start);
+    }
+
+    /// Walks each default as a statement that assigns its parameter.
+    pub(super) fn defaults(&mut self, params: &'t [ast::Param]) {
+        for (index, param) in params.iter().enumerate() {
+            let Some(default) = &param.default else { continue };
+            self.start_statement(param.variable.name.span);
+            self.expression(default);
+            let variable = self.resolution.routines[self.routine].params[index];
+            self.resolution.variables[variable].last_write = self.tick();
+        }
+    }
+
+    pub(super) fn statements(&mut self, body: &'t [Stmt]) {
         body.iter().for_each(|statement| self.statement(statement));
     }
 
-    fn loop_body(&mut self, span: Span, names: &'t [Name], test: Option<&'t Expr>, body: &'t [Stmt]) {
+    fn loop_body(&mut self, span: Span, names: &[&'t Name], test: Option<&'t Expr>, body: &'t [Stmt]) {
         let outer = self.scope;
         self.open_scope(ScopeKind::Loop, span);
-        names.iter().for_each(|name| _ = self.define_initialised(name));
+        for name in names {
+            // A pattern may ignore several items.
+            if &*name.text != "_" || !self.resolution.scopes[self.scope].names.contains_key("_") {
+                self.define_initialised(name);
+            }
+        }
         // The test is outside the scope: the functions of a pass do not exist yet.
         let inner = std::mem::replace(&mut self.scope, outer);
         self.within(Setting::LoopTest, |this| this.expressions(test));
@@ -75,25 +90,25 @@ impl<'t> Resolver<'t, '_> {
             StmtKind::If { arms, otherwise } => {
                 for (condition, body) in arms {
                     self.within(Setting::Inspected, |this| this.expression(condition));
-                    self.statements(body);
+                    self.arm(span, body);
                 }
-                self.statements(otherwise);
+                self.arm(span, otherwise);
             }
             StmtKind::While { condition, body } => self.loop_body(span, &[], Some(condition), body),
             StmtKind::Count { bounds, counter, skip, body } => {
                 self.check_bounds(bounds);
                 self.expressions(bounds.iter().chain(skip));
-                self.loop_body(span, counter.as_slice(), None, body);
+                self.loop_body(span, counter.as_ref().as_slice(), None, body);
             }
-            StmtKind::Each { names, collection, body } => {
+            StmtKind::Each { binders, collection, body } => {
                 self.expression(collection);
-                self.loop_body(span, names, None, body);
+                self.loop_body(span, &Vec::from_iter(binders.iter().flat_map(Binder::names)), None, body);
             }
             StmtKind::Break | StmtKind::Continue if self.resolution.scopes[self.scope].kind != ScopeKind::Loop => {
                 let mark = if matches!(statement.kind, StmtKind::Break) { "<--" } else { "-->" };
                 self.diagnostics.error(span, format!("`{mark}` is outside any loop"));
             }
-            StmtKind::Break | StmtKind::Continue | StmtKind::Include(_) => {}
+            StmtKind::Break | StmtKind::Continue | StmtKind::Include(_) | StmtKind::Import { .. } => {}
             StmtKind::Try { body, message, handler } => {
                 self.statements(body);
                 message.iter().for_each(|name| self.record_use(name, Access::Write));
@@ -135,13 +150,17 @@ impl<'t> Resolver<'t, '_> {
     }
 
     fn write(&mut self, target: &'t Expr) {
-        if let ExprKind::Name(name) = &target.kind {
-            self.record_use(name, Access::Write);
+        match &target.kind {
+            ExprKind::Name(name) => self.record_use(name, Access::Write),
+            ExprKind::Field(owner, name) if matches!(owner.kind, ExprKind::Name(_)) => {
+                self.before_dot(owner, Access::Read, Member { name, access: Access::Write });
+            }
+            _ => {}
         }
     }
 
     fn declaration(&mut self, Typed { ty, name }: &'t Typed) {
-        let scope = self.function_scope();
+        let scope = self.function_scope(self.scope);
         let declared = self.declared(ty.as_ref());
         match self.resolution.scopes[scope].names.get(&*name.text) {
             Some(&Binding::Variable(known)) if self.resolution.variables[known].function.is_none() => {
@@ -170,18 +189,30 @@ impl<'t> Resolver<'t, '_> {
 
     fn nested_function(&mut self, syntax: &'t ast::Function) {
         let routine = self.add_routine(syntax);
-        let name = &syntax.head.name;
-        if self.scope == GLOBAL_SCOPE {
-            return self.define(self.scope, name, Binding::Function(routine));
+        match self.arm {
+            Some(arm) => self.functions_in_arms.push((routine, arm)),
+            None => self.name_function(routine),
         }
-        let mut scopes = vec![self.function_scope(), self.scope];
+    }
+
+    pub(super) fn name_of(&self, routine: RoutineId) -> &'t Name {
+        &self.resolution.routines[routine].syntax.expect("only the top level has no definition").head.name
+    }
+
+    pub(super) fn name_function(&mut self, routine: RoutineId) {
+        let (name, Routine { outer, defined_at, .. }) = (self.name_of(routine), &self.resolution.routines[routine]);
+        let (outer, defined_at) = (*outer, *defined_at);
+        if self.resolution.is_top_level(outer) {
+            return self.define(outer, name, Binding::Function(routine));
+        }
+        let mut scopes = vec![self.function_scope(outer), outer];
         scopes.dedup();
         for scope in scopes {
             let id = self.define_variable(scope, name);
             let variable = &mut self.resolution.variables[id];
             variable.function = Some(routine);
-            variable.is_read = self.tree.is_open_ended && scope == GLOBAL_SCOPE;
-            variable.last_write = if scope == self.scope { 0 } else { self.now };
+            variable.is_read = self.tree.is_open_ended && variable.storage == Storage::Global;
+            variable.last_write = if scope == outer { 0 } else { defined_at };
             self.resolution.routines[routine].names.insert(0, id);
         }
     }
@@ -197,10 +228,13 @@ impl<'t> Resolver<'t, '_> {
             // Its objects live on, and their methods still mean their own class.
             self.define(self.scope, &syntax.name, Binding::Class(class));
         }
-        for (index, field) in syntax.fields.iter().enumerate() {
-            let declared = self.declared(field.ty.as_ref());
+        for (ast::Field { variable: Typed { ty, name }, is_public }, index) in syntax.fields.iter().zip(0..) {
+            let declared = self.declared(ty.as_ref());
             self.resolution.classes[class].fields.push(declared);
-            self.define(self.scope, &field.name, Binding::Field(class, index as u32));
+            self.define(self.scope, name, Binding::Field(class, index));
+            if *is_public {
+                self.resolution.public_fields.entry(&name.text).or_default().push((class, index));
+            }
         }
         for method in &syntax.methods {
             let id = self.add_routine(method);
@@ -214,9 +248,12 @@ impl<'t> Resolver<'t, '_> {
                 self.resolution.classes[class].init = Some(id);
             }
         }
-        if self.resolution.classes[class].init.is_none() {
+        let is_plain_data = !syntax.fields.is_empty() && syntax.fields.iter().all(|field| field.is_public);
+        if self.resolution.classes[class].init.is_none() && !is_plain_data {
             let message = format!("class `{}` has no `init` method", syntax.name);
-            self.diagnostics.error(syntax.name.span, message).hint("add `$/init()` and `\\$`");
+            self.diagnostics
+                .error(syntax.name.span, message)
+                .hint("add `$/init()` and `\\$`, or make every field public, as in `+ x`");
         }
         self.scope = outer;
     }
@@ -225,7 +262,19 @@ impl<'t> Resolver<'t, '_> {
     fn record_use(&mut self, name: &'t Name, access: Access) {
         let scope = self.scope;
         let time = self.tick();
-        self.uses.push(Use { name, access, scope, time, setting: self.setting });
+        self.uses.push(Use { name, access, scope, time, setting: self.setting, arm: self.arm, member: None });
+    }
+
+    /// Walks what stands before the dot of `member`. If that is a name, it is used as `access` says.
+    fn before_dot(&mut self, owner: &'t Expr, access: Access, member: Member<'t>) {
+        match &owner.kind {
+            ExprKind::Name(name) => {
+                self.record_use(name, access);
+                self.uses.last_mut().expect("it has just been added").member = Some(member);
+            }
+            ExprKind::Field(outer, name) => self.before_dot(outer, Access::Read, Member { name, access }),
+            _ => self.expression(owner),
+        }
     }
 
     fn within(&mut self, setting: Setting, walk: impl FnOnce(&mut Self)) {
@@ -248,8 +297,19 @@ impl<'t> Resolver<'t, '_> {
             }
             ExprKind::This => self.need_self(),
             ExprKind::Depth => self.resolution.tracks_depth = true,
-            ExprKind::Not(inner) | ExprKind::Unary(_, inner) | ExprKind::Field(inner, _) => {
-                self.expression(inner);
+            ExprKind::Not(inner) | ExprKind::Unary(_, inner) => self.expression(inner),
+            ExprKind::Field(owner, name) => self.before_dot(owner, Access::Read, Member { name, access: Access::Read }),
+            ExprKind::Template(parts) => self.expressions(parts.iter().filter_map(|part| match part {
+                Part::Hole { value, .. } => Some(value),
+                Part::Text(_) => None,
+            })),
+            ExprKind::Fallback(choices) => self.expressions(choices),
+            ExprKind::Conditional(arms, otherwise) => {
+                self.expressions(arms.as_flattened().iter().chain([&**otherwise]))
+            }
+            ExprKind::Lambda(syntax) => {
+                let routine = self.add_routine(syntax);
+                self.resolution.made_in_place.insert(syntax.head.name.span.start, routine);
             }
             ExprKind::Chain(first, links) | ExprKind::Powers(first, links) => {
                 self.expression(first);
@@ -264,12 +324,8 @@ impl<'t> Resolver<'t, '_> {
                 self.expressions(args);
             }
             ExprKind::MethodCall(receiver, method, args) => {
-                match &receiver.kind {
-                    ExprKind::Name(name) if &*method.text == "init" => {
-                        self.record_use(name, Access::Construct(args.len()));
-                    }
-                    _ => self.expression(receiver),
-                }
+                let access = if &*method.text == "init" { Access::Construct(args.len()) } else { Access::Read };
+                self.before_dot(receiver, access, Member { name: method, access: Access::Call(args.len()) });
                 self.record_use(method, Access::Method);
                 self.expressions(args);
             }

@@ -62,11 +62,11 @@ fn bodies<'a>(resolution: &'a Resolution) -> impl Iterator<Item = Span> + 'a {
 }
 
 /// Reports the faults from offset `start` on. One in a function is only a warning, since a later
-/// entry may define what it lacks.
-fn report_faults(resolution: &Resolution, start: u32, diagnostics: &mut Diagnostics) {
+/// entry may define what it lacks, though not for a module.
+fn report_faults(resolution: &Resolution, tree: &Tree, start: u32, diagnostics: &mut Diagnostics) {
     for (&offset, fault) in resolution.faults.range(start..) {
         let mut error = fault.error.clone();
-        if bodies(resolution).any(|body| body.touches(offset)) {
+        if tree.module_at(offset).is_none() && bodies(resolution).any(|body| body.touches(offset)) {
             let hint = error.hint.or(Some("a later entry can define it, or this one again".into()));
             error = Diagnostic { level: Level::Warning, hint, ..error };
         }
@@ -102,12 +102,27 @@ impl SymSession {
         resolution.faults.range(start..).next().is_some()
     }
 
+    /// Compiles the statements of an entry whose text begins at offset `start`, and keeps its definitions.
+    fn compile_statements(&mut self, unit: &mut Unit, start: u32, entered: Vec<Stmt>) -> Option<Program> {
+        let mut needed = self.kept.needed_by(&entered, &unit.sources);
+        self.put_entry(&needed, entered);
+        if self.has_unknown_names(start) {
+            let entered = self.take_entry(&needed);
+            needed = self.kept.all();
+            self.put_entry(&needed, entered);
+        }
+        let lowered = self.lower(unit, start, needed.len());
+        let entered = self.take_entry(&needed);
+        self.remember(entered, lowered.as_ref()?, &unit.sources);
+        Some(lowered?.program)
+    }
+
     /// Lowers the statements from index `first` on, whose text begins at offset `start`.
     fn lower(&mut self, unit: &mut Unit, start: u32, first: usize) -> Option<Lowered> {
         let mut resolution = resolve_leniently(&self.tree, &mut unit.diagnostics);
         resolution.advice.drain(..).for_each(|advice| _ = unit.diagnostics.add(advice));
         unit.diagnostics.forget_before(start);
-        report_faults(&resolution, start, &mut unit.diagnostics);
+        report_faults(&resolution, &self.tree, start, &mut unit.diagnostics);
         let e = unit.start_program()?;
         resolution.tracks_depth |= self.tracks_depth;
         self.tracks_depth = resolution.tracks_depth;
@@ -132,7 +147,9 @@ impl SymSession {
             self.kept.define(name, definition.offset, definition.is_variable);
             self.definitions.insert(name.clone(), *definition);
         }
-        self.shape_cache.take_new_offsets().into_iter().for_each(|offset| self.kept.pin(offset));
+        // Modules are part of every entry's program, so they need no pins.
+        let new_shapes = self.shape_cache.take_new_offsets().into_iter();
+        new_shapes.filter(|&offset| self.tree.module_at(offset).is_none()).for_each(|offset| self.kept.pin(offset));
     }
 }
 
@@ -150,25 +167,19 @@ impl Session for SymSession {
     }
 
     fn compile(&mut self, unit: &mut Unit, file: &SourceFile) -> Option<Program> {
-        let entry = Some(sym::parse(unit, file)).filter(|_| !unit.diagnostics.has_errors())?;
-        let replaced = self.replaced_by(&entry);
-        self.tree.replaced.extend(&replaced);
+        let (module_count, file_count) = (self.tree.modules.all.len(), self.tree.included.len());
+        let entry = sym::parse_beside(unit, file, std::mem::take(&mut self.tree.modules));
+        let replaced = (!unit.diagnostics.has_errors()).then(|| self.replaced_by(&entry));
+        self.tree.modules = entry.modules;
         self.tree.included.extend(entry.included);
-        let mut needed = self.kept.needed_by(&entry.body, &unit.sources);
-        self.put_entry(&needed, entry.body);
-        if self.has_unknown_names(file.base) {
-            let entered = self.take_entry(&needed);
-            needed = self.kept.all();
-            self.put_entry(&needed, entered);
+        self.tree.replaced.extend(replaced.iter().flatten());
+        let program = replaced.as_ref().and_then(|_| self.compile_statements(unit, file.base, entry.body));
+        if program.is_none() {
+            replaced.iter().flatten().for_each(|offset| _ = self.tree.replaced.remove(offset));
+            self.tree.modules.truncate(module_count);
+            self.tree.included.truncate(file_count);
         }
-        let lowered = self.lower(unit, file.base, needed.len());
-        let entered = self.take_entry(&needed);
-        let Some(lowered) = lowered else {
-            replaced.iter().for_each(|offset| _ = self.tree.replaced.remove(offset));
-            return None;
-        };
-        self.remember(entered, &lowered, &unit.sources);
-        Some(lowered.program)
+        program
     }
 
     fn names(&self) -> Vec<&str> {
@@ -178,6 +189,11 @@ impl Session for SymSession {
         });
         let defined = self.definitions.keys().chain(methods.map(|method| &method.head.name.text)).map(|name| &**name);
         let given = LIBRARY.iter().map(|entry| entry.name).chain(CONSTANTS.map(|(name, _)| name));
-        defined.chain(given).chain(TYPE_NAMES).chain(sym::KEYWORDS.iter().copied()).collect()
+        let functions = self.tree.modules.all.values().filter(|module| !module.is_prelude()).flat_map(|it| &it.body);
+        let imported = functions.filter_map(|statement| match &statement.kind {
+            StmtKind::Function(function) => Some(&*function.head.name.text).filter(|name| !name.starts_with('_')),
+            _ => None,
+        });
+        defined.chain(imported).chain(given).chain(TYPE_NAMES).chain(sym::KEYWORDS.iter().copied()).collect()
     }
 }

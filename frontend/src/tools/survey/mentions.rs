@@ -4,7 +4,7 @@ use super::types::Types;
 use super::{Choices, Mention, Survey, Symbol, SymbolId, SymbolKind};
 use crate::SYM;
 use crate::common::tokens::{Kind, Token};
-use crate::sym::Resolution;
+use crate::sym::{ModuleId, Resolution};
 use symjit_ir::{Kinds, SourceFile, Span};
 
 /// What comes before a name.
@@ -12,6 +12,8 @@ enum Context {
     Plain,
     /// The name of this class, and a dot.
     Class(Span),
+    /// The name of this module, and a dot.
+    Module(ModuleId),
     /// A value and a dot. The value is an object of one of the classes, or perhaps no object.
     Value {
         classes: Vec<Span>,
@@ -19,6 +21,13 @@ enum Context {
     },
     /// A dot, after a value of unknown type.
     Anything,
+}
+
+/// A place in the text, and the module that it is in.
+#[derive(Clone, Copy)]
+struct Spot {
+    offset: u32,
+    module: Option<ModuleId>,
 }
 
 fn code(file: &SourceFile) -> Vec<Token<'_>> {
@@ -30,8 +39,9 @@ fn follows_dot(before: &[Token]) -> bool {
 }
 
 impl Symbol {
-    fn is_visible_at(&self, offset: u32) -> bool {
-        self.scope.is_none_or(|scope| scope.touches(offset))
+    fn is_visible_at(&self, Spot { offset, module }: Spot) -> bool {
+        let is_builtin = self.definition.is_none() && self.module.is_none();
+        is_builtin || (self.module == module && self.scope.is_none_or(|scope| scope.touches(offset)))
     }
 
     /// Ranks symbols of one name by how far out they are defined. The nearest visible one hides the others.
@@ -39,19 +49,20 @@ impl Symbol {
         (self.definition.is_none(), self.scope.map_or(u32::MAX, |scope| scope.end - scope.start))
     }
 
-    fn fits(&self, context: &Context, offset: u32) -> bool {
+    fn fits(&self, context: &Context, spot: Spot) -> bool {
         let is_in = |class: &Span| self.scope == Some(*class);
         match (context, self.kind) {
-            (Context::Plain, _) => self.is_visible_at(offset),
+            (Context::Plain, _) => self.is_visible_at(spot),
+            (Context::Module(id), _) => self.module == Some(*id) && self.scope.is_none() && self.is_public,
             (Context::Class(class), _) => is_in(class) && &*self.name == "init",
             (Context::Anything, SymbolKind::Method) => true,
             (Context::Value { classes, .. }, SymbolKind::Method) => classes.iter().any(is_in),
-            (Context::Anything, SymbolKind::Field) => self.is_visible_at(offset),
+            (Context::Anything, SymbolKind::Field) => self.is_public || self.is_visible_at(spot),
             (Context::Value { classes, .. }, SymbolKind::Field) => {
-                classes.iter().any(is_in) && self.is_visible_at(offset)
+                classes.iter().any(is_in) && (self.is_public || self.is_visible_at(spot))
             }
             (Context::Anything | Context::Value { may_be_other: true, .. }, SymbolKind::Function) => {
-                self.is_visible_at(offset)
+                self.is_visible_at(spot)
             }
             _ => false,
         }
@@ -88,23 +99,26 @@ impl Survey {
         let offset = name.span.start;
         let context = self.context(before);
         let binding = resolution.bindings.get(&offset).map(|&binding| resolution.definition(binding));
-        if let (Context::Plain, Some(Some(definition))) = (&context, binding) {
+        if let (Context::Plain | Context::Module(_), Some(Some(definition))) = (&context, binding) {
             return self.defined_at.get(&definition.start).copied().into_iter().collect();
         }
         let suits = |symbol: &Symbol| match context {
             Context::Plain => binding.is_none() || symbol.definition.is_none(),
-            _ => (symbol.kind == SymbolKind::Field) != (next.fixed() == "("),
+            Context::Module(_) => true,
+            // A field may hold a function.
+            _ => symbol.kind == SymbolKind::Field || next.fixed() == "(",
         };
         let candidates = self.named.get(&name.to_name().text).into_iter().flatten().copied();
         self.unhidden(candidates.filter(|&id| suits(&self.symbols[id])), &context, offset)
     }
 
     /// Keeps those of the symbols of one name that fit the context and are not hidden. After a dot,
-    /// methods hide nothing.
+    /// methods and fields hide nothing.
     fn unhidden(&self, namesakes: impl Iterator<Item = SymbolId>, context: &Context, offset: u32) -> Vec<SymbolId> {
-        let fitting = namesakes.filter(|&id| self.symbols[id].fits(context, offset));
-        let is_apart =
-            |&id: &SymbolId| !matches!(context, Context::Plain) && self.symbols[id].kind == SymbolKind::Method;
+        let module = self.modules.get(&self.sources.file_at(offset).base).copied();
+        let fitting = namesakes.filter(|&id| self.symbols[id].fits(context, Spot { offset, module }));
+        let is_member = |id: SymbolId| matches!(self.symbols[id].kind, SymbolKind::Method | SymbolKind::Field);
+        let is_apart = |&id: &SymbolId| !matches!(context, Context::Plain) && is_member(id);
         let (mut methods, others): (Vec<_>, Vec<_>) = fitting.partition(is_apart);
         methods.extend(others.into_iter().min_by_key(|&id| self.symbols[id].distance()));
         methods
@@ -124,14 +138,17 @@ impl Survey {
         if let Some(class) = whole(symbol) {
             return Context::Class(class);
         }
+        if let Some(module) = symbol.imported {
+            return Context::Module(module);
+        }
         let ty = mention.best_type(symbol);
         // NULL has no members, so a value that may be NULL offers those of its other kinds.
         let kinds = ty.kinds - Kinds::NULL;
         if kinds.is_empty() {
             return Context::Anything;
         }
-        let class_named = |name: &str| self.named.get(name)?.iter().find_map(|&id| whole(&self.symbols[id]));
-        let classes = ty.classes.iter().filter_map(|name| class_named(name)).collect();
+        let namesakes = ty.classes.iter().filter_map(|name| self.named.get(&**name)).flatten();
+        let classes = namesakes.filter_map(|&id| whole(&self.symbols[id])).collect();
         Context::Value { classes, may_be_other: kinds != Kinds::OBJECT }
     }
 

@@ -8,6 +8,7 @@ mod types;
 
 use crate::common::diagnostic::Diagnostics;
 use crate::common::unit::Mode;
+use crate::sym::ModuleId;
 use crate::{Input, sym};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
@@ -28,6 +29,7 @@ pub enum SymbolKind {
     Class,
     Field,
     Method,
+    Module,
 }
 
 /// Something that the program or the library defines.
@@ -38,10 +40,16 @@ pub struct Symbol {
     pub heading: String,
     /// The library's description, or the comment above the definition.
     pub summary: String,
-    /// Where it is defined, or `None` for a symbol of the library.
+    /// Where it is defined, or `None` for a builtin or a standard function.
     pub definition: Option<Definition>,
     /// The class, function or loop that it is visible in, unless that is the whole program.
     pub scope: Option<Span>,
+    /// The module that defines it, unless that is the main program or the library of builtins.
+    module: Option<ModuleId>,
+    /// The module that it names, if it is an import.
+    imported: Option<ModuleId>,
+    /// Whether code outside its class or module may use it.
+    is_public: bool,
     /// The type of a variable or field, over all its mentions.
     pub ty: ProbedType,
     /// The signature of each copy of a function or method, for display.
@@ -89,6 +97,8 @@ pub struct Survey {
     named: FxHashMap<Box<str>, Vec<SymbolId>>,
     /// The symbols, keyed by the offset of the name in their definitions.
     defined_at: FxHashMap<u32, SymbolId>,
+    /// The module of each file that is in one, keyed by the file's first offset.
+    modules: FxHashMap<u32, ModuleId>,
 }
 
 impl Survey {
@@ -101,7 +111,8 @@ impl Survey {
         // The parser drops what it cannot read, and faults are lowered; no other error is.
         let can_lower = !other_errors.has_errors() && !tree.is_cut_short;
         let types = if can_lower { types::infer(&mut unit, &tree, &resolution) } else { Default::default() };
-        let mut survey = Survey { sources: unit.sources.clone(), ..Survey::default() };
+        let modules = tree.included.iter().filter_map(|file| Some((file.span.start, file.module?))).collect();
+        let mut survey = Survey { sources: unit.sources.clone(), modules, ..Survey::default() };
         survey.add_symbols(&resolution, &types);
         survey.add_mentions(&resolution, &types);
         survey

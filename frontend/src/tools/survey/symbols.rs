@@ -2,26 +2,36 @@
 
 use super::types::Types;
 use super::{Definition, Survey, Symbol, SymbolKind};
-use crate::sym::ast::Typed;
+use crate::sym::ast::{Field, Param, TypeName, Typed};
 use crate::sym::library::{CONSTANTS, LIBRARY};
 use crate::sym::{Binding, Declared, Resolution, RoutineId, is_constant};
 use symjit_ir::infer::ProbedType;
-use symjit_ir::{SourceFile, Span};
+use symjit_ir::{SourceFile, Sources, Span};
 
 impl Survey {
     pub(super) fn add_symbols(&mut self, resolution: &Resolution, types: &Types) {
         // Outer scopes come first, and a function in a loop is in two.
         for scope in resolution.scopes.values() {
+            let module = scope.module.map(|id| resolution.modules[id].syntax);
+            let is_standard = module.is_some_and(|module| module.is_standard());
+            if is_standard && (scope.span.is_some() || module.is_some_and(|module| module.is_prelude())) {
+                continue;
+            }
             for (&name, &binding) in &scope.names {
                 let Some(span) = resolution.definition(binding) else { continue };
                 if self.defined_at.contains_key(&span.start) {
                     continue;
                 }
-                let Description { kind, heading, block } = describe(resolution, binding, name);
+                let Description { kind, heading, block } = describe(resolution, &self.sources, binding, name);
                 let whole = block.unwrap_or(span);
-                let definition = Some(Definition { name: span, whole });
+                let definition = (!is_standard).then_some(Definition { name: span, whole });
                 let summary = comment_above(self.sources.file_at(span.start), whole, scope.span);
-
+                let (imported, is_public) = match binding {
+                    Binding::Module(id, _) => (Some(id), false),
+                    Binding::Field(id, at) => (None, resolution.classes[id].syntax.fields[at as usize].is_public),
+                    _ => (None, scope.span.is_none() && !name.starts_with('_')),
+                };
+                self.defined_at.insert(span.start, self.symbols.next_key());
                 self.add(Symbol {
                     name: name.into(),
                     kind,
@@ -29,6 +39,9 @@ impl Survey {
                     summary,
                     definition,
                     scope: scope.span,
+                    module: scope.module,
+                    imported,
+                    is_public,
                     ty: ProbedType::default(),
                     signatures: types.signatures_at(span),
                 });
@@ -45,7 +58,6 @@ impl Survey {
 
     fn add(&mut self, symbol: Symbol) {
         let id = self.symbols.next_key();
-        self.defined_at.extend(symbol.definition.map(|definition| (definition.name.start, id)));
         self.named.entry(symbol.name.clone()).or_default().push(id);
         self.symbols.push(symbol);
     }
@@ -59,13 +71,20 @@ fn library_symbol(name: &str, kind: SymbolKind, heading: String, summary: &str) 
         summary: summary.into(),
         definition: None,
         scope: None,
+        module: None,
+        imported: None,
+        is_public: true,
         ty: ProbedType::default(),
         signatures: Default::default(),
     }
 }
 
 fn written(Typed { ty, name }: &Typed) -> String {
-    ty.as_ref().map_or(name.to_string(), |ty| format!("{ty} {name}"))
+    match ty {
+        Some(TypeName { module: Some(module), name: ty }) => format!("{module}.{ty} {name}"),
+        Some(TypeName { module: None, name: ty }) => format!("{ty} {name}"),
+        None => name.to_string(),
+    }
 }
 
 /// How an editor presents a definition.
@@ -76,10 +95,14 @@ struct Description {
     block: Option<Span>,
 }
 
-fn describe(resolution: &Resolution, binding: Binding, name: &str) -> Description {
+fn describe(resolution: &Resolution, sources: &Sources, binding: Binding, name: &str) -> Description {
     let function = |kind, id: RoutineId| {
         let syntax = resolution.routines[id].syntax.expect("only the top level has no definition");
-        let params: Vec<String> = syntax.params.iter().map(written).collect();
+        let param = |Param { variable, default }: &Param| match default {
+            Some(default) => format!("{} = {}", written(variable), sources.text_of(default.span)),
+            None => written(variable),
+        };
+        let params: Vec<String> = syntax.params.iter().map(param).collect();
         let heading = format!("$/{}({})", written(&syntax.head), params.join(", "));
         Description { kind, heading, block: Some(syntax.span) }
     };
@@ -92,7 +115,8 @@ fn describe(resolution: &Resolution, binding: Binding, name: &str) -> Descriptio
             block: Some(resolution.classes[id].syntax.span),
         },
         Binding::Field(id, at) => {
-            let heading = written(&resolution.classes[id].syntax.fields[at as usize]);
+            let Field { variable, is_public } = &resolution.classes[id].syntax.fields[at as usize];
+            let heading = format!("{}{}", if *is_public { "+ " } else { "" }, written(variable));
             Description { kind: SymbolKind::Field, heading, block: None }
         }
         Binding::Variable(id) if let Some(routine) = resolution.variables[id].function => {
@@ -107,7 +131,10 @@ fn describe(resolution: &Resolution, binding: Binding, name: &str) -> Descriptio
             let kind = if is_constant(name) { SymbolKind::Constant } else { SymbolKind::Variable };
             Description { kind, heading, block: None }
         }
-        Binding::Builtin(_) | Binding::Predefined(_) => unreachable!("no scope holds the library"),
+        Binding::Module(..) => Description { kind: SymbolKind::Module, heading: format!("+/ {name}"), block: None },
+        Binding::Builtin(_) | Binding::Intrinsic(_) | Binding::Predefined(_) => {
+            unreachable!("no scope holds the library")
+        }
     }
 }
 

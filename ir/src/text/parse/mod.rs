@@ -111,7 +111,7 @@ impl<'t> Parser<'t> {
         let layout = if line.take("record") {
             let shape = line.find(&self.shapes, "a shape")?;
             self.program.tables.shapes[shape].group = Some(group);
-            return Ok(GroupData { layout: Layout::Record(shape), items: Type::default() });
+            return Ok(GroupData { layout: Layout::Record(shape), ..GroupData::default() });
         } else if line.take("table") {
             let keys = self.ty(line)?;
             line.expect(",")?;
@@ -121,7 +121,8 @@ impl<'t> Parser<'t> {
         } else {
             Layout::Array
         };
-        Ok(GroupData { layout, items: self.ty(line)? })
+        let is_bytes = line.take("bytes");
+        Ok(GroupData { layout, items: if is_bytes { Kinds::NATURAL.into() } else { self.ty(line)? }, is_bytes })
     }
 
     /// Reads a field or a method.

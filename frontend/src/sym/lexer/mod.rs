@@ -1,5 +1,11 @@
 //! Sym's tokens. The lexer knows where statements start, because block marks exist only there.
 
+mod operator_words;
+mod templates;
+
+pub use operator_words::OPERATOR_WORDS;
+pub use templates::escape_size;
+
 use crate::common::diagnostic::Diagnostics;
 use crate::common::scanner::{Scanner, continues_name, is_blank, starts_name};
 use crate::common::tokens::{Kind, Token};
@@ -7,14 +13,13 @@ use rustc_hash::FxHashSet;
 use symjit_ir::SourceFile;
 
 /// The words that cannot be names.
-pub const KEYWORDS: &[&str] =
-    &["return", "true", "false", "NULL", "self", "mod", "rem", "xor", "SYM_VERSION", "sym_current_recursion"];
+pub const KEYWORDS: &[&str] = &["return", "true", "false", "NULL", "self", "SYM_VERSION", "sym_current_recursion"];
 
 /// They are tried in turn, so the commonest come first, and each comes before its prefixes.
 const SYMBOLS: &[&str] = &[
     ",", "(", ")", "[", "]", ".", ":", "{", "}", "===", "==", "=", "+=", "+", "-=", "-", "**=", "**", "*=", "*", "<<=",
     "<<", "<=", "<", ">>=", ">>", ">=", ">", "/=", "/", "%=", "%", "!=", "!", "&&", "&=", "&", "||", "|=", "|", "^=",
-    "^", "~",
+    "^", "~", "??", "?",
 ];
 
 /// The marks that open blocks. No expression contains one, so they also show that a bracket was left open.
@@ -57,7 +62,17 @@ struct Lexer<'a, 'd> {
     scanner: Scanner<'a, 'd>,
     /// The last token that is not a comment, or `None` at the start of a statement.
     last: Option<Token<'a>>,
+    /// The index of the first token of the statement.
+    statement_start: usize,
+    /// Whether the last token ends an operand, so that an operator may follow.
+    is_after_operand: bool,
+    /// Whether the statement has a loop's mark or a `?`, whose `:` may end a line.
+    may_have_colon: bool,
+    /// The brackets that are open in the innermost hole, or else in the statement.
     open_brackets: Vec<Token<'a>>,
+    open_holes: Vec<templates::Hole<'a>>,
+    /// The offsets of the brackets that start the parameters of a function with no name.
+    parameter_lists: FxHashSet<u32>,
     /// The offsets of the brackets that are never closed.
     unclosed: &'d mut FxHashSet<u32>,
 }
@@ -65,14 +80,27 @@ struct Lexer<'a, 'd> {
 impl<'a, 'd> Lexer<'a, 'd> {
     fn run(file: &'a SourceFile, diagnostics: &'d mut Diagnostics, unclosed: &'d mut FxHashSet<u32>) -> Vec<Token<'a>> {
         let scanner = Scanner::new(file, diagnostics);
-        let mut lexer = Lexer { scanner, last: None, open_brackets: Vec::new(), unclosed };
+        let mut lexer = Lexer {
+            scanner,
+            last: None,
+            statement_start: 0,
+            is_after_operand: false,
+            may_have_colon: false,
+            open_brackets: Vec::new(),
+            open_holes: Vec::new(),
+            parameter_lists: FxHashSet::default(),
+            unclosed,
+        };
         while let Some(first) = lexer.scanner.begin() {
             match first {
+                '\n' if lexer.is_in_hole() => lexer.abandon_holes(),
+                _ if lexer.is_in_hole() => lexer.token(first),
                 '#' => lexer.comment(),
                 '\n' | ';' => lexer.line_end(first),
                 _ => lexer.token(first),
             }
         }
+        lexer.abandon_holes();
         lexer.scanner.diagnostics.unfinished.extend(lexer.open_brackets.iter().map(|bracket| bracket.text));
         lexer.abandon_brackets(0);
         lexer.scanner.finish()
@@ -86,11 +114,20 @@ impl<'a, 'd> Lexer<'a, 'd> {
         self.scanner.bump();
         let next = self.scanner.rest().trim_start_matches(is_blank);
         let is_before_mark = next.starts_with('\\') || BLOCK_OPENERS.iter().any(|&mark| next.starts_with(mark));
-        let is_unfinished = !self.open_brackets.is_empty() || self.last.is_some_and(wants_more);
+        let is_unfinished = !self.open_brackets.is_empty() || self.last.is_some_and(|last| self.wants_more(last));
         if first == ';' || is_before_mark || !is_unfinished {
             self.abandon_brackets(0);
             self.scanner.push(Kind::LineEnd);
-            self.last = None;
+            (self.last, self.is_after_operand, self.may_have_colon) = (None, false, false);
+        }
+    }
+
+    /// Whether a statement goes on after a line that ends with this token.
+    fn wants_more(&self, token: Token) -> bool {
+        match token.fixed() {
+            ":" => self.may_have_colon,
+            "" | ")" | "]" | "}" | "(" | "[" | "{" | "++" | "--" | "." | "!" | "~" => false,
+            other => !KEYWORDS.contains(&other),
         }
     }
 
@@ -100,17 +137,30 @@ impl<'a, 'd> Lexer<'a, 'd> {
     }
 
     fn token(&mut self, first: char) {
+        if self.last.is_none() {
+            self.statement_start = self.scanner.tokens.len();
+        }
         match first {
-            '"' => self.scanner.string(true),
+            '}' | ':' if self.is_in_hole() && self.open_brackets.is_empty() => self.end_hole(),
+            '"' => self.scanner.string(!self.is_in_hole()),
+            '`' => self.raw_string(),
             '0'..='9' => self.number(),
             '\\' => self.closer(),
-            _ if starts_name(first) => self.scanner.word(KEYWORDS),
+            _ if starts_name(first) => self.word(),
             _ if self.last.is_none() && self.eat_mark() => self.scanner.push(Kind::Mark),
+            '$' if self.scanner.eat("$\"") => self.piece(self.scanner.span()),
+            '$' if self.scanner.rest().starts_with("$(") => self.lambda_sign(),
             '+' | '-' if self.eat_step() => self.scanner.push(Kind::Fixed),
             _ => self.scanner.symbol(SYMBOLS),
         }
         self.last = self.scanner.tokens.last().copied();
         let Some(token) = self.last else { return };
+        self.may_have_colon |= matches!(token.text, "?" | "../");
+        self.is_after_operand = ends_operand(token);
+        self.track_bracket(token);
+    }
+
+    fn track_bracket(&mut self, token: Token<'a>) {
         let opener = match token.fixed() {
             "(" | "[" | "{" if !self.unclosed.contains(&token.span.start) => {
                 return self.open_brackets.push(token);
@@ -125,7 +175,25 @@ impl<'a, 'd> Lexer<'a, 'd> {
         {
             self.abandon_brackets(self.open_brackets.len() - index);
         }
-        self.open_brackets.pop();
+        let closed = self.open_brackets.pop();
+        self.is_after_operand = !closed.is_some_and(|bracket| self.parameter_lists.remove(&bracket.span.start));
+    }
+
+    fn lambda_sign(&mut self) {
+        self.scanner.bump();
+        self.scanner.push(Kind::Fixed);
+        self.parameter_lists.insert(self.scanner.span().end);
+    }
+
+    fn raw_string(&mut self) {
+        let may_span_lines = !self.is_in_hole();
+        self.scanner.bump();
+        self.scanner.eat_while(|letter| letter != '`' && (may_span_lines || letter != '\n'));
+        if self.scanner.eat("`") {
+            return self.scanner.push(Kind::Text);
+        }
+        self.scanner.diagnostics.unfinished.extend(may_span_lines.then_some('`'));
+        self.scanner.reject_start(1, "this string is never closed");
     }
 
     fn eat_mark(&mut self) -> bool {
@@ -153,18 +221,20 @@ impl<'a, 'd> Lexer<'a, 'd> {
         match CLOSERS.iter().find(|(spelling, _)| self.scanner.eat(spelling)) {
             Some(&(_, mark)) => self.scanner.push_as(Kind::Mark, mark),
             None => {
-                let hint = "blocks end with `\\?`, `\\|`, `\\..`, `\\$`, `\\@` or `\\!`";
+                let hint = match self.is_in_hole() {
+                    true => "a hole holds plain code, so its quotes need no backslashes",
+                    false => "blocks end with `\\?`, `\\|`, `\\..`, `\\$`, `\\@` or `\\!`",
+                };
                 self.scanner.reject_start(1, "this backslash starts no block mark").hint(hint);
             }
         }
     }
 }
 
-/// Whether a statement goes on after a line that ends with this token.
-fn wants_more(token: Token) -> bool {
-    match token.fixed() {
-        "mod" | "rem" | "xor" => true,
-        "" | ")" | "]" | "}" | "(" | "[" | "{" | "++" | "--" | "." | ":" | "!" | "~" => false,
-        other => !KEYWORDS.contains(&other),
+fn ends_operand(token: Token) -> bool {
+    match token.kind {
+        Kind::Name | Kind::Number | Kind::Text => true,
+        Kind::Fixed => token.text != "return" && KEYWORDS.contains(&token.text),
+        _ => token.ends_template(),
     }
 }
