@@ -19,10 +19,21 @@ const UNWANTED: [&str; 8] = [
     "CLIPPY_ARGS",
 ];
 
-/// The names in the standard library's code for backtraces, which is in every program but never runs.
-/// They would be a twentieth of a small one. The underscore keeps a pattern from matching the names of sections.
-const NEEDLESS_NAMES: [&str; 6] =
-    ["_*addr2line*", "_*backtrace*", "_*gimli*", "_*miniz_oxide*", "_*rustc_demangle*", "GCC_except_table*"];
+/// The names in the standard library's code for backtraces, which is in every program but never runs, and in
+/// other code of that library which no profile shows. They would be a tenth of a small program. The underscore
+/// keeps a pattern from matching the names of sections.
+const NEEDLESS_NAMES: [&str; 10] = [
+    "_*addr2line*",
+    "_*backtrace*",
+    "_*gimli*",
+    "_*miniz_oxide*",
+    "_*rustc_demangle*",
+    "GCC_except_table*",
+    "_*btree*",
+    "_*drop_in_place*",
+    "_R*3std2io*",
+    "_R*4core3fmt*",
+];
 
 fn variable(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("Cargo sets {name}"))
@@ -48,13 +59,23 @@ strip = "debuginfo"
     )
 }
 
+/// The flags that cut the folders of downloaded crates from the places in their panic messages. All the
+/// library's messages share a section, so each is in every program.
+fn path_remappings() -> Vec<String> {
+    let registries =
+        env::var_os("CARGO_HOME").and_then(|home| fs::read_dir(Path::new(&home).join("registry/src")).ok());
+    let folders = registries.into_iter().flatten().flatten();
+    folders.map(|folder| format!("--remap-path-prefix={}=", folder.path().display())).collect()
+}
+
 fn build(folder: &Path, target: &str, is_offline: bool) -> Result<(), String> {
     let mut cargo = Command::new(variable("CARGO"));
     cargo.current_dir(folder).args(["build", "--release", "--target-dir", "target", "--target", target]);
     cargo.args(is_offline.then_some("--offline"));
     UNWANTED.iter().for_each(|name| _ = cargo.env_remove(name));
-    // Set and empty, it also overrides the flags in Cargo's configuration files.
-    let finished = cargo.env(UNWANTED[0], "").output().map_err(|error| error.to_string())?;
+    // Once it is set, it also overrides the flags in Cargo's configuration files.
+    let finished =
+        cargo.env(UNWANTED[0], path_remappings().join("\x1f")).output().map_err(|error| error.to_string())?;
     finished.status.success().then_some(()).ok_or_else(|| String::from_utf8_lossy(&finished.stderr).into_owned())
 }
 

@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use support::grammar::Grammar;
 use symjit_frontend::sym::ast::{ExprKind, StmtKind};
 use symjit_frontend::sym::library::LIBRARY;
+use symjit_frontend::sym::standard::MODULES;
 use symjit_frontend::{Input, Kind, LANGUAGES, Language, SYM};
 use symjit_ir::{Builtin, Function, Op, Program, Sources, pipeline};
 
@@ -65,6 +66,19 @@ fn every_function_of_the_library_is_called() {
     assert_all_appear(LIBRARY.iter().map(|entry| entry.name.to_owned()), &[], &[&SYM], called_names);
 }
 
+#[test]
+fn every_function_of_the_standard_modules_is_called() {
+    let functions = MODULES.iter().flat_map(|module| {
+        let heads = module.text.lines().filter_map(|line| line.strip_prefix("$/")?.split_once('('));
+        heads.filter(|(name, _)| !name.starts_with('_')).map(|(name, _)| format!("{}.{name}", module.name))
+    });
+    let dotted_words = |input: &Input| {
+        let words = str::from_utf8(&input.bytes).unwrap().split(|it: char| !it.is_alphabetic() && !"._".contains(it));
+        words.map(str::to_owned).collect()
+    };
+    assert_all_appear(functions, &[], &[&SYM], dotted_words);
+}
+
 /// Gives the patterns as text, without blanks. It does not compile unless they cover the enum.
 macro_rules! all_variants {
     ($kind:ident: $($pattern:pat),* $(,)?) => {{
@@ -102,11 +116,12 @@ fn every_statement_and_expression_form_is_made() {
     let statements = all_variants!(StmtKind:
         Print { .. }, Input(_), Assign { .. }, Update { .. }, Declare { .. }, Call(_), Echo(_), If { .. },
         While { .. }, Count { .. }, Each { .. }, Break, Continue, Try { .. }, Return(_), Include(_), Function(_),
-        Class(_),
+        Class(_), Import { .. },
     );
     let expressions = all_variants!(ExprKind:
         Null, Bool(_), Int(_), Long(_), Float(_), Text(_), List(_), Dict(_), Name(_), This, Depth, Not(_),
         Unary(_, _), Chain(_, _), Powers(_, _), Index(_), Field(_, _), Call(_, _), MethodCall(_, _, _), Error,
+        Template(_), Fallback(_), Conditional(_, _), Lambda(_),
     );
     assert_all_appear(statements.into_iter().chain(expressions), EXEMPT_FORMS, &[&SYM], forms);
 }

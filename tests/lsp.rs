@@ -167,6 +167,22 @@ fn included_files_are_followed_and_may_be_unsaved() {
 
 /// A type with this many classes prints as `Object`, but inference still knows which they are.
 #[test]
+fn modules_are_followed_and_keep_their_names_apart() {
+    let client = &mut Client::start();
+    client.open("geo.sym", "SIDE = 2\n_hidden = 1\n@/Point; + x; \\@\n$/area(r = SIDE); return r; \\$\n");
+    let main = "+/ geo = \"geo.sym\"; +/ json\nSIDE = 3; p = geo.Point.init(1)\n<< $\"{geo.area(p.x)} {SIDE}\", json.parse(\"1\")\ngeo.";
+    client.open("a.sym", main);
+    let mut places = |method, at| ranges(&client.ask(method, "a.sym", at));
+    assert_eq!(places("definition", [2, 11]), ["3:2-6"]);
+    assert_eq!(places("definition", [2, 17]), ["2:11-12"]);
+    assert_eq!(places("references", [1, 0]), ["1:0-4", "2:22-26"]);
+    assert!(hover(client, [2, 37]).contains("$/parse(String text)"));
+    assert_eq!(labels(client, [3, 4]), ["Point", "SIDE", "area"]);
+    assert_eq!(labels(client, [2, 35]), ["format", "parse"]);
+    assert!(!labels(client, [2, 3]).contains(&"area".to_owned()));
+}
+
+#[test]
 fn completion_knows_the_classes_that_a_printed_type_leaves_out() {
     let class = |name: &str| format!("@/{name}; $/init(); \\$; $/of_{name}(); \\$; \\@\n");
     let classes = ["A", "B", "C", "D", "E", "Unused"].map(class).concat();

@@ -106,7 +106,9 @@ fn the_modules_page_is_made_from_their_comments() {
         });
         let opening = paragraphs.next().unwrap().1.join("\n");
         write!(page, "\n## {}\n\n{opening}\n\n| function | result |\n| --- | --- |\n", module.name).unwrap();
-        for (head, comment) in paragraphs.filter_map(|(head, comment)| Some((head.filter(|it| !it.starts_with('_'))?, comment))) {
+        for (head, comment) in
+            paragraphs.filter_map(|(head, comment)| Some((head.filter(|it| !it.starts_with('_'))?, comment)))
+        {
             assert!(!comment.is_empty(), "`{head}` has no description");
             writeln!(page, "| `{}.{head}` | {} |", module.name, comment.join(" ")).unwrap();
         }

@@ -117,3 +117,18 @@ fn memory_goes_back_to_the_system() {
         Sandbox::with("a.sym", source).run_everywhere("a.sym").prints("true\n");
     }
 }
+
+#[test]
+fn bytes_take_a_byte_each_and_lines_take_no_room() {
+    let source = r#"
+        +/ files
+        count = 0
+        $/note(line); count++; \$
+        files.each_line("big.txt", note)
+        << count, sum(files.read_bytes("part.txt"))
+    "#;
+    let sandbox = capped(source, "12M");
+    sandbox.write("big.txt", format!("{}\n", "x".repeat(99)).repeat(300_000));
+    sandbox.write("part.txt", [2].repeat(8_000_000));
+    sandbox.run_everywhere("a.sym").prints("300000 16000000\n");
+}

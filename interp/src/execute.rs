@@ -321,7 +321,7 @@ impl Executor<'_> {
                         None => w.set(to, call(rt, Builtin::Index, &[w.get(a), w.get(b)])?),
                     },
                     Instruction::SetIndex(a, b, c) => match item_of(w.get(a), w.get(b)) {
-                        Some((list, index)) => list.set(rt, index, w.get(c)),
+                        Some((list, index)) => list.set(rt, index, w.get(c))?,
                         None => _ = call(rt, Builtin::SetIndex, &[w.get(a), w.get(b), w.get(c)])?,
                     },
                     Instruction::Builtin(builtin, to, list) => {

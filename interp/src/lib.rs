@@ -57,8 +57,10 @@ impl<'host> Interpreter<'host> {
         // SAFETY: the globals do not move until the next run, and the executor keeps every handle
         // there or in its registers. Its code is a translation of a program that the caller vouches for.
         unsafe {
-            self.machine
-                .run(self.globals.as_ptr_range(), |rt| program.top_level.iter().all(|&part| executor.run(rt, part)))
+            self.machine.run(self.globals.as_ptr_range(), |rt| {
+                rt.declare_interpreted();
+                program.top_level.iter().all(|&part| executor.run(rt, part))
+            })
         }
     }
 }

@@ -40,6 +40,10 @@ impl SourceFile {
         &self.text[(span.start - self.base) as usize..(span.end - self.base) as usize]
     }
 
+    pub fn holds(&self, span: Span) -> bool {
+        (self.base..=self.base + self.text.len() as u32).contains(&span.start)
+    }
+
     /// The line that holds `offset`, counting from zero.
     pub fn line_of(&self, offset: u32) -> usize {
         self.line_starts.partition_point(|&start| start <= offset) - 1

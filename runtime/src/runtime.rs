@@ -57,6 +57,8 @@ pub struct Runtime {
     pub(crate) random: Generator,
     /// The time from which `clock` counts.
     pub(crate) started: Instant,
+    /// Whether no compiled code runs here, so that an array may change its storage.
+    pub(crate) is_interpreted: bool,
     pub(crate) has_warned: bool,
     /// The files and streams whose encoding has been warned of, in order.
     pub(crate) doubted_sources: Vec<String>,
@@ -89,6 +91,7 @@ impl Runtime {
             scratch: Vec::new(),
             random: Generator::unpredictable(),
             started: Instant::now(),
+            is_interpreted: false,
             has_warned: false,
             doubted_sources: Vec::new(),
         }
@@ -149,6 +152,14 @@ impl Runtime {
         self.input = Input::default();
         self.console.rewind();
         self.journal.start_replay();
+    }
+
+    /// Lets arrays change their storage.
+    ///
+    /// # Safety
+    /// No compiled code runs on this runtime.
+    pub unsafe fn declare_interpreted(&mut self) {
+        self.is_interpreted = true;
     }
 
     /// Has the collector scan the interpreter's registers, as well as the stack and the globals.

@@ -10,9 +10,10 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, ChildStdout, Stdio};
 use std::time::Duration;
 
-/// The file that generated programs include. It has this path in the project too, so a failing
-/// program can be run from there.
+/// The files that generated programs include and import. They have these paths in the project too, so a
+/// failing program can be run from there.
 const INCLUDED: &str = "tests/grammars/included.sym";
+const IMPORTED: &str = "tests/grammars/module.sym";
 /// Where a worker's standard error goes.
 const LAST_WORDS: &str = "worker.log";
 
@@ -51,6 +52,7 @@ impl Rival {
 
 fn new_sandbox() -> Sandbox {
     let mut sandbox = Sandbox::with(INCLUDED, include_str!("../grammars/included.sym"));
+    sandbox.write(IMPORTED, include_str!("../grammars/module.sym"));
     sandbox.limits.push((libc::RLIMIT_CORE, 0));
     sandbox
 }

@@ -28,8 +28,10 @@ pub const RIVAL_HEAP: usize = 256 << 20;
 /// The bytes of each stream.
 const LONGEST_OUTPUT: usize = 256 << 10;
 /// A mutant could wait for any time, print the time, or name any file.
-const BARRED_FROM_MUTANTS: [Builtin; 5] =
-    [Builtin::Clock, Builtin::Sleep, Builtin::ReadFile, Builtin::WriteFile, Builtin::FileExists];
+const BARRED_FROM_MUTANTS: [Builtin; 6] =
+    [Builtin::Clock, Builtin::Now, Builtin::Sleep, Builtin::ReadFile, Builtin::WriteFile, Builtin::FileExists];
+/// All the builtins of these modules are barred too.
+const BARRED_MODULES: [&str; 2] = ["files.", "process."];
 /// The only file that generated programs write.
 const NOTE: &str = "note.txt";
 
@@ -81,6 +83,7 @@ pub fn serve() {
                         max_heap: Some(RIVAL_HEAP),
                         stress_collector: is_stressed,
                         has_tiny_limits: mode.tiny != Tiny::None,
+                        allows_processes: true,
                         ..Settings::default()
                     };
                     patience::or_die(patience, || match is_jit {
@@ -125,12 +128,14 @@ fn capture(
 
 fn baseline(script: &Script) -> Result<Reply, String> {
     let Compiled { program, warnings } = compile(script, Mode::default())?;
-    let is_barred = |op| matches!(op, Op::Builtin(builtin) if BARRED_FROM_MUTANTS.contains(&builtin));
+    let is_of_barred_module =
+        |builtin: Builtin| BARRED_MODULES.iter().any(|it| builtin.declaration().name.starts_with(it));
+    let is_barred = |op| matches!(op, Op::Builtin(it) if BARRED_FROM_MUTANTS.contains(&it) || is_of_barred_module(it));
     if script.is_mutant && program.functions.values().flat_map(Function::ops).any(is_barred) {
         return Ok(Reply::Unfit);
     }
     let budget = if script.is_mutant { MUTANT_BUDGET } else { GENERATED_BUDGET };
-    let settings = Settings { max_heap: Some(BASELINE_HEAP), ..Settings::default() };
+    let settings = Settings { max_heap: Some(BASELINE_HEAP), allows_processes: true, ..Settings::default() };
     let (reply, cause) = capture(script, &warnings, |host| {
         let mut interpreter = Interpreter::new(settings, host)?;
         // SAFETY: the program comes straight from a front end.

@@ -16,6 +16,7 @@
 //! | `loop name` | that rule, as the body of a loop whose counter is `k` and that number |
 //! | `counter` | the counter of a loop around this point |
 //! | `in loop` | nothing, but only inside a loop |
+//! | `backquote` | a backquote |
 //! | `nothing` | nothing |
 //!
 //! A table is a rule whose alternatives read `word → text`. An entry is needed if its word occurs
@@ -183,6 +184,7 @@ impl<'g> Expansion<'g> {
             match hole {
                 "#" => self.text += &number.to_string(),
                 "counter" => self.text += &format!("k{}", self.random.pick(&self.loops)),
+                "backquote" => self.text.push('`'),
                 "in loop" | "nothing" => {}
                 _ => self.rule(hole, depth),
             }

@@ -215,7 +215,7 @@ library! {
         sleep "seconds" Direct(Sleep) "Waits.";
         read_line "" Direct(ReadLine) "The next line of input, or `NULL` at its end.";
         read_all "" Direct(ReadAll) "All the rest of the input.";
-        read_file "path" Direct(ReadFile) "The text of a file, decoded as source is. Binary data is an error.";
+        read_file "path" Direct(ReadFile) "The text of a file, decoded as source is. Data that has zero bytes and is not UTF-8 is binary, and an error.";
         write_file "path, text" Direct(WriteFile) "Replaces a file by `text` in UTF-8. If that fails, the old file stays.";
         file_exists "path" Direct(FileExists) "Whether there is a file or folder at `path`.";
         eprint "x" Direct(PrintError) "Prints a line on standard error.";

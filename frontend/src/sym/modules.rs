@@ -26,8 +26,6 @@ pub struct Module {
     pub label: String,
     pub origin: Origin,
     pub body: Body,
-    /// The offset of the name in the import that runs it.
-    pub first_import: Option<u32>,
 }
 
 impl Module {
@@ -67,11 +65,10 @@ impl Modules {
             count => format!("{name}.{count}"),
         };
         self.by_origin.insert(origin.clone(), self.all.next_key());
-        self.all.push(Module { label, origin, body: Body::new(), first_import: None })
+        self.all.push(Module { label, origin, body: Body::new() })
     }
 
     pub fn note_import(&mut self, name: &Name, module: ModuleId) {
-        self.all[module].first_import.get_or_insert(name.span.start);
         self.by_import.insert(name.span.start, module);
     }
 

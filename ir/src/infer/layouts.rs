@@ -2,7 +2,7 @@
 
 use super::splitting::Split;
 use super::{Container, Findings, Inference, InstanceId, Label, Step, Task, Uses, label_of_key};
-use crate::{Inst, Kinds, Op, Rep, ShapeKind, Val};
+use crate::{Inst, Kinds, Op, Rep, Role, ShapeKind, Val};
 use rustc_hash::FxHashSet;
 use symjit_runtime::Access;
 
@@ -57,6 +57,7 @@ impl Inference<'_> {
         let Task(id, Step::Inst(value)) = contents.made_uniform_by? else { return None };
         let line = self.line_of(id, value);
         Some(match self.function(id)[value].op {
+            _ if self.function(id).role == Role::Helper => format!("of `{}`", self.function(id).name),
             Op::Builtin(builtin) if builtin.declaration().typing.access == Access::Keyed => {
                 format!("the {}{line} is not a constant", if contents.kinds == Kinds::DICT { "key" } else { "index" })
             }

@@ -37,7 +37,7 @@ function @half: Int
 - A type joins kinds with `|`. `Natural` and `Negative` are the halves of `Int`, and `True` and `False` those of `Bool`.
   `Value` is all that a program can hold, `Any` adds `Unset`, and `Never` is nothing. `Value-Null` leaves one out.
   `List<group0>` or `Dict<group1>` names a group, and `Object<%Point>` or `Function<%f>` a shape.
-- A group of arrays gives the type of their items, after `queue` if their heads may move. A group of hash tables is
+- A group of arrays gives the type of their items, or `bytes`, after `queue` if their heads may move. A group of hash tables is
   `table String, Int`, with the keys and the values. A group of tuples or structs is `record %tuple`.
 - A shape is a `class`, `closure`, `tuple`, `struct` or `open_struct`. In general code it also lists its methods, as in
   `area/0: @area`. A method marked `static` does not take the record.

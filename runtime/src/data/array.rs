@@ -3,6 +3,10 @@
 //! The items need not start at the front of their buffer. Removing or inserting near the start of
 //! a long array moves its *head*, so that it serves as a queue at either end. Nothing else moves
 //! the head from zero, and compiled code reads it only where inference has seen such a builtin.
+//!
+//! In compiled code an array keeps its storage. The interpreter has no inference and makes arrays of
+//! tagged values, so there an array that is filled with bytes is *narrowed* to them, and is *widened*
+//! again when it is given anything else.
 
 use super::{Buffer, Storage, handle};
 use crate::heap::{Header, Heap};
@@ -273,6 +277,7 @@ impl Array {
 
     #[inline(always)]
     pub(crate) fn push(self, rt: &mut Runtime, value: Value) -> Outcome<()> {
+        self.admit(rt, value)?;
         self.reserve(&mut rt.heap, 1)?;
         let len = self.len();
         // SAFETY: there is room for one more item.
@@ -284,13 +289,47 @@ impl Array {
     /// Appends a range of the items of `source`, which may be this array.
     pub(crate) fn extend(self, rt: &mut Runtime, source: Array, range: Range<usize>) -> Outcome<()> {
         assert!(range.start <= range.end && range.end <= source.len(), "the range is in the list");
-        assert!(self.storage() == source.storage(), "lists that share items share a storage");
+        if self.storage() != source.storage() {
+            assert!(rt.is_interpreted, "lists that share items share a storage");
+            return range.map(|index| source.get(index)).try_for_each(|item| self.push(rt, item));
+        }
         self.reserve(&mut rt.heap, range.len())?;
         let (from, to) = (source.slot(source.head() + range.start), self.slot(self.head() + self.len()));
         // SAFETY: both ranges are in bounds and of one storage; the target is past every item.
         unsafe { from.copy_to_nonoverlapping(to, range.len() * self.storage().width()) };
         self.cell().len.set(self.len() + range.len());
         self.buffer().note_store(&mut rt.heap);
+        Ok(())
+    }
+
+    /// Makes an empty array store bytes, if its storage may change.
+    pub(crate) fn narrow_to_bytes(self, rt: &Runtime) {
+        if rt.is_interpreted && self.buffer().capacity() == 0 {
+            self.set_storage(Storage::Bytes);
+        }
+    }
+
+    fn set_storage(self, storage: Storage) {
+        self.cell().header.detail.update(|detail| detail & (Header::PRINTING | Header::OWNED) | storage as u8);
+    }
+
+    /// Prepares the array to hold `value`.
+    #[inline(always)]
+    pub(super) fn admit(self, rt: &mut Runtime, value: Value) -> Outcome<()> {
+        if self.storage() == Storage::Bytes && !Storage::Bytes.fits(value) { self.widen(rt) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn widen(self, rt: &mut Runtime) -> Outcome<()> {
+        if rt.is_interpreted {
+            let wide = Array::new(rt, Storage::Values, self.len())?;
+            wide.extend(rt, self, 0..self.len())?;
+            wide.clear();
+            self.cell().slots.set(wide.cell().slots.replace(Buffer::empty().items()));
+            self.set_head(0);
+            self.set_storage(Storage::Values);
+            rt.heap.note_store(&self.cell().header);
+        }
         Ok(())
     }
 
@@ -348,6 +387,7 @@ impl Array {
     pub(crate) fn insert(self, rt: &mut Runtime, index: usize, value: Value) -> Outcome<()> {
         let len = self.len();
         assert!(index <= len, "the index is in range");
+        self.admit(rt, value)?;
         self.storage().assert_fits(value);
         let is_near_front = index < len / 2;
         if is_near_front && self.head() == 0 && len >= FEWEST_FOR_FRONT_ROOM {

@@ -125,11 +125,12 @@ impl List {
     }
 
     #[inline(always)]
-    pub fn set(self, rt: &mut Runtime, index: usize, value: Value) {
+    pub fn set(self, rt: &mut Runtime, index: usize, value: Value) -> Outcome<()> {
         match self.sort() {
-            Sort::Array(array) => array.set(rt, index, value),
+            Sort::Array(array) => array.admit(rt, value).map(|()| array.set(rt, index, value))?,
             Sort::Tuple(fields) => fields.set(rt, index, value),
         }
+        Ok(())
     }
 
     #[inline(always)]

@@ -50,16 +50,20 @@ impl Storage {
     }
 
     #[inline(always)]
-    pub(super) fn assert_fits(self, value: Value) {
-        let fits = match self {
+    pub(super) fn fits(self, value: Value) -> bool {
+        match self {
             Storage::Bools => value.tag() == Tag::Bool,
             Storage::Ints => value.tag() == Tag::Int,
             Storage::Floats => value.tag() == Tag::Float,
             Storage::Pointers => value.is_pointer() || value.tag() == Tag::Null,
             Storage::Values => true,
             Storage::Bytes => value.tag() == Tag::Int && u8::try_from(value.bits()).is_ok(),
-        };
-        assert!(fits, "the value fits the storage");
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn assert_fits(self, value: Value) {
+        assert!(self.fits(value), "the value fits the storage");
     }
 
     /// # Safety

@@ -12,6 +12,7 @@ use std::fs::File;
 use std::io::Read;
 
 pub fn to_bytes(rt: &mut Runtime, list: List, text: Str) -> Outcome<()> {
+    list.array().narrow_to_bytes(rt);
     list.array().extend_with_bytes(rt, text.bytes())
 }
 
@@ -46,6 +47,7 @@ pub fn read_bytes(rt: &mut Runtime, list: List, path: Str) -> Outcome<()> {
     }
     let refusal = |error| refusal("read", &name, error);
     let mut file = File::open(&path).map_err(refusal)?;
+    list.array().narrow_to_bytes(rt);
     list.array().reserve_exactly(&mut rt.heap, file.metadata().map_or(0, |file| file.len() as usize))?;
     append_all(rt, list, |_, piece| file.read(piece).map_err(refusal))
 }
@@ -53,6 +55,7 @@ pub fn read_bytes(rt: &mut Runtime, list: List, path: Str) -> Outcome<()> {
 pub fn input_bytes(rt: &mut Runtime, list: List) -> Outcome<()> {
     rt.journal.stop_guessing()?;
     rt.console.flush()?;
+    list.array().narrow_to_bytes(rt);
     io::with_input(rt, |rt, input| {
         let buffered = input.take_raw();
         list.array().extend_with_bytes(rt, input.bytes(buffered))

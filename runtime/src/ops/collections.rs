@@ -51,7 +51,7 @@ pub fn index(rt: &mut Runtime, collection: Value, key: Value) -> Outcome<Value> 
 pub fn set_index(rt: &mut Runtime, collection: Value, key: Value, value: Value) -> Outcome<()> {
     match collection.view() {
         View::Dict(dict) => dicts::set(rt, dict, key, value),
-        View::List(list) => position(rt, key, list.len()).map(|at| list.set(rt, at, value)),
+        View::List(list) => position(rt, key, list.len()).and_then(|at| list.set(rt, at, value)),
         View::Str(_) => fail!("a String is immutable, so its characters cannot be assigned"),
         _ => fail!("cannot index {}", rt.type_name(collection)),
     }

@@ -57,9 +57,18 @@ fn given_separator(rt: &Runtime, separator: Value) -> Outcome<u8> {
 
 /// The commonest of the usual separators in the first row, outside quotes.
 fn likeliest_separator(data: &str) -> u8 {
-    let outside_quotes = data.trim_start_matches(LINE_ENDS).split('"').step_by(2).flat_map(str::bytes);
-    let first_row = outside_quotes.take_while(|&byte| !LINE_ENDS.contains(&byte.into()));
-    let count = |&separator: &u8| first_row.clone().filter(|&byte| byte == separator).count();
+    let (mut counts, mut is_quoted, mut may_open_quote) = ([0usize; 256], false, true);
+    for byte in data.trim_start_matches(LINE_ENDS).bytes() {
+        // A quote counts only at the start of a field, or as the second of a pair.
+        let is_quote = byte == b'"' && (is_quoted || may_open_quote);
+        (is_quoted, may_open_quote) = (is_quoted != is_quote, is_quote || USUAL_SEPARATORS.contains(&byte));
+        match byte {
+            _ if is_quoted => {}
+            b'\r' | b'\n' => break,
+            _ => counts[usize::from(byte)] += 1,
+        }
+    }
+    let count = |&separator: &u8| counts[usize::from(separator)];
     USUAL_SEPARATORS.into_iter().rev().max_by_key(count).expect("there are some")
 }
 

@@ -41,7 +41,7 @@ pub fn unanswered(rt: &mut Runtime, receiver: Value, name: Str, given: i64) -> O
     };
     let methods = &rt.image.shapes[record.shape() as usize].methods;
     let mut arities = methods.iter().filter(|method| method.name == name).map(|method| method.arity);
-    let callee = if callee.is_empty() { "this function".to_owned() } else { format!("`{callee}`") };
+    let callee = if callee.is_empty() { "a function with no name".to_owned() } else { format!("`{callee}`") };
     match (arities.next(), arities.next()) {
         (None, _) if !name.is_empty() => fail!("{kind} has no method `{name}`"),
         (Some(1), None) => fail!("{callee} takes 1 argument, but got {given}"),

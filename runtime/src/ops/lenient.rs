@@ -38,7 +38,7 @@ fn pad_to(rt: &mut Runtime, list: List, index: i64, places: usize) -> Outcome<us
 pub fn set(rt: &mut Runtime, list: List, index: i64, value: Value) -> Outcome<()> {
     match pad_to(rt, list, index, list.len())? {
         end if end == list.len() => list.push(rt, value)?,
-        at => list.set(rt, at, value),
+        at => list.set(rt, at, value)?,
     }
     Ok(())
 }

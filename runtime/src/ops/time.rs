@@ -11,6 +11,12 @@ use jiff::tz::{Offset, TimeZone};
 /// A Float of today's size has no finer steps than about a quarter of one of these.
 const MICROSECONDS_PER_SECOND: f64 = 1e6;
 
+/// The calendar repeats after so many years, which have so many seconds. The crate's times end a day before
+/// 9999-12-31, which data often uses for "never", so the last year is worked out one cycle earlier.
+const CYCLE_YEARS: i16 = 400;
+const CYCLE_SECONDS: f64 = 146_097.0 * 86_400.0;
+const LAST_YEAR: i16 = 9999;
+
 fn seconds_of(time: Timestamp) -> f64 {
     time.as_duration().as_secs_f64()
 }
@@ -28,12 +34,21 @@ fn zone_named(rt: &Runtime, name: Value) -> Outcome<TimeZone> {
     }
 }
 
+fn fields_of(seconds: f64, zone: TimeZone) -> Option<BrokenDownTime> {
+    let microseconds = Some((seconds * MICROSECONDS_PER_SECOND).round()).filter(|count| count.is_finite())?;
+    if let Ok(time) = Timestamp::from_microsecond(microseconds as i64) {
+        return Some((&time.to_zoned_datetime(zone)).into());
+    }
+    let earlier = Timestamp::from_second((seconds - CYCLE_SECONDS) as i64).ok()?.to_zoned_datetime(zone);
+    let mut fields = BrokenDownTime::from(&earlier);
+    fields.set_timestamp(None);
+    fields.set_year(Some(earlier.year() + CYCLE_YEARS)).ok().map(|()| fields)
+}
+
 pub fn format(rt: &mut Runtime, seconds: f64, pattern: Str, zone: Value) -> Outcome<Str> {
-    let microseconds = Some((seconds * MICROSECONDS_PER_SECOND).round()).filter(|count| count.is_finite());
-    let Some(time) = microseconds.and_then(|count| Timestamp::from_microsecond(count as i64).ok()) else {
-        fail!("the time {} is not within the years -9999 to 9999", float_text(seconds));
+    let Some(fields) = fields_of(seconds, zone_named(rt, zone)?) else {
+        fail!("the time {} is not within the years -{LAST_YEAR} to {LAST_YEAR}", float_text(seconds));
     };
-    let fields = BrokenDownTime::from(&time.to_zoned_datetime(zone_named(rt, zone)?));
     match fields.to_string_with_config(&Config::new().custom(PosixCustom::new()), pattern.text()) {
         Ok(text) => Str::new(rt, &text),
         Err(error) => fail!("cannot write a time as {}: {error}", quote(rt, pattern.into())),
@@ -43,7 +58,7 @@ pub fn format(rt: &mut Runtime, seconds: f64, pattern: Str, zone: Value) -> Outc
 pub fn parse(rt: &mut Runtime, text: Str, pattern: Str, zone: Value) -> Outcome<f64> {
     let zone = zone_named(rt, zone)?;
     let time = read_fields(text.text(), pattern.text()).and_then(|fields| resolve(fields, &zone));
-    time.map(seconds_of).map_err(|error| {
+    time.map_err(|error| {
         let [text, pattern] = [text, pattern].map(|it| quote(rt, it.into()));
         Fault::error(format_args!("cannot read {text} as a time like {pattern}: {error}"))
     })
@@ -61,15 +76,20 @@ fn read_fields(text: &str, pattern: &str) -> Result<BrokenDownTime, jiff::Error>
     })
 }
 
-fn resolve(mut fields: BrokenDownTime, zone: &TimeZone) -> Result<Timestamp, jiff::Error> {
+fn resolve(mut fields: BrokenDownTime, zone: &TimeZone) -> Result<f64, jiff::Error> {
+    if fields.year() == Some(LAST_YEAR) {
+        fields.set_year(Some(LAST_YEAR - CYCLE_YEARS))?;
+        return Ok(resolve(fields, zone)? + CYCLE_SECONDS);
+    }
     // A year or a month by itself stands for its first day.
     if fields.day().is_none() && fields.day_of_year().is_none() && fields.weekday().is_none() {
         fields.set_month(fields.month().or(Some(1)))?;
         fields.set_day(Some(1))?;
     }
-    match fields.iana_time_zone() {
+    let time = match fields.iana_time_zone() {
         _ if fields.offset().is_some() || fields.timestamp().is_some() => fields.to_timestamp(),
         Some(_) => Ok(fields.to_zoned_datetime()?.timestamp()),
         None => zone.to_timestamp(fields.to_datetime()?),
-    }
+    };
+    time.map(seconds_of)
 }

@@ -17,10 +17,10 @@ impl Lexer<'_, '_> {
         self.scanner.push(if is_operator || KEYWORDS.contains(&word) { Kind::Fixed } else { Kind::Name });
     }
 
-    /// Takes the sign of `xor=`, unless that declares a variable, as in `int xor=0`.
+    /// Takes the sign of `xor=`, unless that declares a parameter or a variable, as in `int xor=0`.
     fn eat_update(&mut self, word: &str) -> bool {
         let is_type = |last: Token| TYPE_NAMES.contains(&last.text) || ["int", "float", "Fixnum"].contains(&last.text);
-        word == "xor" && !self.last.is_some_and(is_type) && self.scanner.eat("=")
+        word == "xor" && self.open_brackets.is_empty() && !self.last.is_some_and(is_type) && self.scanner.eat("=")
     }
 
     /// Whether the word just taken is being declared, in which case what seemed an operand is its type.

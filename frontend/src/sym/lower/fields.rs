@@ -139,7 +139,10 @@ impl<'r> Lowerer<'r, '_> {
 
     /// Calls the function in a field of the object that is the first of `args`.
     pub fn call_field(&mut self, field: FieldId, args: &[Val]) -> Val {
-        let function = self.use_known_field(field, args[0], None);
+        let name = &self.resolution.classes[field.0].syntax.fields[field.1 as usize].variable.name;
+        let value = self.use_known_field(field, args[0], None);
+        let function =
+            self.emitter.require(value, Kinds::FUNCTION, &format!("cannot call the field `{name}`: it holds {{}}"));
         self.emitter.invoke(CALL, &[&[function], &args[1..]].concat())
     }
 
@@ -151,7 +154,7 @@ impl<'r> Lowerer<'r, '_> {
         }
     }
 
-    fn complain(&mut self, complaint: &str, culprit: Val) -> Val {
+    pub fn complain(&mut self, complaint: &str, culprit: Val) -> Val {
         let complaint = self.emitter.text(complaint);
         self.emitter.diverge(Builtin::Complain, &[complaint, culprit])
     }

@@ -3,6 +3,7 @@
 use super::{CaptureKey, Frame, Lowerer, ShapeKey, Version};
 use crate::common::emit::CALL;
 use crate::sym::ast::{Expr, Function, Name};
+use crate::sym::modules::Origin;
 use crate::sym::resolve::{RoutineId, Storage};
 use symjit_ir::{Constant, Exit, FuncId, Method, Place, Role, Shape, ShapeId, ShapeKind, Site, Span, Val};
 
@@ -15,7 +16,12 @@ impl<'t> Lowerer<'_, 't> {
     pub fn title(&self, id: RoutineId) -> String {
         let name = &self.syntax(id).head.name;
         match self.resolution.module_of(id) {
-            Some(module) if module.is_standard() && !module.is_prelude() => format!("{}.{name}", module.label),
+            Some(module)
+                if let Origin::Standard(owner) = module.origin
+                    && !module.is_prelude() =>
+            {
+                format!("{owner}.{name}")
+            }
             _ => name.to_string(),
         }
     }
@@ -99,6 +105,10 @@ impl<'t> Lowerer<'_, 't> {
     /// Makes the closures that are needed from `offset` on. All are allocated before any is filled in,
     /// because they may capture each other.
     pub fn make_closures(&mut self, offset: u32) {
+        for &variable in self.resolution.renewals.get(&offset).into_iter().flatten() {
+            let unset = self.emitter.unset();
+            self.begin_variable(variable, unset);
+        }
         let Some(routines) = self.resolution.creations.get(&offset) else { return };
         let mut records = Vec::new();
         for &routine in routines {
@@ -119,6 +129,7 @@ impl<'t> Lowerer<'_, 't> {
         let shape = self.function_shape(routine);
         let record = self.emitter.at(name.span).new_record(shape);
         self.store_captures(routine, shape, record);
+        self.resolution.routines[routine].names.iter().for_each(|&name| _ = self.write(name, record));
         Some(record)
     }
 

@@ -7,16 +7,18 @@ mod expressions;
 mod fields;
 mod functions;
 mod library;
+mod modules;
 mod ranges;
 mod statements;
 mod variables;
 
 use super::ast::Stmt;
+use super::modules::ModuleId;
 use super::resolve::{ClassId, Resolution, RoutineId, Storage, VarId};
 use crate::common::emit::{Emitter, Lower};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
-use symjit_ir::{FuncId, Program, Shape, ShapeId, Slot, Val};
+use symjit_ir::{EntitySet, FuncId, Program, Shape, ShapeId, Slot, Val};
 
 /// Identifies a shape in a way that outlasts one compilation. Each offset is that of a defining name.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -86,6 +88,8 @@ struct Lowerer<'r, 't> {
     pending: VecDeque<Version>,
     /// The helpers that reach a field which many classes have, keyed by its name and by whether they assign it.
     accessors: FxHashMap<(Box<str>, bool), FuncId>,
+    /// The modules whose top levels have been lowered.
+    imported: EntitySet<ModuleId>,
     shape_cache: &'r mut ShapeCache,
     frame: Frame,
     is_at_prompt: bool,
@@ -141,6 +145,7 @@ impl<'r, 't> Lowerer<'r, 't> {
             functions: FxHashMap::default(),
             accessors: FxHashMap::default(),
             pending: VecDeque::new(),
+            imported: EntitySet::new(),
             shape_cache,
             frame: Frame::default(),
             is_at_prompt: false,
@@ -150,6 +155,7 @@ impl<'r, 't> Lowerer<'r, 't> {
     fn top_level(&mut self, body: &[Stmt]) {
         self.resolution.classes.keys().for_each(|class| self.define_class(class));
         self.start_depth();
+        self.import_standard_modules();
         self.top_level_statements(body);
     }
 

@@ -73,20 +73,11 @@ impl Lowerer<'_, '_> {
             }
             StmtKind::Try { body, message, handler } => self.try_statement(body, message.as_ref(), handler),
             StmtKind::Return(value) => self.return_statement(value.as_ref()),
-            StmtKind::Import { name, .. } => self.import(name),
-            StmtKind::Function(Function { head, .. }) => {
-                self.closure_in_place(&head.name).inspect(|&closure| self.write_name(&head.name, closure));
+            StmtKind::Import { name, .. } if let Some(Binding::Module(module, _)) = self.binding(name) => {
+                self.import(module)
             }
-            StmtKind::Include(_) | StmtKind::Class(_) => {}
-        }
-    }
-
-    /// Runs the top level of a module, if this is its first import.
-    fn import(&mut self, name: &Name) {
-        let Some(Binding::Module(id, _)) = self.resolution.binding(name) else { return };
-        let module = self.resolution.modules[id].syntax;
-        if module.first_import == Some(name.span.start) {
-            self.top_level_statements(&module.body);
+            StmtKind::Function(Function { head, .. }) => _ = self.closure_in_place(&head.name),
+            StmtKind::Import { .. } | StmtKind::Include(_) | StmtKind::Class(_) => {}
         }
     }
 
@@ -175,7 +166,7 @@ impl Lowerer<'_, '_> {
         if !self.resolution.classes.is_empty() && self.emitter.kinds(value).meets(Kinds::OBJECT) {
             let is_object = self.emitter.is(value, Kinds::OBJECT);
             let otherwise = self.emitter.branch(is_object);
-            self.emitter.invoke("__print__", &[value]);
+            self.print_object(value);
             if ending == b' ' {
                 let nothing = self.emitter.text("");
                 self.emitter.print(nothing, ending);
@@ -185,6 +176,14 @@ impl Lowerer<'_, '_> {
         }
         self.emitter.print(value, ending);
         self.emitter.enter(after);
+    }
+
+    fn print_object(&mut self, object: Val) {
+        if self.resolution.has_printers {
+            self.emitter.invoke("__print__", &[object]);
+        } else {
+            self.complain("{} has no method `__print__`; to see an object's fields, print `repr` of it", object);
+        }
     }
 
     fn input(&mut self, target: &Expr, span: Span) {

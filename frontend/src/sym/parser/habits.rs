@@ -55,6 +55,11 @@ pub fn hint(mark: &str, line: &[Token], stop: usize) -> Option<&'static str> {
         ([], [".", ..]) => "to go on over several lines, put the whole expression in brackets",
         _ if texts.starts_with(&["-", "-"]) => "a comment starts with `#`, and a step is written `n--`",
         _ if texts.starts_with(&["+", "+"]) => "a step is written `n++`",
+        (["[", ..] | [_, ",", "[", ..], ["[", ..]) if mark == "../" && after.contains(&":") => {
+            "patterns do not nest; take the inner list apart in the loop, as in `a, b = pair`"
+        }
+        ([.., "$", "("], ["[", ..]) => "a parameter cannot be a pattern; index the list, as in `$(pair) pair[1]`",
+        ([.., "??"], ["=", ..]) => "write `x = x ?? value`",
         _ if mark == "../" => LOOPS,
         (["end" | "endif" | "done"], []) | ([], ["}"]) => "a block ends with a backslash and its mark, as in `\\?`",
         (["pass"], []) => "a block may be empty",

@@ -36,27 +36,45 @@ impl<'t> Resolver<'t, '_> {
     pub(super) fn name_functions_in_arms(&mut self) {
         let mut by_name = BTreeMap::<&str, Vec<(RoutineId, ArmId)>>::new();
         for (routine, arm) in std::mem::take(&mut self.functions_in_arms) {
-            by_name.entry(&self.name_of(routine).text).or_default().push((routine, arm));
+            match self.name_of(routine) {
+                name if self.is_replaced(name) => self.name_function(routine),
+                name => by_name.entry(&name.text).or_default().push((routine, arm)),
+            }
         }
         for definitions in by_name.into_values() {
             let is_choice = definitions.array_windows().all(|[(_, a), (_, b)]| self.are_exclusive(Some(*a), Some(*b)));
-            let routines = definitions.into_iter().map(|(routine, _)| routine);
-            match is_choice && routines.len() > 1 {
-                true => self.name_chosen_function(routines.collect()),
-                false => routines.for_each(|routine| self.name_function(routine)),
+            match is_choice && definitions.len() > 1 {
+                true => self.name_chosen_function(&definitions),
+                false => definitions.into_iter().for_each(|(routine, _)| self.name_function(routine)),
             }
         }
     }
 
-    fn name_chosen_function(&mut self, routines: Vec<RoutineId>) {
-        let id = self.define_variable(self.scope, self.name_of(routines[0]));
-        for routine in routines {
-            let (offset, time) = (self.name_of(routine).span.start, self.resolution.routines[routine].defined_at);
-            self.resolution.bindings.insert(offset, Binding::Variable(id));
-            self.resolution.made_in_place.insert(offset, routine);
-            let variable = &mut self.resolution.variables[id];
-            (variable.is_chosen_function, variable.is_explicit) = (true, true);
-            (variable.first_write, variable.last_write) = (variable.first_write.min(time), time);
+    /// As for any function, a definition in a loop has one variable that is new in each pass, and one outside.
+    fn name_chosen_function(&mut self, definitions: &[(RoutineId, ArmId)]) {
+        let mut variables = FxHashMap::default();
+        for &(routine, arm) in definitions {
+            let (name, &Routine { outer, defined_at, .. }) =
+                (self.name_of(routine), &self.resolution.routines[routine]);
+            self.resolution.made_in_place.insert(name.span.start, routine);
+            for scope in [self.scope].into_iter().chain((outer != self.scope).then_some(outer)) {
+                let id = *variables.entry(scope).or_insert_with(|| self.define_chosen_name(scope, name));
+                self.resolution.bindings.insert(name.span.start, Binding::Variable(id));
+                self.resolution.routines[routine].names.push(id);
+                let variable = &mut self.resolution.variables[id];
+                (variable.first_write, variable.last_write) = (variable.first_write.min(defined_at), defined_at);
+                variable.writes.push(Assignment { span: name.span, is_in_loop: false, arm: Some(arm) });
+            }
         }
+    }
+
+    fn define_chosen_name(&mut self, scope: ScopeId, name: &'t Name) -> VarId {
+        let id = self.define_variable(scope, name);
+        let Resolution { variables, scopes, renewals, .. } = &mut self.resolution;
+        (variables[id].is_chosen_function, variables[id].is_explicit) = (true, true);
+        if scopes[scope].kind == ScopeKind::Loop {
+            renewals.entry(scopes[scope].statements[0].offset).or_default().push(id);
+        }
+        id
     }
 }

@@ -69,7 +69,8 @@ fn list_captures(resolution: &mut Resolution, mut dependencies: Vec<Dependency>)
 fn creation_times(resolution: &Resolution) -> SecondaryMap<RoutineId, Time> {
     let mut pending = Vec::new();
     for (id, routine) in &resolution.routines {
-        if routine.names.iter().any(|&name| resolution.variables[name].is_read) {
+        let mut names = routine.names.iter().map(|&name| &resolution.variables[name]);
+        if names.any(|name| name.is_read && !name.is_chosen_function) {
             pending.push((routine.defined_at.min(resolution.variables[routine.names[0]].first_mention), id));
         }
     }

@@ -106,7 +106,8 @@ impl<'t> Resolver<'t, '_> {
         let methods = self.resolution.classes.values().flat_map(|class| &class.syntax.methods);
         let fields = self.resolution.classes.values().flat_map(|class| &class.syntax.fields);
         let members = methods.map(|method| &method.head).chain(fields.map(|field| &field.variable));
-        let defined: FxHashSet<&'t str> = members.map(|member| &*member.name.text).collect();
+        let implied = self.resolution.classes.values().map(|_| "init");
+        let defined: FxHashSet<&'t str> = members.map(|member| &*member.name.text).chain(implied).collect();
         let called = std::mem::take(&mut self.suspects.methods);
         for name in called.into_iter().filter(|name| !defined.contains(&*name.text)).take(MAX_ERRORS) {
             let known = defined.iter().copied().chain(LIBRARY.iter().map(|entry| entry.name));

@@ -106,7 +106,7 @@ pub struct Variable<'t> {
     pub(super) first_write: Time,
     pub(super) last_write: Time,
     pub(super) first_mention: Time,
-    /// Its assignments. They are complete only for a constant, which may have just one.
+    /// Its assignments. They are complete only for a constant or a chosen function, which may have just one in an arm.
     pub(super) writes: Vec<Assignment>,
     pub(super) is_written_by_closure: bool,
     /// Whether it is a parameter, a loop variable or declared, and so hides outer variables on purpose.
@@ -229,6 +229,10 @@ pub struct Resolution<'t> {
     /// The functions whose closures are made just where they stand, keyed by the offsets of their names.
     /// They are those with no name, and those that an arm chooses.
     pub made_in_place: FxHashMap<u32, RoutineId>,
+    /// The names of chosen functions that are new in each pass of a loop, keyed by the offset of its first statement.
+    pub renewals: FxHashMap<u32, Vec<VarId>>,
+    /// Whether any class has a method `__print__`.
+    pub has_printers: bool,
     /// Whether the program mentions `sym_current_recursion` or `sym_max_recursion`.
     pub tracks_depth: bool,
 }
@@ -248,6 +252,12 @@ impl Resolution<'_> {
             Binding::Module(_, name) => Some(name),
             Binding::Builtin(_) | Binding::Intrinsic(_) | Binding::Predefined(_) => None,
         }
+    }
+
+    /// The spans of the name in all of a binding's definitions. Arms can give a constant or a function several.
+    pub fn definitions(&self, binding: Binding) -> impl Iterator<Item = Span> {
+        let writes = if let Binding::Variable(id) = binding { &self.variables[id].writes[..] } else { &[] };
+        self.definition(binding).into_iter().chain(writes.iter().filter(|it| it.arm.is_some()).map(|it| it.span))
     }
 
     pub fn top_level_names(&self) -> &FxHashMap<&str, Binding> {

@@ -244,6 +244,7 @@ impl<'t> Resolver<'t, '_> {
             routine.class = Some(EnclosingClass { id: class, this: VarId::default() });
             self.define(self.scope, &method.head.name, Binding::Method(id));
             self.resolution.classes[class].methods.push(id);
+            self.resolution.has_printers |= &*method.head.name.text == "__print__";
             if &*method.head.name.text == "init" {
                 self.resolution.classes[class].init = Some(id);
             }

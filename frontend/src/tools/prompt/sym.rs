@@ -36,9 +36,11 @@ impl Default for SymSession {
 }
 
 /// The definition of a top-level name.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Definition {
     offset: u32,
+    /// This has the offsets of its definitions in other arms too.
+    all_offsets: Vec<u32>,
     is_variable: bool,
     /// Whether it is a plain assignment, which would leave an existing variable as it is declared.
     is_plain: bool,
@@ -50,7 +52,8 @@ fn definitions(resolution: &Resolution) -> FxHashMap<Box<str>, Definition> {
             if !resolution.variables[id].is_explicit && resolution.variables[id].function.is_none() && !is_constant(name));
         let offset = resolution.definition(binding)?.start;
         let is_variable = matches!(binding, Binding::Variable(_));
-        Some((name.into(), Definition { offset, is_variable, is_plain }))
+        let all_offsets = resolution.definitions(binding).map(|span| span.start).collect();
+        Some((name.into(), Definition { offset, all_offsets, is_variable, is_plain }))
     };
     resolution.top_level_names().iter().filter_map(describe).collect()
 }
@@ -78,9 +81,16 @@ impl SymSession {
     /// The offsets of the definitions that `entry` replaces.
     fn replaced_by(&self, entry: &Tree) -> Vec<u32> {
         let replaced = |(name, new): (Box<str>, Definition)| {
-            self.definitions.get(&name).filter(|old| !(old.is_variable && new.is_plain)).map(|old| old.offset)
+            self.definitions
+                .get(&name)
+                .filter(|old| !(old.is_variable && new.is_plain))
+                .map(|old| old.all_offsets.clone())
         };
-        definitions(&resolve_leniently(entry, &mut Diagnostics::default())).into_iter().filter_map(replaced).collect()
+        definitions(&resolve_leniently(entry, &mut Diagnostics::default()))
+            .into_iter()
+            .filter_map(replaced)
+            .flatten()
+            .collect()
     }
 
     /// Fills the tree with the `needed` statements, and then the entry's own.
@@ -145,7 +155,7 @@ impl SymSession {
         }
         for (name, definition) in definitions {
             self.kept.define(name, definition.offset, definition.is_variable);
-            self.definitions.insert(name.clone(), *definition);
+            self.definitions.insert(name.clone(), definition.clone());
         }
         // Modules are part of every entry's program, so they need no pins.
         let new_shapes = self.shape_cache.take_new_offsets().into_iter();

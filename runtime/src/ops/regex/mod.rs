@@ -1,5 +1,7 @@
 //! Regular expressions, on the engines of the `regex-automata` crate. A search takes linear time.
 
+mod backtracker;
+mod matcher;
 mod patterns;
 mod template;
 
