@@ -40,6 +40,22 @@ fn what_one_phase_has_dropped_is_room_for_the_next() {
 }
 
 #[test]
+fn each_round_of_reading_has_the_room_of_the_last() {
+    // What each of these gives takes about 10 MB.
+    let readers = [
+        ("csv", "csv.records(text)", r#""name\n" + ("x" * 190 + "\n") * 30000"#, "23M"),
+        ("csv", "csv.parse(text)", r#"("x" * 190 + "\n") * 35000"#, "21M"),
+        ("json", "json.parse(text)", r#""[" + "[1, 2.5]," * 130000 + "[]]""#, "20M"),
+        ("regex", r#"regex.find_all(text, "(a)(b)")"#, r#""ab" * 110000"#, "16M"),
+    ];
+    for (module, reader, text, cap) in readers {
+        let rounds = format!(r"../ 1 3; size = 0; ../ item : {reader}; size += len(item); \..; << size > 0; \..");
+        let source = format!("+/ {module}\ntext = {text}\n{rounds}");
+        capped(&source, cap).run_everywhere("a.sym").prints(&"true\n".repeat(3));
+    }
+}
+
+#[test]
 fn lists_and_dicts_that_have_emptied_give_up_their_room() {
     let programs = [
         r"../ 1 60; xs = range(0, 50000); |/ len(xs) > 1; pop(xs); \|; push(kept, xs); \..",

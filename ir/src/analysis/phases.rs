@@ -59,7 +59,7 @@ impl<'p> Phases<'p> {
         match inst.op {
             Op::Call(callee) => self.bulky.contains(callee),
             Op::Invoke(_) => !self.bulky.is_empty(),
-            Op::Builtin(Builtin::ReadFile | Builtin::ReadAll) => true,
+            Op::Builtin(builtin) if builtin.declaration().typing.is_bulky => true,
             // Before inference only the operand of these shows what they give.
             Op::Builtin(Builtin::Multiply) => function[inst.args[0]].ty.is(Kinds::SEQUENCE),
             Op::Builtin(Builtin::Copy | Builtin::Slice) => function[inst.args[0]].ty.kinds.meets(Kinds::LIST),

@@ -255,10 +255,10 @@ builtins! {
         World Input ">>" input();
         World GuessInt ">>" guess_int(line, guesses);
         World ReadLine "read_line" read_line();
-        World ReadAll "read_all" read_all();
+        World ReadAll "read_all" read_all() => bulky();
     }
     files {
-        World ReadFile "read_file" read_file(path);
+        World ReadFile "read_file" read_file(path) => bulky();
         World WriteFile "write_file" write_file(path, text);
         World FileExists "file_exists" file_exists(path);
         World AppendFile "files.append" append_file(path, text);
@@ -270,7 +270,7 @@ builtins! {
     }
     folders {
         Writes ListFolder "files.list" list(names, folder) => stores(names, New(Kinds::STR));
-        Writes WalkFolder "files.walk" walk(paths, folder) => stores(paths, New(Kinds::STR));
+        Writes WalkFolder "files.walk" walk(paths, folder) => stores(paths, New(Kinds::STR)), bulky();
         World IsFolder "files.is_folder" is_folder(path);
         World FileSize "files.size" size(path);
         World FileTime "files.modified" modified(path);
@@ -279,27 +279,28 @@ builtins! {
         World RenameFile "files.rename" rename(old, new);
     }
     byte_lists {
-        Writes ToBytes "to_bytes" to_bytes(list, text) => stores(list, Bytes);
+        Writes ToBytes "to_bytes" to_bytes(list, text) => stores(list, Bytes), bulky();
         Pure FromBytes "from_bytes" from_bytes(list);
-        Writes ReadFileBytes "files.read_bytes" read_bytes(list, path) => stores(list, Bytes);
-        Writes InputBytes "files.input_bytes" input_bytes(list) => stores(list, Bytes);
+        Writes ReadFileBytes "files.read_bytes" read_bytes(list, path) => stores(list, Bytes), bulky();
+        Writes InputBytes "files.input_bytes" input_bytes(list) => stores(list, Bytes), bulky();
         World WriteFileBytes "files.write_bytes" write_bytes(path, list);
         World PrintBytes "files.print_bytes" print_bytes(list);
     }
     json {
-        Pure ParseJson "json.parse" parse(model, text) => gives(Items(model));
-        Pure FormatJson "json.format" format(value, indent);
+        Pure ParseJson "json.parse" parse(model, text) => gives(Items(model)), bulky();
+        Pure FormatJson "json.format" format(value, indent) => bulky();
     }
     csv {
-        Writes ParseCsv "csv.parse" parse(rows, model, text, separator) => stores(rows, Whole(model));
-        Writes CsvRecords "csv.records" records(records, model, text, separator) => stores(records, Whole(model));
-        Pure FormatCsv "csv.format" format(rows, separator);
+        Writes ParseCsv "csv.parse" parse(rows, model, text, separator) => stores(rows, Whole(model)), bulky();
+        Writes CsvRecords "csv.records" records(records, model, text, separator)
+            => stores(records, Whole(model)), bulky();
+        Pure FormatCsv "csv.format" format(rows, separator) => bulky();
     }
     regex {
         Pure Matches "regex.matches" matches(text, pattern);
         Writes FindMatch "regex.find" find(groups, text, pattern) => stores(groups, New(Kinds::STR.or(Kinds::NULL)));
-        Writes FindMatches "regex.find_all" find_all(all, model, text, pattern) => stores(all, Whole(model));
-        Writes SplitAtMatches "regex.split" split(pieces, text, pattern) => stores(pieces, New(Kinds::STR));
+        Writes FindMatches "regex.find_all" find_all(all, model, text, pattern) => stores(all, Whole(model)), bulky();
+        Writes SplitAtMatches "regex.split" split(pieces, text, pattern) => stores(pieces, New(Kinds::STR)), bulky();
         Pure ReplaceMatches "regex.replace" replace(text, pattern, new);
     }
     time {
@@ -308,7 +309,7 @@ builtins! {
         World ParseTime "time.parse" parse(text, pattern, zone);
     }
     process {
-        Writes RunProcess "process.run" run(texts, words, input) => stores(texts, New(Kinds::STR));
+        Writes RunProcess "process.run" run(texts, words, input) => stores(texts, New(Kinds::STR)), bulky();
     }
     inspect {
         Pure Inspect "str" inspect(value);

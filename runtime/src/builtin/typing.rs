@@ -101,6 +101,8 @@ pub struct Typing {
     pub bounds: [i64; 2],
     /// The index of the operand that counts the items which it appends to its first.
     pub appended_count: Option<usize>,
+    /// Whether one call may make a whole file's worth of new data, though its result does not show that.
+    pub is_bulky: bool,
 }
 
 impl Typing {
@@ -113,6 +115,7 @@ impl Typing {
         forms: &[],
         bounds: [i64::MIN, i64::MAX],
         appended_count: None,
+        is_bulky: false,
     };
 
     pub fn flows(&self) -> impl Iterator<Item = Flow> {
@@ -138,6 +141,10 @@ impl Typing {
 
     pub(super) const fn appends(self, count: Operand) -> Typing {
         Typing { appended_count: Some(count.index), ..self }
+    }
+
+    pub(super) const fn bulky(self) -> Typing {
+        Typing { is_bulky: true, ..self }
     }
 
     pub(super) const fn gives(self, source: Source) -> Typing {

@@ -17,7 +17,8 @@ const MOST_EXPECTED_KEYS: usize = 32;
 /// inference gets to see. Its lists hold a mixture, so they are arrays of tagged values.
 pub fn parse(rt: &mut Runtime, _model: List, text: Str) -> Outcome<Value> {
     let data = Data { text: text.text().trim_start_matches('\u{feff}'), start: 0 };
-    let keys = Keys([None; REMEMBERED_KEYS]);
+    // The keys are lent, since each move would copy them, and make this frame too deep for a phase to wipe what is below.
+    let keys = &mut Keys([None; REMEMBERED_KEYS]);
     let mut reader = Reader { data, tokens: Jiter::new(data.text.as_bytes()), keys, sizes: [0; _] };
     let value = reader.next_value(rt, 0)?;
     reader.tokens.finish().map_err(|error| reader.data.malformed(error))?;
@@ -64,7 +65,7 @@ impl Keys {
 struct Reader<'a> {
     data: Data<'a>,
     tokens: Jiter<'a>,
-    keys: Keys,
+    keys: &'a mut Keys,
     /// The number of keys in the last object at each depth.
     sizes: [usize; REMEMBERED_DEPTHS],
 }
