@@ -78,3 +78,10 @@ fn library_code_that_nothing_calls_is_left_alone() {
     assert!(warnings(&format!("{library}; << 1"), "")[0].contains("no method or function `area`"));
     assert!(warnings(r"$/f(xs); xs.psuh(1); \$", "")[0].contains("no method or function `psuh`"));
 }
+
+#[test]
+fn a_class_of_public_fields_has_an_init() {
+    let class = r"@/Point; + x; \@";
+    assert_eq!(warnings(&format!("{class}; << Point.init(1).x"), ""), [""; 0]);
+    assert_eq!(warnings("+/ geo = \"lib.sym\"; << geo.Point.init(1).x", class), [""; 0]);
+}

@@ -169,7 +169,7 @@ fn included_files_are_followed_and_may_be_unsaved() {
 #[test]
 fn modules_are_followed_and_keep_their_names_apart() {
     let client = &mut Client::start();
-    client.open("geo.sym", "SIDE = 2\n_hidden = 1\n@/Point; + x; \\@\n$/area(r = SIDE); return r; \\$\n");
+    client.sandbox.write("geo.sym", "SIDE = 2\n_hidden = 1\n@/Point; + x; \\@\n$/area(r = SIDE); return r; \\$\n");
     let main = "+/ geo = \"geo.sym\"; +/ json\nSIDE = 3; p = geo.Point.init(1)\n<< $\"{geo.area(p.x)} {SIDE}\", json.parse(\"1\")\ngeo.";
     client.open("a.sym", main);
     let mut places = |method, at| ranges(&client.ask(method, "a.sym", at));

@@ -14,6 +14,7 @@ fn enter(language: &str, lines: &str) -> Ran {
 /// In a file of `tests/dialogues`, a line after `#> ` is output, and one after `#! ` is part of a message.
 #[test]
 fn dialogues() {
+    let is_heading = |line: &str| line.starts_with("<entry") || !line.starts_with(' ') && line.contains(".sym:");
     for path in files_in("tests/dialogues") {
         let (text, language) = (fs::read_to_string(&path).unwrap(), Language::of(&path).unwrap().name);
         let marked = |mark| text.lines().filter_map(move |line| line.strip_prefix(mark)).map(str::trim);
@@ -21,7 +22,7 @@ fn dialogues() {
         for stress in ["0", "1"] {
             let sandbox = Sandbox::new().set("SYMJIT_GC_STRESS", stress).given(&*entries);
             let ran = sandbox.symjit(&["repl", "--lang", language]);
-            let messages: Vec<&str> = ran.stderr.lines().filter(|line| line.starts_with("<entry")).collect();
+            let messages: Vec<&str> = ran.stderr.lines().filter(|line| is_heading(line)).collect();
             let fits = |(message, part): (&&str, &str)| message.contains(part);
             let is_expected = messages.len() == marked("#!").count() && messages.iter().zip(marked("#!")).all(fits);
             assert!(is_expected, "{}:\n{}", path.display(), ran.stderr);
@@ -96,7 +97,7 @@ fn ctrl_c_keeps_the_state() {
     terminal.press("x = 1\x03");
     answers(&mut terminal, "x + 1\r", "42");
     answers(&mut terminal, "<< 5; >> name; name + name\r", "5");
-    terminal.press("ab\r").until("abab\r\n");
+    terminal.press("ab\r").until("\"abab\"\r\n");
 }
 
 #[test]

@@ -65,6 +65,11 @@ fn tests_that_cannot_start_do_not_pass() {
     let cases = [
         ("$/f(\n$/test_a(); \\$", "a.sym:1:1: error", "1 passed, 0 failed, 1 file could not run\n"),
         ("$/test_a(x); \\$", "a test takes no parameters", "1 passed, 0 failed, 1 file could not run\n"),
+        (
+            "?/ true; $/test_a(); \\$; \\*; $/test_a(); \\$; \\?",
+            "a test cannot be defined in several arms",
+            "1 passed, 0 failed, 1 file could not run\n",
+        ),
         ("$/test_a(); return 1 == 2; \\$", "a.sym:1:3: error: the test returned false", "1 passed, 1 failed\n"),
         ("$/test_a(); \\$; exit(0)", "`exit(0)` came before", "1 passed, 1 failed\n"),
         ("$/test_a(); \\$; << [][0]", "a.sym:1:", "1 passed, 1 failed\n"),

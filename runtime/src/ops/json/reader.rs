@@ -17,8 +17,8 @@ const MOST_EXPECTED_KEYS: usize = 32;
 /// inference gets to see. Its lists hold a mixture, so they are arrays of tagged values.
 pub fn parse(rt: &mut Runtime, _model: List, text: Str) -> Outcome<Value> {
     let data = Data { text: text.text().trim_start_matches('\u{feff}'), start: 0 };
-    // The keys are lent, since each move would copy them, and make this frame too deep for a phase to wipe what is below.
-    let keys = &mut Keys([None; REMEMBERED_KEYS]);
+    // Moving the keys would copy them, and a phase wipes stale pointers only so far down the stack.
+    let keys = &mut Keys([Str::new(rt, "")?; REMEMBERED_KEYS]);
     let mut reader = Reader { data, tokens: Jiter::new(data.text.as_bytes()), keys, sizes: [0; _] };
     let value = reader.next_value(rt, 0)?;
     reader.tokens.finish().map_err(|error| reader.data.malformed(error))?;
@@ -48,17 +48,17 @@ impl Data<'_> {
 }
 
 /// Keys that have been seen, so that each is made and hashed once. It lies on the stack, where the collector sees it.
-struct Keys([Option<Str>; REMEMBERED_KEYS]);
+struct Keys([Str; REMEMBERED_KEYS]);
 
 impl Keys {
     #[inline]
     fn intern(&mut self, rt: &mut Runtime, key: &str) -> Outcome<Str> {
         let ends = key.bytes().take(2).chain(key.bytes().rev().take(2));
         let slot = &mut self.0[ends.fold(key.len(), |hash, byte| 31 * hash + usize::from(byte)) % REMEMBERED_KEYS];
-        match *slot {
-            Some(known) if known.bytes() == key.as_bytes() => Ok(known),
-            _ => Ok(*slot.insert(Str::new(rt, key)?)),
+        if slot.bytes() != key.as_bytes() {
+            *slot = Str::new(rt, key)?;
         }
+        Ok(*slot)
     }
 }
 
