@@ -66,7 +66,7 @@ struct Lexer<'a, 'd> {
     statement_start: usize,
     /// Whether the last token ends an operand, so that an operator may follow.
     is_after_operand: bool,
-    /// Whether the statement has a loop's mark or a `?`, whose `:` may end a line.
+    /// Whether the statement has a loop's mark or the `?` of a choice. Only then does it go on after `?` or `:`.
     may_have_colon: bool,
     /// The brackets that are open in the innermost hole, or else in the statement.
     open_brackets: Vec<Token<'a>>,
@@ -125,7 +125,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
     /// Whether a statement goes on after a line that ends with this token.
     fn wants_more(&self, token: Token) -> bool {
         match token.fixed() {
-            ":" => self.may_have_colon,
+            ":" | "?" => self.may_have_colon,
             "" | ")" | "]" | "}" | "(" | "[" | "{" | "++" | "--" | "." | "!" | "~" => false,
             other => !KEYWORDS.contains(&other),
         }
@@ -155,7 +155,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
         }
         self.last = self.scanner.tokens.last().copied();
         let Some(token) = self.last else { return };
-        self.may_have_colon |= matches!(token.text, "?" | "../");
+        self.may_have_colon |= token.text == "../" || token.text == "?" && self.is_after_operand;
         self.is_after_operand = ends_operand(token);
         self.track_bracket(token);
     }
