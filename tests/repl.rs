@@ -74,6 +74,8 @@ fn editing_completion_and_history() {
     answers(&mut terminal, "* 7\x016 \r", "42");
     answers(&mut terminal, "\x1b[A\x7f9\r", "54");
     terminal.until("sym> ");
+    terminal.press("12 xo\t 5\r").until("\n9\r\n");
+    terminal.until("sym> ");
     terminal.press("$/triple_it(n)\r").until("... ");
     terminal.press("\treturn 3 * n\r\\$\rtripl\t(sqr\t(4))\r").until("\n6.0\r\n");
     terminal.until("sym> ");

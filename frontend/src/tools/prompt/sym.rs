@@ -204,6 +204,7 @@ impl Session for SymSession {
             StmtKind::Function(function) => Some(&*function.head.name.text).filter(|name| !name.starts_with('_')),
             _ => None,
         });
-        defined.chain(imported).chain(given).chain(TYPE_NAMES).chain(sym::KEYWORDS.iter().copied()).collect()
+        let words = sym::KEYWORDS.iter().copied().chain(sym::OPERATOR_WORDS).chain(TYPE_NAMES);
+        defined.chain(imported).chain(given).chain(words).collect()
     }
 }
