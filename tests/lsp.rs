@@ -165,7 +165,6 @@ fn included_files_are_followed_and_may_be_unsaved() {
     assert_eq!(range(&found[0]["relatedInformation"][0]["location"]["range"]), "0:7-11");
 }
 
-/// A type with this many classes prints as `Object`, but inference still knows which they are.
 #[test]
 fn modules_are_followed_and_keep_their_names_apart() {
     let client = &mut Client::start();
@@ -182,6 +181,7 @@ fn modules_are_followed_and_keep_their_names_apart() {
     assert!(!labels(client, [2, 3]).contains(&"area".to_owned()));
 }
 
+/// A type with this many classes prints as `Object`, but inference still knows which they are.
 #[test]
 fn completion_knows_the_classes_that_a_printed_type_leaves_out() {
     let class = |name: &str| format!("@/{name}; $/init(); \\$; $/of_{name}(); \\$; \\@\n");

@@ -4,7 +4,7 @@ mod support;
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use support::{ENGINES, Sandbox, files_in};
+use support::{Sandbox, files_in};
 
 /// The programs in a folder. There must be some, or a loop over them would check nothing.
 fn programs_in(folder: &str) -> Vec<PathBuf> {
@@ -104,15 +104,12 @@ const SAMPLE_FOLDER: [(&str, &str); 6] = [
 #[test]
 fn examples() {
     for path in programs_in("examples") {
-        let (sandbox, name, _) = alone(&path);
+        let (mut sandbox, name, _) = alone(&path);
         let input = fs::read(support::project().join(format!("tests/examples/{name}.in"))).unwrap_or_default();
-        let sandbox = sandbox.given(input);
-        SAMPLE_FOLDER.iter().for_each(|(path, text)| sandbox.write(path, text));
         let arguments = fs::read_to_string(support::project().join(format!("tests/examples/{name}.args")));
-        let arguments = arguments.unwrap_or_default();
-        let run = |engine| sandbox.finish(sandbox.launcher(engine, name).args(arguments.split_whitespace()));
-        let [ran, others @ ..] = ENGINES.map(run);
-        others.iter().for_each(|other| assert_eq!(&ran, other, "the engines differ on {name}"));
+        sandbox.arguments.extend(arguments.unwrap_or_default().split_whitespace().map(str::to_owned));
+        SAMPLE_FOLDER.iter().for_each(|(path, text)| sandbox.write(path, text));
+        let ran = sandbox.given(input).run_everywhere(name);
         assert_eq!(ran.stderr, "");
         insta::assert_snapshot!(format!("example-{name}"), ran.output());
     }

@@ -40,8 +40,9 @@ impl SourceFile {
         &self.text[(span.start - self.base) as usize..(span.end - self.base) as usize]
     }
 
-    pub fn holds(&self, span: Span) -> bool {
-        (self.base..=self.base + self.text.len() as u32).contains(&span.start)
+    /// The whole of its text.
+    pub fn span(&self) -> Span {
+        Span { start: self.base, end: self.base + self.text.len() as u32 }
     }
 
     /// The line that holds `offset`, counting from zero.
@@ -51,7 +52,7 @@ impl SourceFile {
 
     /// A line without its end. Past the last, it is empty.
     pub fn line_span(&self, line: usize) -> Span {
-        let end_of_file = self.base + self.text.len() as u32;
+        let end_of_file = self.span().end;
         let start = self.line_starts.get(line).copied().unwrap_or(end_of_file);
         Span { start, end: self.line_starts.get(line + 1).map_or(end_of_file, |next| next - 1) }
     }
@@ -84,7 +85,7 @@ impl Sources {
     }
 
     fn next_base(&self) -> u32 {
-        self.files.last().map_or(0, |last| last.base + last.text.len() as u32 + 1)
+        self.files.last().map_or(0, |last| last.span().end + 1)
     }
 
     pub fn add(&mut self, name: String, text: String) -> Arc<SourceFile> {

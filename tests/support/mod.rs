@@ -74,6 +74,8 @@ pub fn files_in(folder: impl AsRef<Path>) -> Vec<PathBuf> {
 pub struct Sandbox {
     folder: tempfile::TempDir,
     pub input: Vec<u8>,
+    /// What `run` passes to a program.
+    pub arguments: Vec<String>,
     pub environment: Vec<(&'static str, String)>,
     pub limits: Vec<(libc::__rlimit_resource_t, u64)>,
 }
@@ -81,7 +83,13 @@ pub struct Sandbox {
 impl Sandbox {
     pub fn new() -> Sandbox {
         let limits = vec![(libc::RLIMIT_CPU, MOST_SECONDS), (libc::RLIMIT_AS, 6 << 30), (libc::RLIMIT_FSIZE, 1 << 30)];
-        Sandbox { folder: tempfile::tempdir().unwrap(), input: Vec::new(), environment: Vec::new(), limits }
+        Sandbox {
+            folder: tempfile::tempdir().unwrap(),
+            input: Vec::new(),
+            arguments: Vec::new(),
+            environment: Vec::new(),
+            limits,
+        }
     }
 
     pub fn with(name: &str, contents: impl AsRef<[u8]>) -> Sandbox {
@@ -149,12 +157,12 @@ impl Sandbox {
     }
 
     pub fn run(&self, engine: Engine, file: &str) -> Ran {
+        let finish = |mut command: Command| self.finish(command.args(&self.arguments));
         match engine {
-            Engine::Interp => self.symjit(&["run", "--engine", "interp", file]),
-            Engine::Jit => self.symjit(&["run", file]),
+            Engine::Interp | Engine::Jit => finish(self.launcher(engine, file)),
             Engine::Build => match self.symjit(&["build", file, "-o", "program"]) {
                 Ran { status: Some(0), stderr: warnings, .. } => {
-                    let ran = self.finish(&mut self.command(self.path("program")));
+                    let ran = finish(self.command(self.path("program")));
                     Ran { stderr: warnings + &ran.stderr, ..ran }
                 }
                 failed => failed,

@@ -61,9 +61,8 @@ impl Loader<'_> {
 
     /// Opens a file other than the main one.
     fn open_included(&mut self, file: &SourceFile, path: PathBuf, module: Option<ModuleId>, asked_at: Vec<Span>) {
-        let span = Span { start: file.base, end: file.base + file.text.len() as u32 };
         self.asked_for.extend(path.canonicalize().map(|real| ((module, real), Some(self.tree.included.len()))));
-        self.tree.included.push(IncludedFile { span, module, asked_at });
+        self.tree.included.push(IncludedFile { span: file.span(), module, asked_at });
         self.open(file, path, module, false);
     }
 

@@ -43,14 +43,15 @@ fn compile_file(unit: &mut Unit, file: &SourceFile) -> Option<Suite> {
     let tree = sym::parse(unit, file);
     let resolution = sym::resolve(&tree, &mut unit.diagnostics);
     let mut tests = find_tests(&resolution);
-    tests.retain(|test| file.holds(test.syntax.span));
+    let is_own = |name: &Name| file.span().touches(name.span.start);
+    tests.retain(|test| is_own(&test.syntax.head.name));
     for param in tests.iter().filter_map(|test| test.syntax.params.first()) {
         let error = unit.diagnostics.error(param.variable.name.span, "a test takes no parameters");
         error.hint(format!("if this function is a helper, give it a name that does not start with `{PREFIX}`"));
     }
     let is_chosen_test =
         |name: &&Name| name.text.starts_with(PREFIX) && resolution.made_in_place.contains_key(&name.span.start);
-    let is_top_level = |name: &&Name| resolution.top_level_names().contains_key(&*name.text) && file.holds(name.span);
+    let is_top_level = |name: &&Name| resolution.top_level_names().contains_key(&*name.text) && is_own(name);
     let names = resolution.routines.values().filter_map(|routine| Some(&routine.syntax?.head.name));
     for name in names.filter(is_chosen_test).filter(is_top_level) {
         unit.diagnostics

@@ -1,14 +1,13 @@
 //! Lists of bytes: from and to text, files and the standard streams.
 
 use super::display::quote;
-use super::files::{describe, is_standard_input, refusal, save};
+use super::files::{open_to_read, refusal, save};
 use super::io;
 use crate::builtin::Parameter;
 use crate::fault::fail;
 use crate::files::{self, Purpose};
 use crate::input::PIECE_SIZE;
-use crate::{Fault, List, Outcome, Runtime, Str, os_text};
-use std::fs::File;
+use crate::{Fault, List, Outcome, Runtime, Str};
 use std::io::Read;
 
 pub fn to_bytes(rt: &mut Runtime, list: List, text: Str) -> Outcome<()> {
@@ -40,16 +39,10 @@ fn gather(rt: &mut Runtime, list: List) -> Outcome<Vec<u8>> {
 }
 
 pub fn read_bytes(rt: &mut Runtime, list: List, path: Str) -> Outcome<()> {
-    rt.journal.stop_guessing()?;
-    let (name, path) = (describe(rt, path), os_text::path(path.text()));
-    if is_standard_input(&path) {
-        return input_bytes(rt, list);
-    }
-    let refusal = |error| refusal("read", &name, error);
-    let mut file = File::open(&path).map_err(refusal)?;
+    let (Some(mut file), name) = open_to_read(rt, path)? else { return input_bytes(rt, list) };
     list.array().narrow_to_bytes(rt);
     list.array().reserve_exactly(&mut rt.heap, file.metadata().map_or(0, |file| file.len() as usize))?;
-    append_all(rt, list, |_, piece| file.read(piece).map_err(refusal))
+    append_all(rt, list, |_, piece| file.read(piece).map_err(|error| refusal("read", &name, error)))
 }
 
 pub fn input_bytes(rt: &mut Runtime, list: List) -> Outcome<()> {

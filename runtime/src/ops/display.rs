@@ -3,7 +3,7 @@
 use super::deeper;
 use crate::data::{Key, Whole};
 use crate::heap::Header;
-use crate::{Cause, Fault, Outcome, Runtime, Str, Tag, Value, View, platform};
+use crate::{Cause, Dict, Fault, Outcome, Runtime, Str, Tag, Value, View, platform};
 use std::io::{Cursor, Write};
 use std::ops::Range;
 
@@ -120,6 +120,7 @@ pub fn show(rt: &Runtime, out: &mut Sink, value: Value) -> Outcome<()> {
 }
 
 fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<()> {
+    let show_inner = |out: &mut Sink, inner| show_at(rt, out, inner, deeper(depth)?);
     match value.view() {
         View::Str(text) if out.quotes_items => {
             [b"\"", text.bytes(), b"\""].into_iter().try_for_each(|part| out.put(part))
@@ -132,20 +133,26 @@ fn show_at(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<
         View::Function(record) if rt.shape_name(record).is_empty() => out.put(b"<function>"),
         View::Function(record) => out.put(format!("<function {}>", rt.shape_name(record)).as_bytes()),
         View::Object(record) => out.put(format!("<{}>", rt.shape_name(record)).as_bytes()),
-        View::List(list) => {
-            show_items(out, list.header(), b"[]", list.iter(), |out, item| show_at(rt, out, item, deeper(depth)?))
-        }
-        View::Dict(dict) => show_items(out, dict.header(), b"{}", dict.numbers(), |out, number| {
-            match (dict.key(number), deeper(depth)?) {
-                (Key::Value(key), depth) => show_at(rt, out, key, depth)?,
-                (Key::Packed(packed), _) => {
-                    show_items(out, &Header::new(Tag::List, 0, 0), b"[]", packed.items(), |out, it| show(rt, out, it))?;
-                }
-            }
-            out.put(b":")?;
-            show_at(rt, out, dict.value(number), depth + 1)
-        }),
+        View::List(list) => show_items(out, list.header(), b"[]", list.iter(), show_inner),
+        View::Dict(dict) => show_entries(out, dict, b":", show_inner),
     }
+}
+
+/// Shows a dict, with `colon` between each key and its value.
+pub fn show_entries(
+    out: &mut Sink,
+    dict: Dict,
+    colon: &[u8],
+    show_inner: impl Fn(&mut Sink, Value) -> Outcome<()> + Copy,
+) -> Outcome<()> {
+    show_items(out, dict.header(), b"{}", dict.numbers(), |out, number| {
+        match dict.key(number) {
+            Key::Value(key) => show_inner(out, key)?,
+            Key::Packed(key) => show_items(out, &Header::new(Tag::List, 0, 0), b"[]", key.items(), show_inner)?,
+        }
+        out.put(colon)?;
+        show_inner(out, dict.value(number))
+    })
 }
 
 /// Shows the items of a list, dict or object between brackets, or dots if it is being shown already.

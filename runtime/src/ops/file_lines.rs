@@ -1,9 +1,9 @@
 //! Reading a file line by line, for `files.each_line`. Its calls nest, so the open files form a stack.
 
-use super::files::{describe, is_standard_input, refusal};
+use super::files::{open_to_read, refusal};
 use super::io;
 use crate::input::{Input, Reading};
-use crate::{Outcome, Runtime, Str, os_text};
+use crate::{Outcome, Runtime, Str};
 use std::fs::File;
 use std::io::Read;
 
@@ -17,10 +17,7 @@ pub struct OpenFile {
 }
 
 pub fn open_lines(rt: &mut Runtime, path: Str) -> Outcome<()> {
-    rt.journal.stop_guessing()?;
-    let (name, path) = (describe(rt, path), os_text::path(path.text()));
-    let file = (!is_standard_input(&path)).then(|| File::open(&path)).transpose();
-    let file = file.map_err(|error| refusal("read", &name, error))?;
+    let (file, name) = open_to_read(rt, path)?;
     rt.open_files.push(OpenFile { name, file, input: Input::default() });
     Ok(())
 }

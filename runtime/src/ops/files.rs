@@ -15,14 +15,29 @@ pub fn read_file(rt: &mut Runtime, path: Str) -> Outcome<Str> {
     if ask(rt, || is_standard_input(&path))? {
         return io::read_all(rt);
     }
-    let mut input = Input::holding(rt.journal.once(|| read_bytes(&mut rt.heap, &path, &name))?);
+    let bytes = rt.journal.once(|| read_bytes(&mut rt.heap, &path, &name))?;
+    decode_whole(rt, bytes, &name)
+}
+
+/// The text in all the bytes of the source called `name`.
+pub fn decode_whole(rt: &mut Runtime, bytes: Vec<u8>, name: &str) -> Outcome<Str> {
+    let mut input = Input::holding(bytes);
     let all = input.take_all();
-    io::decode(rt, &mut input, all, &name)
+    io::decode(rt, &mut input, all, name)
+}
+
+/// Opens a file to be read in pieces, which the journal cannot replay, and also gives what messages call it.
+/// There is no file if the path means the program's own input.
+pub fn open_to_read(rt: &Runtime, path: Str) -> Outcome<(Option<File>, String)> {
+    rt.journal.stop_guessing()?;
+    let (name, path) = (describe(rt, path), os_text::path(path.text()));
+    let file = (!is_standard_input(&path)).then(|| File::open(&path)).transpose();
+    Ok((file.map_err(|error| refusal("read", &name, error))?, name))
 }
 
 /// Whether a path must be read through the program's own input. Opening a pipe again would skip what
 /// the program has buffered but not yet used.
-pub fn is_standard_input(path: &Path) -> bool {
+fn is_standard_input(path: &Path) -> bool {
     files::own_descriptor(path) == Some(libc::STDIN_FILENO) && !path.is_file()
 }
 

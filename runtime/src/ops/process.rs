@@ -1,10 +1,10 @@
 //! Running other programs.
 
-use super::files::{describe, refusal};
+use super::files::{decode_whole, describe, refusal};
 use super::io;
 use crate::builtin::Parameter;
 use crate::fault::fail;
-use crate::input::{Input, PIECE_SIZE};
+use crate::input::PIECE_SIZE;
 use crate::platform::signals::SIGNAL_STATUS_BASE;
 use crate::{Fault, List, Outcome, Runtime, Str, os_text};
 use rustix::event::{PollFd, PollFlags, poll};
@@ -54,9 +54,7 @@ fn decode(rt: &mut Runtime, output: Vec<u8>, name: &str) -> Outcome<Str> {
     if let Ok(text) = str::from_utf8(&output) {
         return Str::new(rt, text);
     }
-    let mut input = Input::holding(output);
-    let all = input.take_all();
-    io::decode(rt, &mut input, all, name)
+    decode_whole(rt, output, name)
 }
 
 /// Feeds a child its input and gathers its two outputs. It serves whichever pipe is ready, so that

@@ -1,10 +1,8 @@
 //! `repr`: values as Sym source.
 
 use super::deeper;
-use super::display::{self, Sink, show_items};
-use crate::data::Key;
-use crate::heap::Header;
-use crate::{Outcome, Runtime, Str, Tag, Value, View};
+use super::display::{self, Sink, show_entries, show_items};
+use crate::{Outcome, Runtime, Str, Value, View};
 
 pub fn repr(rt: &mut Runtime, value: Value) -> Outcome<Str> {
     display::compose(rt, |rt, out| write(rt, out, value, 0))
@@ -15,14 +13,7 @@ fn write(rt: &Runtime, out: &mut Sink, value: Value, depth: usize) -> Outcome<()
     match value.view() {
         View::Str(text) => write_text(out, text.text()),
         View::List(list) => show_items(out, list.header(), b"[]", list.iter(), write_inner),
-        View::Dict(dict) => show_items(out, dict.header(), b"{}", dict.numbers(), |out, number| {
-            match dict.key(number) {
-                Key::Value(key) => write_inner(out, key)?,
-                Key::Packed(key) => show_items(out, &Header::new(Tag::List, 0, 0), b"[]", key.items(), write_inner)?,
-            }
-            out.put(b": ")?;
-            write_inner(out, dict.value(number))
-        }),
+        View::Dict(dict) => show_entries(out, dict, b": ", write_inner),
         View::Object(record) => {
             out.put(rt.shape_name(record).as_bytes())?;
             show_items(out, record.header(), b"()", record.members(rt), |out, (name, field)| {

@@ -29,28 +29,28 @@ fn wide_slice(rt: &mut Runtime, string: Str, chars: Range<usize>) -> Outcome<Str
 /// Where `part` first occurs, in characters.
 #[inline]
 pub fn find(text: Str, part: Str) -> Option<usize> {
+    find_in(text.text(), text.is_narrow(), part)
+}
+
+#[inline(always)]
+fn find_in(text: &str, is_narrow: bool, part: Str) -> Option<usize> {
     /// A shorter text is searched before a cleverer method would have started.
     const SHORTEST_PREPARED: usize = 48;
     let offset = match *part.bytes() {
-        [first, ref rest @ ..] if text.bytes().len() < SHORTEST_PREPARED => {
-            let has_rest = |at: usize| rest.is_empty() || text.bytes()[at + 1..].starts_with(rest);
-            text.bytes().iter().enumerate().position(|(at, &byte)| byte == first && has_rest(at))?
+        [first, ref rest @ ..] if text.len() < SHORTEST_PREPARED => {
+            let has_rest = |at: usize| rest.is_empty() || text.as_bytes()[at + 1..].starts_with(rest);
+            text.bytes().enumerate().position(|(at, byte)| byte == first && has_rest(at))?
         }
-        [byte] => memchr::memchr(byte, text.bytes())?,
-        _ => text.text().find(part.text())?,
+        [byte] => memchr::memchr(byte, text.as_bytes())?,
+        _ => text.find(part.text())?,
     };
-    Some(if text.is_narrow() { offset } else { text.text()[..offset].chars().count() })
+    Some(if is_narrow { offset } else { text[..offset].chars().count() })
 }
 
 /// Where `part` first occurs from the character at `start` on, which lies within the string or at its end.
 pub fn find_from(rt: &mut Runtime, text: Str, part: Str, start: usize) -> Outcome<Option<usize>> {
     let offset = if text.is_narrow() { start } else { text.offset_of(rt, start)? };
-    let rest = &text.text()[offset..];
-    let found = match *part.bytes() {
-        [byte] => memchr::memchr(byte, rest.as_bytes()),
-        _ => rest.find(part.text()),
-    };
-    Ok(found.map(|at| start + if text.is_narrow() { at } else { rest[..at].chars().count() }))
+    Ok(find_in(&text.text()[offset..], text.is_narrow(), part).map(|at| start + at))
 }
 
 pub fn repeat(rt: &mut Runtime, text: Str, count: usize) -> Outcome<Str> {

@@ -138,9 +138,8 @@ impl Lowerer<'_, '_> {
     /// Calls the method of the first of `args` if that is an object, and otherwise the function of that name.
     fn dispatch(&mut self, name: &Name, args: &[Val]) -> Val {
         if let Some(guess) = self.resolution.guesses.get(&name.span.start) {
-            let complaint =
-                self.emitter.at(name.span).text(&format!("{{}} has no method `{name}`; did you mean `{guess}`?"));
-            return self.emitter.diverge(Builtin::Complain, &[complaint, args[0]]);
+            self.emitter.at(name.span);
+            return self.complain(&format!("{{}} has no method `{name}`; did you mean `{guess}`?"), args[0]);
         }
         let Some(binding) = self.resolution.binding(name) else {
             return self.emitter.at(name.span).invoke(&name.text, args);

@@ -3,7 +3,7 @@
 use super::{Lowerer, ShapeKey};
 use crate::common::emit::CALL;
 use crate::sym::resolve::{ClassId, Declared, RoutineId};
-use symjit_ir::{Kinds, Place, Shape, ShapeId, ShapeKind, Test, Val};
+use symjit_ir::{Kinds, Place, Shape, ShapeId, ShapeKind, Val};
 
 /// The index of the field in which a bound method keeps its object.
 const BOUND_SELF: u32 = 0;
@@ -85,7 +85,7 @@ impl Lowerer<'_, '_> {
         let name = &resolution.classes[class].syntax.name;
         let namesakes = resolution.namesakes.get(&*name.text).into_iter().flatten();
         for &other in namesakes.filter(|&&other| other != class) {
-            let test = Test::of_shape(Kinds::OBJECT, self.class_shape(other));
+            let test = self.class_test(other);
             let is_other = self.emitter.is(value, test);
             let start = resolution.classes[other].syntax.span.start;
             let which = match resolution.classes[other].module == resolution.classes[class].module {

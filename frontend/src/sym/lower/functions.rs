@@ -9,7 +9,7 @@ use symjit_ir::{Constant, Exit, FuncId, Method, Place, Role, Shape, ShapeId, Sha
 
 impl<'t> Lowerer<'_, 't> {
     pub fn syntax(&self, routine: RoutineId) -> &'t Function {
-        self.resolution.routines[routine].syntax.expect("only the top level has no definition")
+        self.resolution.syntax(routine)
     }
 
     /// What messages call a routine.

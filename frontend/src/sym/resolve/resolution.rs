@@ -237,7 +237,12 @@ pub struct Resolution<'t> {
     pub tracks_depth: bool,
 }
 
-impl Resolution<'_> {
+impl<'t> Resolution<'t> {
+    /// The definition of any routine but the top level.
+    pub fn syntax(&self, routine: RoutineId) -> &'t ast::Function {
+        self.routines[routine].syntax.expect("only the top level has no definition")
+    }
+
     pub fn binding(&self, name: &Name) -> Option<Binding> {
         self.bindings.get(&name.span.start).copied()
     }

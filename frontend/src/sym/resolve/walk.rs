@@ -196,7 +196,7 @@ impl<'t> Resolver<'t, '_> {
     }
 
     pub(super) fn name_of(&self, routine: RoutineId) -> &'t Name {
-        &self.resolution.routines[routine].syntax.expect("only the top level has no definition").head.name
+        &self.resolution.syntax(routine).head.name
     }
 
     pub(super) fn name_function(&mut self, routine: RoutineId) {

@@ -97,7 +97,7 @@ struct Description {
 
 fn describe(resolution: &Resolution, sources: &Sources, binding: Binding, name: &str) -> Description {
     let function = |kind, id: RoutineId| {
-        let syntax = resolution.routines[id].syntax.expect("only the top level has no definition");
+        let syntax = resolution.syntax(id);
         let param = |Param { variable, default }: &Param| match default {
             Some(default) => format!("{} = {}", written(variable), sources.text_of(default.span)),
             None => written(variable),
