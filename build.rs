@@ -1,4 +1,5 @@
-//! Builds the runtime as a static library, which `symjit build` carries inside itself.
+//! Builds the runtime as a static library, which `symjit build` carries inside itself. Only the command
+//! needs it.
 //!
 //! Stable Cargo cannot depend on an artifact, so this writes a small crate and runs Cargo on it.
 
@@ -89,6 +90,10 @@ fn without_needless_names(archive: PathBuf) -> PathBuf {
 }
 
 fn main() -> std::io::Result<()> {
+    if env::var_os("CARGO_FEATURE_CLI").is_none() {
+        println!("cargo::rerun-if-changed=build.rs");
+        return Ok(());
+    }
     let (runtime, target) = (variable("DEP_SYMJIT_RUNTIME_FOLDER"), variable("TARGET"));
     println!("cargo::rerun-if-changed={runtime}");
     let folder = PathBuf::from(variable("OUT_DIR")).join("archive");

@@ -11,13 +11,14 @@
 //! A script's error or `exit` comes back as a value, and never ends the process. Each run has a
 //! heap of its own, and dropping a [`Program`] frees its code.
 //!
-//! This is not a sandbox: a script can use files and the environment, and can loop for ever.
+//! A [`Compiler`] gives scripts functions of yours to call, and a [`Script`] lets you call theirs. By default a
+//! script can use files and the environment, and can loop for ever; see [`Permissions`] and [`Runner::time_limit`].
 
 #![warn(missing_docs)]
 
 mod embed;
 
-pub use embed::{Error, ErrorKind, Language, Message, Place, Program, Runner};
+pub use embed::*;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

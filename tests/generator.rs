@@ -21,6 +21,7 @@ const EXEMPT_FORMS: Exemptions =
     &[("Echo(_)", "only the prompt has it"), ("Error", "it stands for a syntax error, and programs must be valid")];
 const EXEMPT_BUILTINS: Exemptions = &[
     ("ChosenTest", "only `symjit test` emits it"),
+    ("Interrupt", "only the back end emits it"),
     ("ShowPicture", "it needs an image file, and does nothing unless the output is a terminal"),
 ];
 
@@ -116,7 +117,7 @@ fn every_statement_and_expression_form_is_made() {
     let statements = all_variants!(StmtKind:
         Print { .. }, Input(_), Assign { .. }, Update { .. }, Declare { .. }, Call(_), Echo(_), If { .. },
         While { .. }, Count { .. }, Each { .. }, Break, Continue, Try { .. }, Return(_), Include(_), Function(_),
-        Class(_), Import { .. },
+        Class(_), Import { .. }, Library { .. },
     );
     let expressions = all_variants!(ExprKind:
         Null, Bool(_), Int(_), Long(_), Float(_), Text(_), List(_), Dict(_), Name(_), This, Depth, Not(_),
@@ -137,6 +138,8 @@ fn builtins(input: &Input) -> Vec<String> {
     let ops = programs.flat_map(|program: &Program| program.functions.values()).flat_map(Function::ops);
     ops.filter_map(|op| match op {
         Op::Builtin(builtin) | Op::Checked(_, builtin) | Op::Guard(builtin) => Some(format!("{builtin:?}")),
+        // Each engine calls this builtin before it calls C.
+        Op::ForeignCall(_) => Some(format!("{:?}", Builtin::PrepareForeignCall)),
         // Compiled code calls this builtin when the check fails.
         Op::CheckIndex => Some(format!("{:?}", Builtin::Position)),
         _ => None,

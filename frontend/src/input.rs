@@ -1,7 +1,7 @@
 //! The way into the compiler: a main file, and the stages that can run on it.
 
 use crate::common::unit::{Mode, Unit};
-use crate::{Checked, Diagnostic, Language, SYM, Unsaved};
+use crate::{Checked, Diagnostic, Embedding, Language, SYM, Unsaved};
 use std::path::PathBuf;
 use std::sync::Arc;
 use symjit_ir::{Options, Program, SourceFile, infer, pipeline};
@@ -18,6 +18,8 @@ pub struct Input {
     pub actions: Option<Box<Input>>,
     pub unsaved: Unsaved,
     pub options: Options,
+    /// The program's host, if it is embedded. Sym then gets a dispatcher for its exports.
+    pub embedding: Option<Embedding>,
 }
 
 impl Input {
@@ -29,6 +31,7 @@ impl Input {
             actions: None,
             unsaved: Unsaved::new(),
             options: Options::default(),
+            embedding: None,
         }
     }
 
@@ -83,6 +86,7 @@ impl Input {
             actions: self.actions.clone(),
             unsaved: self.unsaved.clone(),
             options: self.options,
+            embedding: self.embedding.clone(),
             mode,
             ..Unit::default()
         };

@@ -3,6 +3,7 @@
 //! | module | job |
 //! | --- | --- |
 //! | `input`, `dump` | [`Input`], the way in: it compiles a file, checks it or shows a stage |
+//! | `embedding` | What a program and its host know of each other |
 //! | `language` | The table of languages |
 //! | `common` | What the languages share: reading text, parsing, reporting and emitting IR |
 //! | [`sym`], `ifj21`, `gameparser`, `eval6`, `actions` | One lexer, parser and lowering each |
@@ -17,6 +18,7 @@
 mod actions;
 mod common;
 mod dump;
+mod embedding;
 mod eval6;
 mod gameparser;
 mod ifj21;
@@ -31,5 +33,6 @@ pub use common::diagnostic::{Diagnostic, counted};
 pub use common::scanner::continues_name;
 pub use common::tokens::{Kind, Token, compose};
 pub use common::unit::Unsaved;
+pub use embedding::{Embedding, Export, HostFunction};
 pub use input::Input;
 pub use language::*;

@@ -1,6 +1,6 @@
 //! Register bytecode.
 
-use symjit_ir::{ConstId, Site, Test};
+use symjit_ir::{ConstId, SignatureId, Site, Test};
 use symjit_runtime::{Builtin, Value};
 
 /// A register of the current frame, or if negative a constant, counted from the end.
@@ -80,6 +80,8 @@ pub enum Instruction {
     Call(Register, RoutineIndex, OperandList),
     /// Calls a method of the first operand.
     Invoke(Register, SelectorIndex, OperandList),
+    /// Calls the C function whose address is the first operand.
+    ForeignCall(Register, SignatureId, OperandList),
     Return(Operand),
     /// Starts a phase, in a loop if the flag is set. Of the frame's registers, only the listed ones are live.
     StartPhase(bool, OperandList),

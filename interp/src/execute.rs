@@ -6,7 +6,7 @@
 use crate::code::{Address, Code, Instruction, Operand, OperandList, Register};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
-use symjit_ir::{EntityRef, FuncId, Selector, ShapeId, Tables, Test};
+use symjit_ir::{EntityRef, FuncId, Selector, ShapeId, SignatureId, Tables, Test};
 use symjit_runtime::{Builtin, Dict, Fault, List, Outcome, Record, Runtime, Storage, Str, Value, View, platform};
 
 /// No builtin has more parameters than this.
@@ -144,6 +144,19 @@ impl Executor<'_> {
         let (name, arity) = &self.tables.selectors[selector];
         let name = Str::new(rt, name)?;
         Err(call(rt, Builtin::Unanswered, &[receiver, name.into(), (*arity).into()]).expect_err("it fails"))
+    }
+
+    /// # Safety
+    /// The operands are in the window, and are the address of a C function and arguments that it is safe with.
+    #[inline(never)]
+    unsafe fn call_c(&self, rt: &mut Runtime, w: Window, signature: SignatureId, args: OperandList) -> Outcome<Value> {
+        call(rt, Builtin::PrepareForeignCall, &[])?;
+        // SAFETY: the caller vouches for the operands and the function.
+        unsafe {
+            let mut values = self.operands(args).iter().map(|&arg| w.get(arg));
+            let address = values.next().expect("the address comes first").bits() as usize;
+            Ok(platform::call_c(address, &self.tables.signatures[signature], values))
+        }
     }
 
     /// Runs a function without parameters. Says whether it returned; if not, a fault is raised.
@@ -368,6 +381,9 @@ impl Executor<'_> {
                         let args = self.operands(args);
                         let (function, skipped) = self.method(rt, w.get(args[0]), Selector::from_u32(selector))?;
                         enter!(to, function.index(), &args[skipped..]);
+                    }
+                    Instruction::ForeignCall(to, signature, args) => {
+                        w.set(to, self.call_c(rt, w, signature, args)?);
                     }
                     Instruction::Return(value) => {
                         let Some(frame) = frames.pop() else { return Ok(Stop::Returned) };

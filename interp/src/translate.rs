@@ -140,6 +140,7 @@ impl Translator<'_> {
             },
             Op::Call(callee) => Instruction::Call(to, callee.as_u32(), self.list(&args)),
             Op::Invoke(selector) => Instruction::Invoke(to, selector.as_u32(), self.list(&args)),
+            Op::ForeignCall(signature) => Instruction::ForeignCall(to, signature, self.list(&args)),
             Op::NewList => Instruction::NewList(to, self.list(&args)),
             Op::NewDict => Instruction::NewDict(to, self.list(&args)),
             Op::NewRecord(shape) => {

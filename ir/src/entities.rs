@@ -28,6 +28,8 @@ entities! {
     ShapeId "shape"
     /// A method's name and number of arguments.
     Selector "selector"
+    /// The signature of some C functions.
+    SignatureId "signature"
     /// A constant that lives in memory.
     ConstId "const"
     /// A place in the source, and the calls that it was inlined through.

@@ -107,6 +107,8 @@ impl Exit {
 pub enum Role {
     /// It is a part of the top level, which runs once.
     TopLevel,
+    /// It follows the top level of an embedded program, and runs once for each call from the host.
+    Dispatcher,
     /// The user wrote it.
     #[strum(serialize = "function")]
     User,

@@ -29,7 +29,7 @@ pub mod verify;
 
 pub use builder::{Builder, Join};
 pub use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap, entity_impl};
-pub use entities::{Block, ConstId, FuncId, Global, Group, Selector, ShapeId, Site, Slot, Val, dense_map};
+pub use entities::{Block, ConstId, FuncId, Global, Group, Selector, ShapeId, SignatureId, Site, Slot, Val, dense_map};
 pub use function::{Args, BlockData, Exit, Function, Inst, Role};
 pub use image::RecordLayout;
 pub use op::{Literal, Op, Place};
@@ -39,5 +39,8 @@ pub use program::{GroupData, Layout, Method, Program, Shape, ShapeKind, SiteData
 pub use source::{SourceFile, Sources, Span};
 pub use symjit_runtime::files::link_chain;
 pub use symjit_runtime::image::{Constant, Statuses, Wording};
-pub use symjit_runtime::{Builtin, Datum, Kinds, describe_io_error, encoding, is_format_style, report};
+pub use symjit_runtime::{
+    Builtin, CPointer, CScalar, CSignature, Datum, Kinds, Permission, Permissions, describe_io_error, encoding,
+    is_format_style, report,
+};
 pub use types::{Rep, Test, Type};

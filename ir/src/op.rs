@@ -4,7 +4,7 @@
 //! the typed ones wherever inference knows enough. The comments on the variants here are also the
 //! text of the IR reference, and each starts with an example of the text form.
 
-use crate::{ConstId, FuncId, Global, Group, IntOp, Prim, Relation, Selector, ShapeId, Slot, Stage, Test};
+use crate::{ConstId, FuncId, Global, Group, IntOp, Prim, Relation, Selector, ShapeId, SignatureId, Slot, Stage, Test};
 use strum::{Display, EnumDiscriminants, EnumIter, EnumMessage, EnumString};
 use symjit_runtime::Builtin;
 
@@ -23,6 +23,9 @@ pub enum Op {
     Call(FuncId),
     /// `invoke name/1 v0, v1` calls the method that the first operand's shape has for a selector.
     Invoke(Selector),
+    /// `foreign_call f64(f64, i32) v0, v1, v2` calls the C function whose address is the first operand. The others
+    /// are Bools, Ints and Floats that fit the signature. Pending output is written first, which may fail.
+    ForeignCall(SignatureId),
     /// `new_record %Point` gives a record, each of whose fields is stored before it is loaded.
     NewRecord(ShapeId),
     /// `new_list v0, v1` gives a list of the operands.
@@ -67,6 +70,11 @@ impl Op {
         !matches!(self, Op::Store(_) | Op::Guard(_) | Op::Append(_) | Op::Vacate(_) | Op::Assert(_))
     }
 
+    /// Whether compiled code makes a call for it, even on its usual path.
+    pub fn is_call(self) -> bool {
+        matches!(self, Op::Builtin(_) | Op::Call(_) | Op::ForeignCall(_))
+    }
+
     /// Whether it gives a new cell, which nothing older is an alias of.
     pub fn allocates(self) -> bool {
         matches!(self, Op::NewRecord(_) | Op::NewList | Op::NewDict)
@@ -86,9 +94,8 @@ impl Opcode {
     pub fn only_stage(self) -> Option<Stage> {
         use Opcode::*;
         match self {
-            Param | Const | Builtin | Call | NewRecord | NewList | NewDict | Load | Store | Is | Require | Refine => {
-                None
-            }
+            Param | Const | Builtin | Call | ForeignCall | NewRecord | NewList | NewDict => None,
+            Load | Store | Is | Require | Refine => None,
             Invoke => Some(Stage::General),
             Prim | Checked | Guard | CheckIndex | Append | Vacate | Assert => Some(Stage::Typed),
         }

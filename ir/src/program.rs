@@ -1,14 +1,14 @@
 //! A whole program: its functions, and the tables that they refer to.
 
 use crate::entities::Interner;
-use crate::{ConstId, FuncId, Function, Global, Group, Literal, Place, Selector, ShapeId, Site};
-use crate::{Options, Sources, Span, Type};
+use crate::{ConstId, FuncId, Function, Global, Group, Literal, Place, Selector, ShapeId, SignatureId, Site};
+use crate::{Options, Role, Sources, Span, Type};
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use strum::{Display, EnumString};
 use symjit_runtime::image::{Constant, Statuses, Wording};
-use symjit_runtime::{Kinds, Storage};
+use symjit_runtime::{CSignature, Kinds, Storage};
 
 /// How far a program has come, which says what operations it may hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString)]
@@ -26,11 +26,19 @@ pub enum Stage {
 #[derive(Clone, Default)]
 pub struct Program {
     pub functions: PrimaryMap<FuncId, Function>,
-    /// These run in order. A long top level is in several parts, to keep compile time linear.
+    /// These run in order. A long top level is in several parts, to keep compile time linear. The last
+    /// may be a dispatcher, which then runs any number of times.
     pub top_level: Vec<FuncId>,
     pub tables: Tables,
     pub stage: Stage,
     pub options: Options,
+}
+
+impl Program {
+    /// The function through which a host calls the program's own, if it has one.
+    pub fn dispatcher(&self) -> Option<FuncId> {
+        self.top_level.last().copied().filter(|&part| self[part].role == Role::Dispatcher)
+    }
 }
 
 /// Everything that a program's instructions refer to, apart from functions.
@@ -42,6 +50,7 @@ pub struct Tables {
     pub shapes: PrimaryMap<ShapeId, Shape>,
     /// Calling a function value is the selector with an empty name.
     pub selectors: Interner<Selector, (Arc<str>, usize)>,
+    pub signatures: Interner<SignatureId, CSignature>,
     pub constants: Interner<ConstId, Constant>,
     pub sites: PrimaryMap<Site, SiteData>,
     pub groups: PrimaryMap<Group, GroupData>,
@@ -185,6 +194,7 @@ impl Default for Tables {
             global_names: FxHashMap::default(),
             shapes: PrimaryMap::new(),
             selectors: Interner::default(),
+            signatures: Interner::default(),
             constants: Interner::default(),
             sites: [SiteData::default()].into_iter().collect(),
             groups: PrimaryMap::new(),

@@ -38,6 +38,7 @@ pub fn derived_type(op: Op, operands: &[Type], function: &Function, tables: &Tab
         Op::Param | Op::Call(_) | Op::Invoke(_) | Op::NewList | Op::NewDict => return None,
         Op::Const(literal) => tables.type_of(literal),
         Op::Builtin(builtin) => return builtin_type(builtin, operands, tables),
+        Op::ForeignCall(signature) => tables.signatures[signature].result_kinds().into(),
         Op::NewRecord(shape) => tables.type_of_record(shape),
         Op::Load(place) => tables.type_at(place, function),
         Op::Is(test) => operands[0].outcomes(test).into(),
@@ -99,7 +100,8 @@ fn builtin_type(builtin: Builtin, operands: &[Type], tables: &Tables) -> Option<
     Some(ty.only(kinds))
 }
 
-/// The type of the values that come from a source, unless they may come out of a dict or a tuple.
+/// The type of the values that come from a source, unless they may come out of a dict or a tuple, or from
+/// outside the program.
 pub fn source_type(source: Source, operands: &[Type], tables: &Tables) -> Option<Type> {
     let ty = |operand: Operand| operands[operand.index].only(operand.kinds);
     Some(match source {
@@ -112,6 +114,7 @@ pub fn source_type(source: Source, operands: &[Type], tables: &Tables) -> Option
         Source::Keys(operand) => Kinds::NATURAL.when(ty(operand).kinds.meets(Kinds::SEQUENCE)).into(),
         Source::Whole(operand) => ty(operand),
         Source::New(kinds) => kinds.into(),
+        Source::Data => return None,
         Source::Bytes => Kinds::NATURAL.into(),
         Source::Computed(rule) => rule(&kinds_of(operands)).into(),
     })
@@ -137,6 +140,10 @@ pub fn operand_types(inst: &Inst, function: &Function, tables: &Tables) -> Types
         Op::Param | Op::Const(_) | Op::NewRecord(_) | Op::Call(_) | Op::Invoke(_) | Op::NewList => SmallVec::new(),
         Op::NewDict | Op::Prim(Prim::Same) => SmallVec::new(),
         Op::Builtin(_) | Op::Is(_) | Op::Require(..) | Op::Refine(_) => SmallVec::new(),
+        Op::ForeignCall(signature) => {
+            let parameters = tables.signatures[signature].parameters.iter().map(|parameter| parameter.kinds());
+            [Kinds::INT].into_iter().chain(parameters).map(Type::from).collect()
+        }
         Op::Load(place) => address(place),
         Op::Store(place) => address(place).into_iter().chain([tables.type_at(place, function)]).collect(),
         Op::Append(group) => smallvec![Type::list_in(group), tables.groups[group].items],
@@ -178,7 +185,7 @@ pub fn can_move(inst: &Inst, function: &Function) -> bool {
         }
         Op::Param | Op::Refine(_) | Op::Assert(_) => false,
         Op::Require(..) | Op::Checked(..) | Op::Guard(_) | Op::CheckIndex => false,
-        Op::Call(_) | Op::Invoke(_) | Op::NewRecord(_) | Op::NewList | Op::NewDict => false,
+        Op::Call(_) | Op::Invoke(_) | Op::ForeignCall(_) | Op::NewRecord(_) | Op::NewList | Op::NewDict => false,
         Op::Store(_) | Op::Append(_) | Op::Vacate(_) => false,
     }
 }

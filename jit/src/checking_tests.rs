@@ -4,7 +4,7 @@
 
 use crate::memory::Loaded;
 use std::process::{Command, Output};
-use symjit_runtime::{Settings, StandardStreams};
+use symjit_runtime::{Machine, Settings, StandardStreams, native};
 
 const PROGRAM: &str = "PROGRAM_TO_CHECK";
 const TABLES: &str = "typed\ngroup0: Int\ngroup1: Float\nclass %A {}\nclass %B {}\n";
@@ -14,8 +14,10 @@ fn run(instructions: &str) -> Option<Output> {
     if let Ok(text) = std::env::var(PROGRAM) {
         let mut program = symjit_ir::text::parse(&text).unwrap();
         program.options.is_checked = true;
-        let no_fallback = None::<fn() -> Result<&'static Loaded, crate::Error>>;
-        Loaded::new(&program).unwrap().run(no_fallback, Settings::default(), Box::new(StandardStreams)).unwrap();
+        let code = Loaded::new(&program, crate::target::Output::Memory).unwrap();
+        let mut machine = Machine::new(Settings::default(), Box::new(StandardStreams)).unwrap();
+        // SAFETY: the entry comes with its image, and the checking mode aborts before a wrong fact is used.
+        unsafe { native::run_version(&mut machine, code.version()) }.unwrap();
         return None;
     }
     let text = format!("{TABLES}top_level @main: Null\nentry:\n{instructions}\nnone: Null = const null\nreturn none");

@@ -54,7 +54,7 @@ impl Workspace {
 impl<'a> Compiler<'a> {
     fn new(program: &'a Program, target: &'a Target, listing: Option<Listing>) -> Self {
         let calls = CallGraph::of(program);
-        let context = Context::new(program, &calls, target.output != Output::Memory);
+        let context = Context::new(program, &calls, target.output);
         Compiler { context, target, calls, listing }
     }
 
@@ -119,6 +119,7 @@ impl<'a> Compiler<'a> {
 /// A function that has been put in a module.
 pub struct Defined {
     pub id: FuncId,
+    pub symbol: Symbol,
     pub name: String,
     pub size: usize,
 }
@@ -132,8 +133,10 @@ pub struct Code<'a> {
 impl<'a> Code<'a> {
     pub fn compile(program: &'a Program, target: &'a Target) -> Result<Self, Error> {
         let compiler = Compiler::new(program, target, None);
-        let mut functions = compiler.compile_functions()?;
-        functions.insert(0, compiler.compile(Symbol::Entry, &mut Workspace::new())?);
+        let entries = [Symbol::Entry].into_iter().chain(program.dispatcher().map(|_| Symbol::DispatcherEntry));
+        let entries = entries.map(|entry| compiler.compile(entry, &mut Workspace::new()));
+        let mut functions = entries.collect::<Result<Vec<_>, _>>()?;
+        functions.extend(compiler.compile_functions()?);
         Ok(Code { compiler, functions })
     }
 
@@ -170,7 +173,7 @@ impl<'a> Code<'a> {
                 }
             }
             module.define_function_bytes(id, ALIGNMENT, &bytes, &relocations).map_err(Error::internal)?;
-            defined.push(Defined { id, name: symbol.name(program), size: bytes.len() });
+            defined.push(Defined { id, symbol, name: symbol.name(program), size: bytes.len() });
         }
         Ok(defined)
     }

@@ -5,20 +5,29 @@
 #[cfg(test)]
 mod checking_tests;
 mod compile;
+mod lazy;
+#[cfg(feature = "executables")]
 mod link;
 mod lower;
 mod memory;
 mod native;
+#[cfg(feature = "executables")]
 mod object;
+mod resident;
 mod symbol;
 mod target;
 
 pub use compile::{Listing, listing};
+#[cfg(feature = "executables")]
 pub use link::{LINK_FLAGS, link};
-pub use native::{Native, object_file};
+pub use native::Native;
+#[cfg(feature = "executables")]
+pub use object::object_file;
+pub use resident::{Callable, Resident};
 pub use target::Cpu;
 
 use std::fmt;
+use symjit_runtime::Fault;
 
 /// Why a valid program could not become machine code.
 #[derive(Clone, Debug)]
@@ -32,6 +41,13 @@ pub enum Error {
 impl Error {
     fn internal(cause: impl fmt::Display) -> Error {
         Error::Internal(cause.to_string())
+    }
+}
+
+/// Code that is compiled during a run can fail only as the run does.
+impl From<Error> for Fault {
+    fn from(error: Error) -> Fault {
+        Fault::error(format_args!("{error}"))
     }
 }
 

@@ -6,21 +6,27 @@ use crate::symbol::Symbol;
 use crate::target::{Output, Target};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use std::mem::ManuallyDrop;
+use std::sync::Mutex;
 use symjit_ir::Program;
+use symjit_runtime::Builtin;
 use symjit_runtime::image::Image;
-use symjit_runtime::native::{self, Helper, Version};
-use symjit_runtime::{Builtin, Failure, Fault, Host, Runtime, Settings};
+use symjit_runtime::native::{Entry, Helper, Version};
 
 /// One version of a program, as machine code that is ready to run.
 pub struct Loaded {
-    module: ManuallyDrop<JITModule>,
-    defined: Vec<Defined>,
+    /// It is only kept to be freed. The lock is never taken, but lets threads share the code.
+    _memory: Mutex<Memory>,
+    /// Each comes with its address.
+    functions: Vec<(Defined, usize)>,
     image: Image,
 }
 
+/// The owner of some machine code.
+struct Memory(ManuallyDrop<JITModule>);
+
 impl Loaded {
-    pub fn new(program: &Program) -> Result<Loaded, Error> {
-        let target = Target::new(Output::Memory)?;
+    pub fn new(program: &Program, output: Output) -> Result<Loaded, Error> {
+        let target = Target::new(output)?;
         let code = Code::compile(program, &target)?;
         let mut builder = JITBuilder::with_isa(target.optimising.clone(), cranelift_module::default_libcall_names());
         let builtins = Builtin::ALL.iter().map(|&builtin| Symbol::Builtin(builtin));
@@ -34,45 +40,39 @@ impl Loaded {
         // One arena keeps all the functions within reach of each other's calls.
         let arena = ArenaMemoryProvider::new_with_size(code.size().min(i32::MAX as usize));
         builder.memory_provider(Box::new(arena.map_err(|_| Error::OutOfMemory)?));
-        let module = ManuallyDrop::new(JITModule::new(builder));
-        let mut loaded = Loaded { module, defined: Vec::new(), image: program.image() };
-        loaded.defined = code.define(&mut *loaded.module, "")?;
-        loaded.module.finalize_definitions().map_err(Error::internal)?;
-        Ok(loaded)
+        let mut memory = Memory(ManuallyDrop::new(JITModule::new(builder)));
+        let defined = code.define(&mut *memory.0, "")?;
+        memory.0.finalize_definitions().map_err(Error::internal)?;
+        let addresses: Vec<usize> = defined.iter().map(|it| memory.0.get_finalized_function(it.id) as usize).collect();
+        let functions = defined.into_iter().zip(addresses).collect();
+        Ok(Loaded { _memory: Mutex::new(memory), functions, image: program.image() })
     }
 
     /// One line for each function, as `perf` reads them.
     pub fn perf_map(&self) -> String {
-        let line = |it: &Defined| {
-            format!("{:x} {:x} {}\n", self.module.get_finalized_function(it.id) as usize, it.size, it.name)
-        };
-        self.defined.iter().map(line).collect()
+        self.functions.iter().map(|(it, address)| format!("{address:x} {:x} {}\n", it.size, it.name)).collect()
     }
 
-    fn version(&self) -> Version {
-        let address = self.module.get_finalized_function(self.defined[0].id);
-        // SAFETY: the entry was compiled with this signature.
-        let entry = unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(&mut Runtime) -> u8>(address) };
-        Version { entry, image: self.image.clone() }
+    /// The entries come first among the functions, so the search is short.
+    fn entry(&self, symbol: Symbol) -> Option<Entry> {
+        let (_, address) = self.functions.iter().find(|(it, _)| it.symbol == symbol)?;
+        // SAFETY: both entries were compiled with this signature.
+        Some(unsafe { std::mem::transmute::<usize, Entry>(*address) })
     }
 
-    /// `general` compiles the same program without guesses, if this one makes any.
-    pub fn run<'a>(
-        &self,
-        general: Option<impl FnOnce() -> Result<&'a Loaded, Error>>,
-        settings: Settings,
-        host: Box<dyn Host + '_>,
-    ) -> Result<(), Failure> {
-        let refusal = |error: Error| Fault::error(format_args!("{error}"));
-        let general = general.map(|compile| || compile().map(Loaded::version).map_err(refusal));
-        // SAFETY: each entry comes with the image of its own program, and its code outlives the run.
-        unsafe { native::run(self.version(), general, settings, host) }
+    /// The top level, which can run as long as this code exists.
+    pub fn version(&self) -> Version {
+        Version { entry: self.entry(Symbol::Entry).expect("every program has an entry"), image: self.image.clone() }
+    }
+
+    pub fn dispatcher(&self) -> Option<Entry> {
+        self.entry(Symbol::DispatcherEntry)
     }
 }
 
-impl Drop for Loaded {
+impl Drop for Memory {
     fn drop(&mut self) {
-        // SAFETY: the module is not used again, and `run` has returned, so none of its code is running.
-        unsafe { ManuallyDrop::take(&mut self.module).free_memory() };
+        // SAFETY: the module is not used again, and whoever runs its code borrows its owner meanwhile.
+        unsafe { ManuallyDrop::take(&mut self.0).free_memory() };
     }
 }

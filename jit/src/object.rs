@@ -11,9 +11,16 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataDescription, DataId, Linkage, Module, ModuleResult};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use symjit_ir::Program;
+use symjit_ir::pipeline::{self, Versions};
+
+/// The bytes of an object file whose `main` runs the program.
+pub fn object_file(program: Program, cpu: Cpu) -> Result<Vec<u8>, Error> {
+    let Versions { first, general } = pipeline::versions(program);
+    write(&pipeline::compile(first), general.map(pipeline::compile).as_ref(), cpu)
+}
 
 /// `general` is the same program without guesses, if `first` makes any.
-pub fn write(first: &Program, general: Option<&Program>, cpu: Cpu) -> Result<Vec<u8>, Error> {
+fn write(first: &Program, general: Option<&Program>, cpu: Cpu) -> Result<Vec<u8>, Error> {
     let target = Target::new(Output::Object(cpu))?;
     let builder = ObjectBuilder::new(target.optimising.clone(), "program", cranelift_module::default_libcall_names());
     let mut module = ObjectModule::new(builder.map_err(Error::internal)?);

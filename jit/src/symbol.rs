@@ -12,6 +12,8 @@ use symjit_runtime::{Builtin, checks};
 pub enum Symbol {
     /// Runs the top level, for the runtime.
     Entry,
+    /// Runs the dispatcher, for the runtime.
+    DispatcherEntry,
     Function(FuncId),
     Builtin(Builtin),
     Helper(Helper),
@@ -51,7 +53,7 @@ impl Symbol {
     /// A function gives its result, then a flag that is set if it has failed.
     pub fn signature(self, program: &Program) -> Signature {
         match self {
-            Symbol::Entry => signature(CallConv::SystemV, &[I64], &[I8]),
+            Symbol::Entry | Symbol::DispatcherEntry => signature(CallConv::SystemV, &[I64], &[I8]),
             Symbol::Function(id) => {
                 let function = &program[id];
                 let params = function.params().iter().flat_map(|&param| words(function[param].ty.rep()));
@@ -74,7 +76,8 @@ impl Symbol {
             Symbol::AssertType => Some(("symjit_assert_type", checks::symjit_assert_type as *const u8)),
             Symbol::AssertLayout => Some(("symjit_assert_layout", checks::symjit_assert_layout as *const u8)),
             Symbol::Assert => Some(("symjit_assert", checks::symjit_assert as *const u8)),
-            Symbol::Entry | Symbol::Function(_) | Symbol::BuiltinTrampoline(_) | Symbol::HelperTrampoline => None,
+            Symbol::Entry | Symbol::DispatcherEntry | Symbol::Function(_) => None,
+            Symbol::BuiltinTrampoline(_) | Symbol::HelperTrampoline => None,
         }
     }
 
@@ -84,6 +87,7 @@ impl Symbol {
             Symbol::Function(id) if program[id].name.is_empty() => format!("top_level.{}", id.index()),
             Symbol::Function(id) => format!("{}.{}", program[id].name, id.index()),
             Symbol::BuiltinTrampoline(arity) => format!("symjit.slow_builtin.{arity}"),
+            Symbol::DispatcherEntry => "symjit.dispatch".to_owned(),
             Symbol::HelperTrampoline => "symjit.slow_helper".to_owned(),
             _ => self.import().map_or("symjit.entry", |import| import.0).to_owned(),
         }
@@ -101,6 +105,7 @@ impl Symbol {
             Symbol::AssertType => (6, 0),
             Symbol::Assert => (7, 0),
             Symbol::AssertLayout => (8, 0),
+            Symbol::DispatcherEntry => (9, 0),
         };
         UserExternalName { namespace, index }
     }
@@ -116,6 +121,7 @@ impl Symbol {
             6 => Symbol::AssertType,
             7 => Symbol::Assert,
             8 => Symbol::AssertLayout,
+            9 => Symbol::DispatcherEntry,
             _ => unreachable!("no symbol is encoded in namespace {namespace}"),
         }
     }

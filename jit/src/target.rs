@@ -17,6 +17,8 @@ pub enum Cpu {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Output {
     Memory,
+    /// It goes to memory, and looks at the runtime's interrupt flag in each loop and each function that calls others.
+    InterruptibleMemory,
     Object(Cpu),
 }
 
@@ -44,7 +46,7 @@ fn isa(output: Output, opt_level: &str, allocator: &str) -> Result<OwnedTargetIs
     for (name, value) in [
         ("opt_level", opt_level),
         ("regalloc_algorithm", allocator),
-        ("is_pic", text(output != Output::Memory)),
+        ("is_pic", text(matches!(output, Output::Object(_)))),
         ("enable_verifier", text(cfg!(debug_assertions))),
         // It holds the address of the runtime.
         ("enable_pinned_reg", "true"),

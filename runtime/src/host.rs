@@ -1,9 +1,11 @@
 //! Where a program's standard streams lead.
 
+use crate::Embedder;
 use std::fs::File;
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::mem::ManuallyDrop;
 use std::os::fd::{AsFd, AsRawFd, FromRawFd, RawFd};
+use std::rc::Rc;
 
 /// One of the two streams that a program writes to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +44,11 @@ pub trait Host {
     /// Whether the user has asked the program to stop. It is asked when a signal wakes a `sleep`.
     fn is_interrupted(&self) -> bool {
         false
+    }
+
+    /// The Rust program whose functions the program may call, if it is embedded.
+    fn embedder(&self) -> Option<Rc<dyn Embedder>> {
+        None
     }
 }
 

@@ -34,8 +34,10 @@ impl Kinds {
     pub const COLLECTION: Kinds = Kinds::SEQUENCE.or(Kinds::DICT);
     pub const RECORD: Kinds = Kinds::FUNCTION.or(Kinds::OBJECT);
     pub const HEAP: Kinds = Kinds::COLLECTION.or(Kinds::RECORD).or(Kinds::LONG);
+    /// What can come from outside a program, which is all but functions and objects.
+    pub const DATA: Kinds = Kinds::COLLECTION.or(Kinds::NUMBER).or(Kinds::BOOL).or(Kinds::NULL);
     /// Everything that a program can hold.
-    pub const VALUE: Kinds = Kinds::HEAP.or(Kinds::NUMBER).or(Kinds::BOOL).or(Kinds::NULL);
+    pub const VALUE: Kinds = Kinds::DATA.or(Kinds::RECORD);
     pub const ANY: Kinds = Kinds::VALUE.or(Kinds::UNSET);
 
     const NAMES: [(Tag, &'static str); 11] = [

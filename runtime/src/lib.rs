@@ -17,8 +17,10 @@
 //!
 //! The builtins keep the contract too. Under it, no safe function causes undefined behaviour: each
 //! checks its indices and the kinds of its values, and panics on what no correct engine passes.
+//! The exception is a program with [`Permission::C`], which can do whatever C can.
 
 mod builtin;
+mod c_types;
 pub mod checks;
 mod console;
 mod data;
@@ -44,14 +46,16 @@ mod value;
 mod wire;
 
 pub use builtin::{Access, Builtin, Declaration, Effect, Flow, Form, KindRule, Operand, Source, Typing};
-pub use data::{Array, Dict, List, Long, Packed, Record, Storage, Str};
+pub use c_types::{CPointer, CScalar, CSignature};
+pub use data::{Array, Dict, Key, List, Long, Packed, Record, Storage, Str};
 pub use failure::{Elision, Failure, Frame};
 pub use fault::{Cause, Fault, Outcome};
 pub use host::{Blocking, Host, StandardStreams, Stream, describe_io_error};
 pub use kinds::Kinds;
 pub use machine::Machine;
+pub use ops::embedder::Embedder;
 pub use ops::format::is_format_style;
 pub use ops::table::Datum;
 pub use runtime::Runtime;
-pub use settings::Settings;
+pub use settings::{Permission, Permissions, Settings};
 pub use value::{Tag, Value, View};

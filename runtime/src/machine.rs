@@ -56,6 +56,12 @@ impl<'host> Machine<'host> {
         Ok(unsafe { std::slice::from_raw_parts_mut(runtime.add(1).cast(), count) })
     }
 
+    /// The statics that are the globals of a compiled program.
+    pub(crate) fn globals(&mut self) -> Range<*const Value> {
+        let first = self.runtime_pointer().wrapping_add(1).cast::<Value>().cast_const();
+        first..first.wrapping_add(self.runtime().image.globals as usize)
+    }
+
     /// Takes on the image of the next program to run, and gives the values of all constants so far.
     /// The image's constants follow those of the images before it.
     ///
@@ -81,18 +87,48 @@ impl<'host> Machine<'host> {
         globals: Range<*const Value>,
         body: impl FnOnce(&mut Runtime) -> bool,
     ) -> Result<(), Failure> {
+        self.runtime().heap.fit_address_space();
+        // SAFETY: the caller makes the same promises.
+        let outcome = unsafe { self.run_again(globals, body) };
+        // Stale words would keep this run's garbage alive in the next.
+        self.stack.clear();
+        outcome
+    }
+
+    /// Does what [`Machine::run`] does, for a machine that has run before. It makes no call of the system
+    /// unless there is output or a failure, and so suits many short runs.
+    ///
+    /// # Safety
+    /// As for that function.
+    #[inline]
+    pub unsafe fn run_again(
+        &mut self,
+        globals: Range<*const Value>,
+        body: impl FnOnce(&mut Runtime) -> bool,
+    ) -> Result<(), Failure> {
         // SAFETY: the mapping starts with the runtime, and the stack is separate.
         let rt = unsafe { &mut *self.runtime_pointer() };
-        rt.heap.fit_address_space();
         // SAFETY: the caller vouches for the globals, and `body` runs on this stack.
         unsafe { rt.heap.start_collecting(self.stack.range().end, globals.start as usize..globals.end as usize) };
         let has_finished = self.stack.run(|| body(rt));
         rt.heap.stop_collecting();
-        // Stale words would keep this run's garbage alive in the next.
-        self.stack.clear();
+        debug_assert_eq!(has_finished, rt.fault.is_none());
+        if has_finished && !rt.console.has_pending_output() && rt.console.flush_c_output.is_none() {
+            return Ok(());
+        }
+        self.conclude()
+    }
 
+    /// Flushes the output of a program that has stopped, and reports why it has.
+    fn conclude(&mut self) -> Result<(), Failure> {
+        // Recursion may have touched all of the stack.
+        if self.runtime().fault.as_ref().is_some_and(|fault| !fault.is_catchable()) {
+            self.stack.clear();
+        }
+        let rt = self.runtime();
         let (fault, trace) = (rt.fault.take(), std::mem::take(&mut rt.trace));
-        debug_assert_eq!(has_finished, fault.is_none());
+        // A fault that no handler can catch leaves these open.
+        rt.open_files.clear();
         // A program that restarts flushes its output later, just when it would have without a guess.
         let will_restart = fault.as_ref().is_some_and(|fault| rt.can_restart_after(fault.cause()));
         let flushed = if will_restart { Ok(()) } else { rt.console.finish() };

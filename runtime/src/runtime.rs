@@ -7,12 +7,16 @@ use crate::heap::{Header, Heap};
 use crate::image::{Constant, Image, Shape};
 use crate::input::Input;
 use crate::journal::Journal;
+use crate::ops::c::loans::Loan;
 use crate::ops::file_lines::OpenFile;
 use crate::ops::random::Generator;
-use crate::{Cause, Fault, Host, Kinds, Long, Record, Settings, Str, Tag, Value, View};
+use crate::{Cause, Embedder, Fault, Host, Kinds, Long, Record, Settings, Str, Tag, Value, View};
 use std::any::Any;
 use std::ops::Range;
-use std::time::Instant;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 /// The state of a running program, which [`crate::Machine::run`] lends out. Compiled code reaches
 /// the first fields by their offsets.
@@ -26,6 +30,11 @@ pub struct Runtime {
     pub(crate) no_items: *mut u8,
     /// The start of `schemas`.
     pub(crate) first_schema: *const Schema,
+    /// The flag in the settings, if there is one.
+    pub(crate) interrupt: *const AtomicBool,
+    /// A call of C needs no preparation while the word here is zero. After the first call, it is the console's
+    /// count of pending bytes.
+    pub(crate) c_call_gate: *const AtomicUsize,
     pub(crate) letters: Letters,
     pub(crate) heap: Heap,
     pub(crate) immortals: Immortals,
@@ -52,6 +61,9 @@ pub struct Runtime {
     pub(crate) open_files: Vec<OpenFile>,
     /// The compiled patterns. Their type is hidden, so that only a program which uses them contains their code.
     pub(crate) patterns: Option<Box<dyn Any>>,
+    /// What the latest call of C has been lent.
+    pub(crate) loans: Vec<Loan>,
+    pub(crate) embedder: Option<Rc<dyn Embedder>>,
     /// An empty buffer for text under construction, kept to save allocating one each time.
     pub(crate) scratch: Vec<u8>,
     pub(crate) random: Generator,
@@ -66,8 +78,13 @@ pub struct Runtime {
 
 impl Runtime {
     pub(crate) fn new(settings: Settings, host: Box<dyn Host>, stack_limit: usize) -> Runtime {
+        static CLOSED_GATE: AtomicUsize = AtomicUsize::new(1);
         Runtime {
             stack_limit,
+            interrupt: settings.interrupt.as_ref().map_or(std::ptr::null(), Arc::as_ptr),
+            c_call_gate: &CLOSED_GATE,
+            loans: Vec::new(),
+            embedder: host.embedder(),
             mailbox: [0; _],
             no_items: Buffer::empty().items(),
             first_schema: std::ptr::null(),
@@ -154,6 +171,22 @@ impl Runtime {
         self.journal.start_replay();
     }
 
+    /// Whether the host wants the program to stop.
+    pub fn is_interrupted(&self) -> bool {
+        let is_flagged = self.settings.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
+        is_flagged || self.console.is_interrupted()
+    }
+
+    /// For how long a builtin may wait before it looks at the flag in the settings, if there is one.
+    pub(crate) fn longest_wait(&self) -> Option<Duration> {
+        self.settings.interrupt.as_ref().map(|_| Duration::from_millis(10))
+    }
+
+    /// The most bytes that the heap may hold.
+    pub fn max_heap(&self) -> usize {
+        self.heap.max_bytes()
+    }
+
     /// Lets arrays change their storage.
     ///
     /// # Safety
@@ -211,7 +244,7 @@ impl Runtime {
     }
 
     /// What messages and `type` call the type of a value.
-    pub(crate) fn type_name(&self, value: Value) -> &str {
+    pub fn type_name(&self, value: Value) -> &str {
         match value.view() {
             View::Object(record) => self.shape_name(record),
             View::Null if !self.image.wording.null.is_empty() => &self.image.wording.null,

@@ -1,6 +1,63 @@
 //! What a user can choose about one run of a program.
 
+use crate::Outcome;
+use crate::fault::fail;
 use std::ffi::OsString;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// Something outside a program that its host may keep from it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Permission {
+    Files,
+    /// The environment's variables, and the local time zone.
+    Environment,
+    Processes,
+    /// Calls of C functions.
+    C,
+}
+
+impl Permission {
+    /// The message for a program that lacks it.
+    pub fn refusal(self) -> String {
+        let what = match self {
+            Permission::Files => "use files",
+            Permission::Environment => "read the environment",
+            Permission::Processes => "use `process`",
+            Permission::C => "call C",
+        };
+        format!("the host of this script has not allowed it to {what}")
+    }
+}
+
+/// A set of [`Permission`]s. The default is that of an embedded program: files and the environment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Permissions(u8);
+
+impl Default for Permissions {
+    fn default() -> Permissions {
+        Permissions::NONE.with(Permission::Files, true).with(Permission::Environment, true)
+    }
+}
+
+impl Permissions {
+    pub const NONE: Permissions = Permissions(0);
+    pub const ALL: Permissions = Permissions(u8::MAX);
+
+    pub const fn with(self, permission: Permission, is_allowed: bool) -> Permissions {
+        let bit = 1 << permission as u8;
+        Permissions(if is_allowed { self.0 | bit } else { self.0 & !bit })
+    }
+
+    pub const fn allow(self, permission: Permission) -> bool {
+        self.0 & 1 << permission as u8 != 0
+    }
+
+    /// Raises an ordinary error unless the permission is in the set.
+    pub fn require(self, permission: Permission) -> Outcome<()> {
+        if self.allow(permission) { Ok(()) } else { fail!("{}", permission.refusal()) }
+    }
+}
 
 /// The arguments and limits of a run.
 #[derive(Clone, Debug, Default)]
@@ -13,8 +70,9 @@ pub struct Settings {
     pub stress_collector: bool,
     /// Whether internal limits are so small that short tests reach them. Results stay the same.
     pub has_tiny_limits: bool,
-    /// Whether the program may start other programs.
-    pub allows_processes: bool,
+    pub permissions: Permissions,
+    /// A flag that another thread may set to stop the program. Compiled code looks at it only if it was compiled to.
+    pub interrupt: Option<Arc<AtomicBool>>,
     /// Which test to call, if the program was compiled for its tests.
     pub chosen_test: u32,
 }
@@ -34,7 +92,8 @@ impl Settings {
             max_heap: read("SYMJIT_MAX_HEAP").map(parse).transpose()?,
             stress_collector: is_on("SYMJIT_GC_STRESS"),
             has_tiny_limits: is_on("SYMJIT_TINY_LIMITS"),
-            allows_processes: true,
+            permissions: Permissions::ALL,
+            interrupt: None,
             chosen_test: 0,
         })
     }

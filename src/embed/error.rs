@@ -37,6 +37,15 @@ pub enum ErrorKind {
     OutOfMemory,
     /// Its output could not be written.
     Output,
+    /// It ran for longer than its time limit.
+    TimedOut,
+    /// Its [`Cancellation`](crate::Cancellation) was thrown.
+    Cancelled,
+    /// It called `exit` while it was loaded or called, and [`Error::status`] is what it passed.
+    Exit,
+    /// The host has called a function that is not there, with the wrong number of arguments, or with an argument or a
+    /// result that does not convert.
+    Call,
 }
 
 /// One error or warning. It displays with its line of source.
@@ -83,20 +92,39 @@ impl Error {
 
     /// A compile error that no place is to blame for.
     pub(super) fn refusal(text: String) -> Error {
-        let report = report::render(Level::Error, &text, None, None, false);
-        Error { kind: ErrorKind::Compile, status: 1, messages: vec![Message { text, place: None, report }] }
+        Error::plain(ErrorKind::Compile, text)
     }
 
-    pub(super) fn failure(failure: Failure) -> Error {
-        let kind = match failure.cause {
-            Cause::StackOverflow => ErrorKind::StackOverflow,
-            Cause::OutOfMemory => ErrorKind::OutOfMemory,
-            Cause::Output => ErrorKind::Output,
-            _ => ErrorKind::Run,
-        };
+    /// An error that no place is to blame for.
+    #[cold]
+    pub(super) fn plain(kind: ErrorKind, text: String) -> Error {
+        let report = report::render(Level::Error, &text, None, None, false);
+        Error { kind, status: 1, messages: vec![Message { text, place: None, report }] }
+    }
+
+    /// The error of a script that has stopped for this reason.
+    pub(super) fn stop(kind: ErrorKind, failure: Failure) -> Error {
         let report = failure.render(false);
         let place = failure.frames.first().map(|frame| Place::of(&frame.snippet));
         Error { kind, status: failure.status, messages: vec![Message { text: failure.message, place, report }] }
+    }
+
+    pub(super) fn failure(failure: Failure) -> Error {
+        match failure.cause {
+            Cause::StackOverflow => Error::stop(ErrorKind::StackOverflow, failure),
+            Cause::OutOfMemory => Error::stop(ErrorKind::OutOfMemory, failure),
+            Cause::Output => Error::stop(ErrorKind::Output, failure),
+            Cause::Exit(status) => {
+                // The report of an exit would be empty.
+                let message = format!("the script has called `exit({status})`");
+                Error::stop(ErrorKind::Exit, Failure { cause: Cause::Error, message, ..failure })
+            }
+            _ => Error::stop(ErrorKind::Run, failure),
+        }
+    }
+
+    pub(super) fn code_generation(why: symjit_jit::Error) -> Error {
+        Error::refusal(why.to_string())
     }
 }
 

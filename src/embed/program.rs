@@ -1,48 +1,33 @@
-//! Compiles a script to a [`Program`].
+//! A compiled script.
 
-use super::{Error, Message, Runner};
+use super::function::Registered;
+use super::{Compiler, Error, Language, Message, Permissions, Runner};
 use std::fmt;
 use std::path::Path;
-use symjit_frontend::{self as frontend, Input};
-use symjit_jit::Native;
-use symjit_runtime::platform;
+use std::sync::Arc;
+use symjit_frontend::Export;
+use symjit_jit::{Callable, Native};
 
-/// A language that symjit compiles.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Language {
-    /// Sym, the main language.
-    #[default]
-    Sym,
-    /// IFJ21, a typed subset of Lua.
-    Ifj21,
-    /// Gameparser, for text games.
-    Gameparser,
-    /// eval6, a calculator.
-    Eval6,
-    /// Actions, spelled as any `actions.cfg` beside the program says.
-    Actions,
-}
+/// A script as machine code, which can run any number of times and on any threads. Its clones share the code.
+#[derive(Clone)]
+pub struct Program(pub(super) Arc<Compiled>);
 
-impl Language {
-    fn front_end(self) -> &'static frontend::Language {
-        match self {
-            Language::Sym => &frontend::SYM,
-            Language::Ifj21 => &frontend::IFJ21,
-            Language::Gameparser => &frontend::GAMEPARSER,
-            Language::Eval6 => &frontend::EVAL6,
-            Language::Actions => &frontend::ACTIONS,
-        }
-    }
-}
-
-/// A script as machine code, which can run any number of times.
-pub struct Program {
-    pub(super) native: Native,
-    warnings: Vec<Message>,
+/// What the clones of a program share.
+pub(super) struct Compiled {
+    pub native: Native,
+    pub callable: Callable,
+    /// They are in the order of their names.
+    pub exports: Vec<Export>,
+    pub functions: Vec<Registered>,
+    pub permissions: Permissions,
+    pub warnings: Vec<Message>,
 }
 
 impl Program {
+    pub(super) fn new(compiled: Compiled) -> Program {
+        Program(Arc::new(compiled))
+    }
+
     /// Compiles Sym. Messages call the source `<script>`.
     ///
     /// ```
@@ -51,7 +36,7 @@ impl Program {
     /// assert_eq!(error.messages()[0].place().unwrap().to_string(), "<script>:2:8");
     /// ```
     pub fn compile(source: &str) -> Result<Program, Error> {
-        Program::compile_as(Language::Sym, "<script>", source)
+        Compiler::new().compile(source)
     }
 
     /// Compiles any language. `path` is not read: it names the source in messages, and the files
@@ -66,32 +51,22 @@ impl Program {
     /// # Ok::<(), symjit::Error>(())
     /// ```
     pub fn compile_as(language: Language, path: impl AsRef<Path>, source: &str) -> Result<Program, Error> {
-        let bytes = frontend::read_source(source.as_bytes(), Some(source.len() as u64))
-            .map_err(|why| Error::refusal(format!("cannot compile `{}`: {why}", path.as_ref().display())))?;
-        let input = Input { language: Some(language.front_end()), ..Input::new(path.as_ref(), bytes) };
-        platform::on_large_stack(|| {
-            let mut checked = input.compile();
-            let program = checked.value.take().ok_or_else(|| Error::rejection(&checked))?;
-            // SAFETY: the program comes straight from a front end.
-            let native = unsafe { Native::new(program) }.map_err(|why| Error::refusal(why.to_string()))?;
-            let warnings = checked.diagnostics.iter().map(|found| Message::new(found, &checked.sources));
-            Ok(Program { native, warnings: warnings.collect() })
-        })
+        Compiler::new().compile_as(language, path, source)
     }
 
     /// What the compiler found doubtful, in the order of the text.
     pub fn warnings(&self) -> &[Message] {
-        &self.warnings
+        &self.0.warnings
     }
 
-    /// Prepares one run.
-    pub fn runner(&self) -> Runner<'_> {
-        Runner::new(self)
+    /// Prepares to run the program once, or to load it.
+    pub fn runner<'streams>(&self) -> Runner<'streams> {
+        Runner::new(self.clone())
     }
 }
 
 impl fmt::Debug for Program {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Program").field("warnings", &self.warnings).finish_non_exhaustive()
+        f.debug_struct("Program").field("warnings", &self.warnings()).finish_non_exhaustive()
     }
 }

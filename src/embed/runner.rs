@@ -1,22 +1,29 @@
 //! Runs a compiled [`Program`], with the streams and limits that the host chooses.
 
-use super::streams::Streams;
-use super::{Error, Program};
+use super::border::Border;
+use super::stopper::Stopper;
+use super::streams::{GuardedHost, Streams};
+use super::{Cancellation, Error, ErrorKind, Permissions, Program, Script};
 use std::fmt;
 use std::io::{Read, Write};
-use symjit_runtime::{Cause, Failure, Settings, platform};
+use std::rc::Rc;
+use std::time::Duration;
+use symjit_jit::Resident;
+use symjit_runtime::{Permission, Settings, platform};
 
-/// One run of a [`Program`]. It uses the streams of the process unless it is given others.
-#[must_use = "nothing happens until `run` is called"]
+/// One run of a [`Program`], or one loading of it. It uses the streams of the process unless it is given others.
+#[must_use = "nothing happens until `run` or `load` is called"]
 pub struct Runner<'a> {
-    program: &'a Program,
+    program: Program,
     settings: Settings,
+    stopper: Stopper,
     streams: Streams<'a>,
 }
 
 impl<'a> Runner<'a> {
-    pub(super) fn new(program: &'a Program) -> Self {
-        Runner { program, settings: Settings::default(), streams: Streams::default() }
+    pub(super) fn new(program: Program) -> Self {
+        let settings = Settings { permissions: program.0.permissions.0, ..Settings::default() };
+        Runner { program, settings, stopper: Stopper::default(), streams: Streams::default() }
     }
 
     /// Sets the script's standard input. The script may take more from it than it uses.
@@ -65,7 +72,33 @@ impl<'a> Runner<'a> {
     /// # Ok::<(), symjit::Error>(())
     /// ```
     pub fn allow_process(mut self, is_allowed: bool) -> Self {
-        self.settings.allows_processes = is_allowed;
+        self.settings.permissions = self.settings.permissions.with(Permission::Processes, is_allowed);
+        self
+    }
+
+    /// Replaces the permissions that the program was compiled with. Its includes and imports have been read already.
+    pub fn permissions(mut self, permissions: Permissions) -> Self {
+        self.settings.permissions = permissions.0;
+        self
+    }
+
+    /// Stops the script if it runs for longer than this by the clock. A loaded script has that long for its top
+    /// level, and again for each call.
+    ///
+    /// ```
+    /// let endless = symjit::Program::compile("|/ true; \\|")?;
+    /// let error = endless.runner().time_limit(std::time::Duration::from_millis(10)).run().unwrap_err();
+    /// assert_eq!(error.kind(), symjit::ErrorKind::TimedOut);
+    /// # Ok::<(), symjit::Error>(())
+    /// ```
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.stopper.time_limit = Some(limit);
+        self
+    }
+
+    /// Lets another thread stop the script.
+    pub fn cancellation(mut self, cancellation: &Cancellation) -> Self {
+        self.stopper.set_cancellation(Some(cancellation));
         self
     }
 
@@ -77,17 +110,41 @@ impl<'a> Runner<'a> {
     /// ```
     ///
     /// # Panics
-    /// If one of the streams panics. The script is stopped and its memory freed first.
+    /// If one of the streams, or one of the host's functions, panics. The script is stopped and its memory freed first.
     pub fn run(self) -> Result<u8, Error> {
-        let Runner { program, settings, mut streams } = self;
+        let Runner { program, mut settings, mut stopper, streams } = self;
+        settings.interrupt = stopper.may_stop().then(|| stopper.flag.clone());
+        let border = Rc::new(Border::new(program.clone()));
+        let host = Box::new(GuardedHost { streams, border: border.clone() });
         // A wrong guess about the input compiles again, so the compiler needs its room here too.
-        let outcome = platform::on_large_stack(|| program.native.run(settings, Box::new(&mut streams)));
-        streams.resume_panic();
+        let outcome = platform::on_large_stack(|| {
+            program.0.native.prepare(stopper.may_stop()).map_err(Error::code_generation)?;
+            stopper.supervise(|| program.0.native.run(settings, host))
+        });
+        border.panic.resume();
         match outcome {
             Ok(()) => Ok(0),
-            Err(Failure { cause: Cause::Exit(status), .. }) => Ok(status),
-            Err(failure) => Err(Error::failure(failure)),
+            Err(error) if error.kind() == ErrorKind::Exit => Ok(error.status()),
+            Err(error) => Err(error),
         }
+    }
+
+    /// Runs the script's top level on this thread, and keeps its state so that its functions can be called.
+    ///
+    /// # Panics
+    /// As [`Runner::run`] does.
+    pub fn load(self) -> Result<Script<'a>, Error> {
+        let Runner { program, mut settings, mut stopper, streams } = self;
+        settings.interrupt = Some(stopper.flag.clone());
+        let (callable, may_stop) = (program.0.callable.clone(), stopper.may_stop());
+        let border = Rc::new(Border::new(program));
+        let host = Box::new(GuardedHost { streams, border: border.clone() });
+        let outcome = platform::on_large_stack(|| {
+            callable.prepare(may_stop).map_err(Error::code_generation)?;
+            stopper.supervise(|| Resident::start(callable, settings, host, may_stop))
+        });
+        border.panic.resume();
+        Ok(Script { resident: outcome?, border, stopper })
     }
 }
 

@@ -1,9 +1,9 @@
 //! The host's readers and writers, made safe to call from compiled code.
 
-use std::any::Any;
+use super::border::Border;
 use std::io::{self, Read, Write};
-use std::panic::{self, AssertUnwindSafe};
-use symjit_runtime::{Blocking, Host, StandardStreams, Stream};
+use std::rc::Rc;
+use symjit_runtime::{Blocking, Embedder, Host, StandardStreams, Stream};
 
 /// The three standard streams of one run.
 pub struct Streams<'a> {
@@ -11,42 +11,32 @@ pub struct Streams<'a> {
     /// `None` stands for the standard output of the process, which may be a terminal.
     pub output: Option<Box<dyn Write + 'a>>,
     pub errors: Box<dyn Write + 'a>,
-    /// A panic cannot unwind through compiled code, so it waits here.
-    panic: Option<Box<dyn Any + Send>>,
 }
 
 impl Default for Streams<'_> {
     fn default() -> Self {
-        Streams {
-            input: Box::new(Blocking(io::stdin())),
-            output: None,
-            errors: Box::new(Blocking(io::stderr())),
-            panic: None,
+        Streams { input: Box::new(Blocking(io::stdin())), output: None, errors: Box::new(Blocking(io::stderr())) }
+    }
+}
+
+/// The host as the runtime sees it.
+pub struct GuardedHost<'a> {
+    pub streams: Streams<'a>,
+    pub border: Rc<Border>,
+}
+
+impl GuardedHost<'_> {
+    fn guarded<T>(&mut self, act: impl FnOnce(&mut Streams) -> io::Result<T>) -> io::Result<T> {
+        match self.border.panic.guard(|| act(&mut self.streams)) {
+            // Without its kind, a closed pipe is an error like any other.
+            Some(outcome) => outcome.map_err(io::Error::other),
+            // No handler in the script can catch this.
+            None => Err(io::ErrorKind::Interrupted.into()),
         }
     }
 }
 
-impl Streams<'_> {
-    pub fn resume_panic(self) {
-        if let Some(payload) = self.panic {
-            panic::resume_unwind(payload);
-        }
-    }
-
-    fn guarded<T>(&mut self, act: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {
-        if self.panic.is_none() {
-            match panic::catch_unwind(AssertUnwindSafe(|| act(self))) {
-                // Without its kind, a closed pipe is an error like any other.
-                Ok(outcome) => return outcome.map_err(io::Error::other),
-                Err(payload) => self.panic = Some(payload),
-            }
-        }
-        // No handler in the script can catch this.
-        Err(io::ErrorKind::Interrupted.into())
-    }
-}
-
-impl Host for &mut Streams<'_> {
+impl Host for GuardedHost<'_> {
     fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
         let send = |writer: &mut dyn Write| writer.write_all(bytes).and_then(|()| writer.flush());
         self.guarded(|streams| match (stream, &mut streams.output) {
@@ -72,6 +62,10 @@ impl Host for &mut Streams<'_> {
     }
 
     fn is_terminal(&self, stream: Stream) -> bool {
-        stream == Stream::Output && self.output.is_none() && StandardStreams.is_terminal(stream)
+        stream == Stream::Output && self.streams.output.is_none() && StandardStreams.is_terminal(stream)
+    }
+
+    fn embedder(&self) -> Option<Rc<dyn Embedder>> {
+        Some(self.border.clone())
     }
 }

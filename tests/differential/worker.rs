@@ -11,7 +11,7 @@ use symjit_frontend::Input;
 use symjit_interp::Interpreter;
 use symjit_ir::{Builtin, Function, Op, Program};
 use symjit_jit::Native;
-use symjit_runtime::{Cause, Failure, Host, Settings, Stream, platform};
+use symjit_runtime::{Cause, Failure, Host, Permissions, Settings, Stream, platform};
 
 /// The argument that makes this executable a worker.
 pub const FLAG: &str = "--worker";
@@ -83,7 +83,7 @@ pub fn serve() {
                         max_heap: Some(RIVAL_HEAP),
                         stress_collector: is_stressed,
                         has_tiny_limits: mode.tiny != Tiny::None,
-                        allows_processes: true,
+                        permissions: Permissions::ALL,
                         ..Settings::default()
                     };
                     patience::or_die(patience, || match is_jit {
@@ -135,7 +135,7 @@ fn baseline(script: &Script) -> Result<Reply, String> {
         return Ok(Reply::Unfit);
     }
     let budget = if script.is_mutant { MUTANT_BUDGET } else { GENERATED_BUDGET };
-    let settings = Settings { max_heap: Some(BASELINE_HEAP), allows_processes: true, ..Settings::default() };
+    let settings = Settings { max_heap: Some(BASELINE_HEAP), permissions: Permissions::ALL, ..Settings::default() };
     let (reply, cause) = capture(script, &warnings, |host| {
         let mut interpreter = Interpreter::new(settings, host)?;
         // SAFETY: the program comes straight from a front end.

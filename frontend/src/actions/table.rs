@@ -41,12 +41,12 @@ pub struct Row {
 pub fn load(unit: &mut Unit) -> Option<Vec<Row>> {
     let built_in = Sources::default().add("actions.cfg".into(), include_str!("actions.cfg").into());
     let mut defaults = rows(&built_in, &mut Diagnostics::default());
-    let usual = beside(&unit.path, "actions.cfg");
-    let file = match unit.actions.take() {
-        Some(given) => Some(unit.add(&given.path, &given.bytes)),
-        None if usual.exists() => Some(unit.read(&usual, Span::default())?),
-        None => {
-            unit.consulted.push(usual);
+    let usual = unit.may_use_files().then(|| beside(&unit.path, "actions.cfg"));
+    let file = match (unit.actions.take(), usual) {
+        (Some(given), _) => Some(unit.add(&given.path, &given.bytes)),
+        (None, Some(usual)) if usual.exists() => Some(unit.read(&usual, Span::default())?),
+        (None, usual) => {
+            unit.consulted.extend(usual);
             None
         }
     };

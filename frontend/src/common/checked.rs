@@ -14,6 +14,8 @@ pub struct Checked<T> {
     pub sources: Sources,
     /// The other files that were looked for, whether or not they are there.
     pub consulted: Vec<std::path::PathBuf>,
+    /// The functions that the host of an embedded program can call.
+    pub exports: Vec<crate::Export>,
     pub(super) requests: Vec<FileRequest>,
 }
 

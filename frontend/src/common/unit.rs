@@ -4,6 +4,7 @@ use super::checked::Checked;
 use super::decode::{Decoded, EncodingWarning, decode, read_file};
 use super::diagnostic::Diagnostics;
 use super::emit::Emitter;
+use crate::{Embedding, Export};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -53,6 +54,8 @@ pub struct Unit {
     pub actions: Option<Box<crate::Input>>,
     pub options: Options,
     pub mode: Mode,
+    pub embedding: Option<Embedding>,
+    pub exports: Vec<Export>,
     pub sources: Sources,
     pub diagnostics: Diagnostics,
     pub has_syntax_errors: bool,
@@ -93,6 +96,11 @@ impl Unit {
         None
     }
 
+    /// Whether files other than the main one may be read, or even looked for.
+    pub fn may_use_files(&self) -> bool {
+        self.embedding.as_ref().is_none_or(|embedding| embedding.allows_files)
+    }
+
     pub fn is_at_prompt(&self) -> bool {
         matches!(self.mode, Mode::Prompt)
     }
@@ -121,6 +129,7 @@ impl Unit {
             sources: self.sources,
             requests: self.requests,
             consulted: self.consulted,
+            exports: self.exports,
         }
     }
 }

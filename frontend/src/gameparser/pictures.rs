@@ -5,6 +5,7 @@ use crate::common::unit::{Unit, beside};
 use image::{ImageError, ImageReader, RgbImage};
 use rustc_hash::FxHashMap;
 use std::path::Path;
+use symjit_ir::Permission;
 
 /// Pictures are shrunk to this size, which is enough for a large terminal at two pixels a cell.
 const MAX_WIDTH: u32 = 320;
@@ -17,13 +18,18 @@ pub fn load_all(unit: &mut Unit, names: &[Name]) -> Pictures {
     let mut pictures = Pictures::default();
     for name in names {
         pictures.entry(name.text.clone()).or_insert_with(|| {
-            let path = beside(&unit.path, Path::new("images").join(&*name.text));
-            unit.consulted.push(path.clone());
+            let mut path = Path::new("images").join(&*name.text);
+            let mut picture = Err(Permission::Files.refusal());
+            if unit.may_use_files() {
+                path = beside(&unit.path, path);
+                unit.consulted.push(path.clone());
+                picture = load(&path);
+            }
             let warn = |why: &String| {
                 let warning = unit.diagnostics.warning(name.span, format!("cannot show `{}`: {why}", path.display()));
                 warning.hint("the game goes on without this picture");
             };
-            load(&path).inspect_err(warn).ok()
+            picture.inspect_err(warn).ok()
         });
     }
     pictures

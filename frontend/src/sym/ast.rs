@@ -4,7 +4,7 @@ pub use crate::common::operator::Operator;
 pub use crate::common::tokens::Name;
 use num_bigint::BigInt;
 use std::ops::RangeInclusive;
-use symjit_ir::{Builtin, Span};
+use symjit_ir::{Builtin, CPointer, CScalar, Span};
 
 /// The statements of a file, a function or one part of a block.
 pub type Body = Vec<Stmt>;
@@ -80,6 +80,11 @@ pub enum StmtKind {
     },
     Function(Function),
     Class(Class),
+    /// A `%/` block. Each of its functions has a prototype.
+    Library {
+        file: crate::common::Spanned<String>,
+        functions: Vec<Function>,
+    },
 }
 
 /// What a loop gives each key or item to.
@@ -130,7 +135,40 @@ pub struct Function {
     /// Whether the parameters have a syntax error, so that calls cannot be checked.
     pub is_broken: bool,
     pub body: Body,
+    /// A C function has this in place of a body.
+    pub prototype: Option<Box<Prototype>>,
     pub span: Span,
+}
+
+/// The types of a C function.
+#[derive(Debug)]
+pub struct Prototype {
+    pub parameters: Vec<CParameter>,
+    pub result: CResult,
+}
+
+/// A parameter of a C function.
+#[derive(Debug)]
+pub struct CParameter {
+    pub ty: CType,
+    /// If it has no name, its [`Param`] is named by the text of its type.
+    pub is_named: bool,
+}
+
+/// The type of a C function's parameter, as far as it decides what an argument may be.
+#[derive(Clone, Copy, Debug)]
+pub enum CType {
+    Scalar(CScalar),
+    Pointer { pointer: CPointer, is_const: bool },
+}
+
+/// The type of a C function's result, as far as it decides what value that becomes.
+#[derive(Clone, Copy, Debug)]
+pub enum CResult {
+    Void,
+    Scalar(CScalar),
+    /// A pointer to characters, which are copied to a string.
+    Text,
 }
 
 impl Function {

@@ -9,7 +9,7 @@ use crate::common::tokens::Kind;
 use crate::common::unit::{Unit, beside};
 use rustc_hash::FxHashMap;
 use std::path::PathBuf;
-use symjit_ir::{SourceFile, Span};
+use symjit_ir::{Permission, SourceFile, Span};
 
 /// A file with statements that are yet to be put in their place.
 struct OpenFile {
@@ -34,8 +34,10 @@ struct Loader<'u> {
 /// imported one go to its module. `modules` are those that a prompt has loaded already.
 pub fn parse(unit: &mut Unit, file: &SourceFile, modules: Modules) -> Tree {
     let (path, is_at_prompt) = (unit.path.clone(), unit.is_at_prompt());
-    let asked_for = path.canonicalize().into_iter().map(|real| ((None, real), None)).collect();
-    let tree = Tree { modules, ..Tree::default() };
+    let real = unit.may_use_files().then(|| path.canonicalize().ok()).flatten();
+    let asked_for = real.into_iter().map(|real| ((None, real), None)).collect();
+    let host_functions = unit.embedding.iter().flat_map(|embedding| embedding.functions.clone()).collect();
+    let tree = Tree { modules, host_functions, ..Tree::default() };
     let mut loader = Loader { unit, tree, open: Vec::new(), asked_for, needs_prelude: false };
     loader.open(file, path, None, is_at_prompt);
     loader.place_statements();
@@ -44,8 +46,9 @@ pub fn parse(unit: &mut Unit, file: &SourceFile, modules: Modules) -> Tree {
         loader.place_statements();
     }
     use StmtKind::*;
-    let defines =
-        |it: &Stmt| matches!(it.kind, Function(_) | Class(_) | Assign { .. } | Declare { .. } | Import { .. });
+    let defines = |it: &Stmt| {
+        matches!(it.kind, Function(_) | Class(_) | Library { .. } | Assign { .. } | Declare { .. } | Import { .. })
+    };
     Tree { is_library: loader.tree.body.iter().all(defines), ..loader.tree }
 }
 
@@ -73,6 +76,10 @@ impl Loader<'_> {
                 continue;
             };
             let loaded = match &statement.kind {
+                StmtKind::Include(_) | StmtKind::Import { path: Some(_), .. } if !self.unit.may_use_files() => {
+                    self.unit.diagnostics.error(statement.span, Permission::Files.refusal());
+                    None
+                }
                 StmtKind::Include(name) => {
                     let path = beside(path, name);
                     self.tree.is_cut_short |= self.include(path, module, statement.span).is_none();

@@ -14,6 +14,7 @@ mod resolve;
 pub mod standard;
 
 use crate::common::diagnostic::counted;
+use crate::common::scanner::{continues_name, starts_name};
 use crate::common::unit::{Mode, Unit};
 use std::ops::RangeInclusive;
 use symjit_ir::{Program, SourceFile};
@@ -50,15 +51,25 @@ pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
     if matches!(unit.mode, Mode::Check) {
         resolution.advice.iter().for_each(|advice| _ = unit.diagnostics.add(advice.clone()));
     }
+    if unit.embedding.is_some() {
+        return Some(lower::lower_with_exports(&resolution, &tree.body, unit.start_program()?, &mut unit.exports));
+    }
     Some(lower::lower(&resolution, &tree.body, unit.start_program()?))
 }
 
-/// Says how many arguments a function takes, for a message.
-fn describe_arity(arity: RangeInclusive<usize>) -> String {
-    match arity.into_inner() {
+/// Whether a program can call a function of this name.
+pub fn is_name(text: &str) -> bool {
+    let is_reserved = KEYWORDS.contains(&text) || TYPE_NAMES.contains(&text);
+    text.starts_with(starts_name) && text.chars().all(continues_name) && !is_reserved
+}
+
+/// The message for a call that has `count` arguments, which the function does not take.
+pub fn wrong_count(function: &str, arity: RangeInclusive<usize>, count: usize) -> String {
+    let wanted = match arity.into_inner() {
         (least, usize::MAX) => format!("at least {}", counted(least, "argument")),
         (least, most) if least == most => counted(most, "argument"),
         (least, most) if least + 1 == most => format!("{least} or {most} arguments"),
         (least, most) => format!("{least} to {most} arguments"),
-    }
+    };
+    format!("`{function}` takes {wanted}, but got {count}")
 }

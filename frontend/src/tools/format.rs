@@ -24,7 +24,8 @@ fn format_file(file: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Strin
     }
     let mut formatter = Formatter { layout, ..Formatter::default() };
     let (mut written_to, mut open_templates) = (file.base, 0);
-    for token in tokens {
+    let mut tokens = tokens.into_iter().peekable();
+    while let Some(token) = tokens.next() {
         match token.kind {
             // The holes of a string stay as they are written.
             _ if open_templates > 0 => {
@@ -37,6 +38,12 @@ fn format_file(file: &SourceFile, diagnostics: &mut Diagnostics) -> Option<Strin
                 formatter.write(token, gap.matches('\n').count());
                 written_to = token.span.end;
             }
+        }
+        if token.kind == Kind::Text && formatter.statement.is_some_and(|first| first.text == "%/") {
+            while tokens.next_if(|token| token.kind != Kind::Mark).is_some() {}
+            let end = tokens.peek().map_or(written_to, |closer| closer.span.start);
+            formatter.write_prototypes(file.text_of(Span { start: written_to, end }));
+            written_to = end;
         }
         open_templates = open_templates + usize::from(token.starts_template()) - usize::from(token.ends_template());
     }
@@ -99,6 +106,25 @@ impl<'a> Formatter<'a> {
         self.open_brackets.extend(opens_bracket(token).then_some(self.line_indent));
         self.line_has_code |= is_code;
         self.previous = Some(token);
+    }
+
+    /// Writes all that lies between a library's name and the end of its block. That is C, so its lines are only
+    /// moved sideways together.
+    fn write_prototypes(&mut self, text: &str) {
+        let (beside_name, below) = text.split_once('\n').unwrap_or((text, ""));
+        match beside_name.trim().trim_start_matches(';').trim_start() {
+            "" => {}
+            comment if comment.starts_with(['#', '/']) => self.text += &format!("  {comment}"),
+            code => self.text += &format!("\n{INDENT}{code}"),
+        }
+        let lines = || below.trim_end().lines().map(str::trim_end).skip_while(|line| line.is_empty());
+        let indent_of = |line: &str| line.len() - line.trim_ascii_start().len();
+        let margin = lines().filter(|line| !line.is_empty()).map(indent_of).min().unwrap_or(0);
+        for line in lines() {
+            self.text.push('\n');
+            self.text.extend(line.get(margin..).filter(|rest| !rest.is_empty()).map(|rest| [INDENT, rest].concat()));
+        }
+        self.statement = None;
     }
 
     fn new_line(&mut self, first: Token, is_after_blank_line: bool) {

@@ -142,6 +142,8 @@ impl Effects {
             Op::Require(..) | Op::Checked(..) | Op::Guard(_) | Op::CheckIndex | Op::Assert(_) => {
                 return Writes::default();
             }
+            // C may write only to a list that is lent to it, and the builtin that takes that back counts as the write.
+            Op::ForeignCall(_) => return Writes::default(),
             Op::Invoke(_) => unreachable!("effects are for typed code"),
         };
         let mut writes = Writes::default();

@@ -17,7 +17,7 @@ impl RunBounds {
     pub fn of(program: &Program, graph: &CallGraph) -> RunBounds {
         let mut bounds = RunBounds { calls: SecondaryMap::new(), in_loops: SecondaryMap::new() };
         for &part in &program.top_level {
-            bounds.calls[part] = 1;
+            bounds.calls[part] = if program.dispatcher() == Some(part) { UNBOUNDED } else { 1 };
         }
         let invoked = invoked_selectors(program);
         let methods = program.tables.shapes.values().flat_map(|shape| &shape.methods);

@@ -136,11 +136,24 @@ impl Inference<'_> {
         collection.collections().map(|it| (it, self.label(it, call).filter(|_| is_keyed))).collect()
     }
 
+    /// Plain data, whose lists and dicts hold more of the same. The runtime makes those as arrays of tagged values
+    /// and as hash tables, which is how such a mixture is laid out.
+    fn outside_data(&mut self) -> Fact {
+        *self.outside_data.get_or_insert_with(|| {
+            let [lists, dicts] = [Kinds::LIST, Kinds::DICT].map(|kinds| self.lattice.container(kinds, None));
+            let data = Fact { lists: lists.into(), dicts: dicts.into(), ..Kinds::DATA.into() };
+            data.collections().for_each(|container| self.lattice.write_item(container, None, data));
+            self.lattice.write(self.lattice.contents(dicts).keys, data);
+            data
+        })
+    }
+
     fn source(&mut self, source: Source, call @ Call { args, task, .. }: Call) -> Fact {
         match source {
             Source::Whole(operand) => part(args, operand),
             Source::New(kinds) => kinds.into(),
             Source::Bytes => Kinds::NATURAL.into(),
+            Source::Data => self.outside_data(),
             Source::Computed(rule) => rule(&kinds_of(args)).into(),
             Source::Items(operand) => {
                 let has_letters = call.access != Access::Keyed || args[1].kinds.meets(Kinds::WHOLE);

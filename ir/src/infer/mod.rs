@@ -80,6 +80,8 @@ pub struct Inference<'p> {
     pub instances: PrimaryMap<InstanceId, Instance>,
     pub top_level: Vec<InstanceId>,
     pub globals: PrimaryMap<Global, CellId>,
+    /// What is known of plain data from outside the program, once any has come.
+    outside_data: Option<Fact>,
     splits: Splits,
     instances_of: SecondaryMap<FuncId, Vec<InstanceId>>,
     dependencies: PrimaryMap<FuncId, Dependencies>,
@@ -111,6 +113,7 @@ fn solve(program: &Program, splits: Splits) -> Inference<'_> {
         instances: PrimaryMap::new(),
         top_level: Vec::new(),
         globals: tables.globals.keys().map(|_| lattice.cell()).collect(),
+        outside_data: None,
         splits,
         instances_of: SecondaryMap::new(),
         dependencies: program.functions.values().map(Dependencies::of).collect(),
@@ -261,6 +264,7 @@ impl<'p> Inference<'p> {
                 }
                 result
             }
+            Op::ForeignCall(signature) => tables.signatures[signature].result_kinds().into(),
             Op::NewList => self.list_literal(&args, known),
             Op::NewDict => {
                 let labels = labels_of_literal(function, &inst.args, tables).expect("the keys are constants");

@@ -18,7 +18,8 @@ pub fn drop_dead_code(function: &mut Function) {
         Op::Const(_) | Op::Load(_) | Op::Refine(_) | Op::Is(_) | Op::Prim(_) => false,
         Op::NewList | Op::NewDict | Op::NewRecord(_) => false,
         Op::Builtin(builtin) => builtin.declaration().effect != Effect::Pure || function.can_fail(builtin, &inst.args),
-        Op::Param | Op::Call(_) | Op::Invoke(_) | Op::Store(_) | Op::Append(_) | Op::Vacate(_) => true,
+        Op::Param | Op::Call(_) | Op::Invoke(_) | Op::ForeignCall(_) => true,
+        Op::Store(_) | Op::Append(_) | Op::Vacate(_) => true,
         Op::Require(..) | Op::Checked(..) | Op::Guard(_) | Op::CheckIndex | Op::Assert(_) => true,
     });
 }

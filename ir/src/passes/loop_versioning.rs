@@ -29,8 +29,7 @@ pub fn version_loops(function: &mut Function, context @ Context { tables, option
     let (loops, homes) = (Loops::of(function, &flow), function.defining_blocks());
     let plan = |found: &Loop| {
         let mut counted = CountedLoop::of(function, &flow, &homes, found)?;
-        let calls =
-            |inst: Val| matches!(function[inst].op, Op::Call(_) | Op::Builtin(_)) && !function[homes[inst]].is_cold;
+        let calls = |inst: Val| function[inst].op.is_call() && !function[homes[inst]].is_cold;
         let size = counted.insts().count();
         // A loop that gets vector instructions has its indexes checked once already.
         if size > options.limits.largest_versioned

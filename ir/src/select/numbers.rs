@@ -3,7 +3,8 @@
 use super::Selection;
 use super::forms::Call;
 use crate::{Args, FloatOp, FloatUnary, IntOp, Op, Prim, Relation, Rep, Val};
-use symjit_runtime::{Builtin, Kinds};
+use std::ops::RangeInclusive;
+use symjit_runtime::{Builtin, CScalar, Kinds};
 
 /// The largest Int whose square is an Int.
 const LARGEST_ROOT: i64 = i64::MAX.isqrt();
@@ -145,6 +146,19 @@ impl Selection<'_, '_, '_> {
         self.guard(is_natural, call);
     }
 
+    /// Tests each bound by itself, since range analysis can often drop one.
+    fn guard_range(&mut self, number: Val, range: RangeInclusive<i64>, call: Call) {
+        if *range.start() > i64::MIN {
+            let least = self.int(*range.start());
+            let is_high_enough = self.compare(Relation::LessEqual, least, number);
+            self.guard(is_high_enough, call);
+        }
+        if *range.end() < i64::MAX {
+            let is_low_enough = self.compare_with(Relation::LessEqual, number, *range.end());
+            self.guard(is_low_enough, call);
+        }
+    }
+
     fn on_ints(&mut self, call @ Call { builtin, args, .. }: Call) -> Option<Val> {
         use Builtin::*;
         Some(match (builtin, args) {
@@ -200,6 +214,18 @@ impl Selection<'_, '_, '_> {
             (Byte, &[code]) => {
                 let byte = self.int_op_with(IntOp::And, code, u8::MAX.into());
                 self.prim(Prim::Letter, &[byte])
+            }
+            (ForeignInteger, &[number, scalar, _]) => {
+                let range = CScalar::numbered(self.function.int(scalar)?).range();
+                let [least, greatest] =
+                    [range.start(), range.end()].map(|&bound| i64::try_from(bound).unwrap_or(i64::MAX));
+                self.guard_range(number, least..=greatest, call);
+                number
+            }
+            (ForeignUnsigned, &[bits]) => {
+                let zero = self.int(0);
+                let is_natural = self.compare(Relation::LessEqual, zero, bits);
+                self.fast_path(is_natural, call, |_| bits)
             }
             (Chr, &[code]) => self.letter_of(code, call),
             (WrappingAdd | WrappingSubtract | WrappingMultiply, _) => self.prim(Prim::Int(IntOp::of(builtin)?), args),

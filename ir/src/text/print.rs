@@ -1,6 +1,6 @@
 //! Writes the text form.
 
-use super::tokens::{builtin_word, label, quote};
+use super::tokens::{builtin_word, label, quote, scalar_word};
 use crate::function::ExitKind;
 use crate::op::{Opcode, PlaceKind};
 use crate::prim::PrimKind;
@@ -10,7 +10,7 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display, Formatter};
-use symjit_runtime::Tag;
+use symjit_runtime::{CSignature, Tag};
 
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
@@ -153,6 +153,10 @@ impl<'p> Printer<'p> {
             Op::Builtin(builtin) | Op::Checked(_, builtin) | Op::Guard(builtin) => builtin_word(builtin),
             Op::Call(callee) => self.functions[callee.index()].clone(),
             Op::Invoke(selector) => self.selector(selector),
+            Op::ForeignCall(signature) => {
+                let CSignature { parameters, result } = &self.program.tables.signatures[signature];
+                format!("{}({})", scalar_word(*result), commas(parameters.iter().map(|&it| scalar_word(Some(it)))))
+            }
             Op::NewRecord(shape) => self.shapes[shape.index()].clone(),
             Op::Load(place) | Op::Store(place) => self.place(place, slots),
             Op::Is(test) | Op::Refine(test) => self.test(test),

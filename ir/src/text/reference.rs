@@ -19,7 +19,7 @@ This page is generated from the comments in `ir/src`. `UPDATE_MANUAL=1 cargo tes
 ## The text form
 
 A program starts with its stage, `general` or `typed`. Its groups, globals and shapes follow, and then its functions. A
-function's role is `top_level`, `function` or `helper`. A comment starts with `;`.
+function's role is `top_level`, `dispatcher`, `function` or `helper`. A comment starts with `;`.
 
 ```text
 typed

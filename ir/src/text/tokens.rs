@@ -71,6 +71,11 @@ pub fn name_in(label: &str) -> String {
     unquote(name).unwrap_or_else(|| name.to_owned())
 }
 
+/// The word for the type of a C function's parameter or result, such as `u8`.
+pub fn scalar_word(scalar: Option<crate::CScalar>) -> String {
+    scalar.map_or("void".to_owned(), |scalar| format!("{scalar:?}").to_lowercase())
+}
+
 /// The word for a builtin, such as `count_next` for `CountNext`.
 pub fn builtin_word(builtin: crate::Builtin) -> String {
     let mut word = String::new();

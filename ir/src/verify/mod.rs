@@ -7,7 +7,7 @@ mod structure;
 mod types;
 
 use crate::analysis::{CallGraph, DefiniteAssignment};
-use crate::{FuncId, Function, Program, Stage};
+use crate::{FuncId, Function, Program, Role, Stage};
 use std::fmt;
 use strum::{Display, EnumIter, EnumMessage, EnumString};
 use symjit_runtime::Kinds;
@@ -26,6 +26,8 @@ pub enum Rule {
     BranchTargets,
     /// A block's handler belongs to a `try` that dominates the block.
     Handlers,
+    /// Only the last part of the top level may be a dispatcher.
+    DispatcherLast,
     /// Each operation is one that the program's stage allows.
     Stage,
     /// Instructions, calls, jumps and switches have the right number of operands.
@@ -75,6 +77,9 @@ type Verdict = Result<(), Violation>;
 /// Checks every function, and the rules that concern the whole program.
 pub fn program(program: &Program) -> Verdict {
     program.functions.keys().try_for_each(|id| function(program, id))?;
+    if let Some(&function) = program.top_level.iter().rev().skip(1).find(|&&it| program[it].role == Role::Dispatcher) {
+        return Err(Violation { rule: Rule::DispatcherLast, function, detail: "another part follows it".to_owned() });
+    }
     if program.stage == Stage::Typed { assigned_globals(program) } else { Ok(()) }
 }
 

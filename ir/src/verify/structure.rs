@@ -122,6 +122,7 @@ impl Verifier<'_> {
             Op::Guard(builtin) => 1 + builtin.declaration().parameters.len(),
             Op::Call(callee) => self.program[callee].params().len(),
             Op::Invoke(selector) => 1 + self.program.tables.selectors[selector].1,
+            Op::ForeignCall(signature) => 1 + self.program.tables.signatures[signature].parameters.len(),
             Op::Load(place) => place.operands(),
             Op::Store(place) => place.operands() + 1,
             Op::Is(_) | Op::Require(..) | Op::Refine(_) => 1,

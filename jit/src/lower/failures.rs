@@ -11,7 +11,7 @@ use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use rustc_hash::FxHashMap;
 use symjit_ir::{Block, Builtin, Val};
-use symjit_runtime::native::Helper;
+use symjit_runtime::native::{Helper, layout};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum WayOut {
@@ -128,6 +128,21 @@ impl Lowering<'_> {
         self.post(&args);
         self.post_site();
         self.take(WayOut::Fail(builtin, self.function[self.block].handler));
+        self.e.switch_to_block(usual);
+    }
+
+    /// Stops the program if its host has asked for that, in code that is compiled to notice. Code that runs for
+    /// long must either jump backwards or make calls, so those are the places to look.
+    pub(super) fn poll_interrupt(&mut self) {
+        if !self.context.is_interruptible {
+            return;
+        }
+        let flag = self.e.load_runtime(I64, layout::INTERRUPT);
+        let is_set = self.e.load(I8, flag, 0);
+        let usual = self.e.branch_off(is_set, true);
+        self.post_site();
+        // No handler can catch it.
+        self.take(WayOut::Fail(Builtin::Interrupt, None));
         self.e.switch_to_block(usual);
     }
 

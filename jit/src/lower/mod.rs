@@ -4,6 +4,7 @@ mod arithmetic;
 mod assertions;
 mod emitter;
 mod failures;
+mod foreign;
 mod hash_tables;
 mod homes;
 mod loops;
@@ -13,6 +14,7 @@ mod values;
 mod vectors;
 
 use crate::symbol::{Symbol, words};
+use crate::target::Output;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlot, TrapCode, Value};
@@ -34,17 +36,19 @@ pub struct Context<'a> {
     pub program: &'a Program,
     pub heat: Heat,
     is_runtime_near: bool,
+    is_interruptible: bool,
     layouts: PrimaryMap<ShapeId, RecordLayout>,
     phases: Phases<'a>,
 }
 
 impl<'a> Context<'a> {
-    pub fn new(program: &'a Program, calls: &CallGraph, is_runtime_near: bool) -> Self {
+    pub fn new(program: &'a Program, calls: &CallGraph, output: Output) -> Self {
         let layouts = program.tables.shapes.values().map(|shape| shape.layout()).collect();
         Context {
             program,
             heat: Heat::of(program, calls),
-            is_runtime_near,
+            is_runtime_near: matches!(output, Output::Object(_)),
+            is_interruptible: output == Output::InterruptibleMemory,
             layouts,
             phases: Phases::of(program, calls),
         }
@@ -54,7 +58,11 @@ impl<'a> Context<'a> {
     pub fn lower<'b>(&'b self, symbol: Symbol, builder: FunctionBuilder<'b>) -> FunctionBuilder<'b> {
         let (mut e, args) = Emitter::new(builder, self.program, self.is_runtime_near);
         match symbol {
-            Symbol::Entry => stubs::entry(&mut e, args[0]),
+            Symbol::Entry => {
+                let parts = self.program.top_level.iter().copied();
+                stubs::entry(&mut e, args[0], parts.filter(|&part| Some(part) != self.program.dispatcher()));
+            }
+            Symbol::DispatcherEntry => stubs::entry(&mut e, args[0], self.program.dispatcher().into_iter()),
             Symbol::Function(id) => {
                 let function = &self.program[id];
                 let nest = self.heat.has_hot_code(id).then(|| LoopNest::of(function));
@@ -121,6 +129,7 @@ impl<'a> Lowering<'a> {
         }
         if function.ops().any(|op| matches!(op, Op::Call(_))) {
             this.check_stack();
+            this.poll_interrupt();
         }
         this.e.jump(this.blocks[Block::ENTRY], args);
         function.blocks.keys().for_each(|block| this.lower_block(block, plan));
@@ -191,6 +200,7 @@ impl<'a> Lowering<'a> {
             Op::Const(_) => return None,
             Op::Builtin(builtin) => Held { rep: Rep::Tagged, words: self.builtin(builtin, args), kinds: inst.ty.kinds },
             Op::Call(callee) => self.call(callee, args),
+            Op::ForeignCall(signature) => self.foreign_call(signature, args),
             Op::NewRecord(shape) => plain(Rep::Pointer, self.new_record(value, shape, rest)),
             Op::NewList => plain(Rep::Pointer, self.new_list(value, args)),
             Op::NewDict => plain(Rep::Pointer, self.new_hash_table()),
@@ -265,6 +275,9 @@ impl<'a> Lowering<'a> {
     fn exit(&mut self, exit: &Exit, plan: &LoopPlan) {
         match *exit {
             Exit::Jump(target, ref args) => {
+                if target <= self.block {
+                    self.poll_interrupt();
+                }
                 let args = self.pass(target, args);
                 self.e.jump(self.blocks[target], &args);
             }

@@ -4,14 +4,15 @@ use super::emitter::{Emitter, mailbox};
 use crate::symbol::{Symbol, builtin_signature};
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{InstBuilder, Signature, Value};
+use symjit_ir::FuncId;
 use symjit_runtime::native::Helper;
 
-/// Puts the runtime in its register, which the caller expects to get back unchanged.
-pub fn entry(e: &mut Emitter, runtime: Value) {
+/// Runs some parts of the top level with the runtime in its register, which the caller expects to get back unchanged.
+pub fn entry(e: &mut Emitter, runtime: Value, parts: impl Iterator<Item = FuncId>) {
     let (saved, leave) = (e.runtime(), e.create_block());
     let status = e.append_block_param(leave, I8);
     e.ins().set_pinned_reg(runtime);
-    for &part in &e.program.top_level {
+    for part in parts {
         let results = e.call(Symbol::Function(part), &[]);
         let (has_failed, next) = (results[results.len() - 1], e.create_block());
         e.ins().brif(has_failed, leave, &[has_failed.into()], next, &[]);

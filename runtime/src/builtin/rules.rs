@@ -101,6 +101,8 @@ rules! {
     as_int(value) { int(value.within(NATURAL | Kinds::BOOL)).when(convertible(value)) }
     as_long(value) { Kinds::LONG.when(convertible(value)) }
     as_float(value) { Kinds::FLOAT.when(convertible(value)) }
+    foreign_integer(value) { Kinds::INT.when(value.meets(Kinds::WHOLE)) }
+    unsigned(bits) { NATURAL | Kinds::LONG.when(!bits.within(NATURAL)) }
     at_least(low) { int(low.within(NATURAL)) }
 
     item(collection, key) { stored_item(collection, key) | (collection & Kinds::STR).when(key.meets(Kinds::WHOLE)) }

@@ -1,10 +1,11 @@
 //! The table of builtins, which the parent module explains.
 
 use super::Access::{Fields, InPlace, Keyed, Searching, Shifting};
-use super::Source::{Bytes, Computed, Items, Keys, New, Whole};
+use super::Source::{Bytes, Computed, Data, Items, Keys, New, Whole};
 use super::forms::*;
 use super::signature::{self, Implementation};
 use super::{Declaration, Effect, Operand, Typing, rules};
+use crate::ops::c::loans;
 use crate::ops::*;
 use crate::{Kinds, Runtime, Value};
 
@@ -311,6 +312,28 @@ builtins! {
     process {
         Writes RunProcess "process.run" run(texts, words, input) => stores(texts, New(Kinds::STR)), bulky();
     }
+    c {
+        World OpenLibrary "%/" open_library(library);
+        World FindForeign "%/" find_function(library, name);
+        World PrepareForeignCall "call" prepare_call();
+        Pure ForeignInteger "call" integer(value, scalar, subject) => kinds(rules::foreign_integer), forms(&[INT]);
+        Pure ForeignUnsigned "call" unsigned(bits) => kinds(rules::unsigned), forms(&[INT]);
+        World ForeignText "call" text_at(address);
+    }
+    loans {
+        World Lend "call" lend(value, pointer, number, subject);
+        Writes TakeBackBools "call" take_back(list, number) => stores(list, New(Kinds::BOOL));
+        Writes TakeBackInts "call" take_back(list, number) => stores(list, New(Kinds::INT));
+        Writes TakeBackUnsigned "call" take_back(list, number) => stores(list, New(Kinds::NATURAL.or(Kinds::LONG)));
+        Writes TakeBackFloats "call" take_back(list, number) => stores(list, New(Kinds::FLOAT));
+        Writes TakeBackAddresses "call" take_back(list, number) => stores(list, New(Kinds::INT.or(Kinds::NULL)));
+    }
+    embedder {
+        World CallHost "call" call_function(function, arguments) => gives(Data);
+        World CalledExport "call" called_export();
+        World ArgumentFromHost "call" argument(index) => gives(Data);
+        World ResultToHost "call" give_result(result);
+    }
     inspect {
         Pure Inspect "str" inspect(value);
         Pure JoinFlat "*" join_flat(list, separator);
@@ -335,6 +358,7 @@ builtins! {
         World Exit "exit" exit(status);
         World Clock "clock" clock();
         World Sleep "sleep" sleep(seconds);
+        World Interrupt "interrupt" interrupt();
     }
     errors {
         World Raise "error" raise(message);

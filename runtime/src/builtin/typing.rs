@@ -51,6 +51,8 @@ pub enum Source {
     New(Kinds),
     /// New Ints from 0 to 255. A list that gets no other items keeps each in a byte.
     Bytes,
+    /// New plain data from outside the program. All its lists are in one group, and so are all its dicts.
+    Data,
     /// New values whose kinds depend on those of the operands.
     Computed(KindRule),
 }

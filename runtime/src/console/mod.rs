@@ -5,6 +5,7 @@ mod outbox;
 use crate::{Cause, Fault, Host, Outcome, Stream, describe_io_error, os_text};
 use outbox::Outbox;
 use std::io::{self, ErrorKind};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// How many bytes have gone to a stream. The counts differ while a restarted program repeats itself.
 #[derive(Clone, Copy, Default)]
@@ -33,6 +34,9 @@ pub(crate) struct Console {
     pub is_terminal: bool,
     /// Whether the program has been given a string with escapes; see [`os_text`].
     pub has_escapes: bool,
+    /// Writes out what C has printed, once a library is open. That is older than all in the outbox, which is
+    /// emptied before each call of C.
+    pub flush_c_output: Option<fn()>,
     outbox: Outbox,
     /// Indexed by [`Stream`].
     progress: [Progress; 2],
@@ -43,6 +47,7 @@ impl Console {
         Console {
             is_terminal: host.is_terminal(Stream::Output),
             has_escapes: false,
+            flush_c_output: None,
             outbox: Outbox::new(host.owns_process()),
             host,
             progress: Default::default(),
@@ -99,6 +104,15 @@ impl Console {
         }
     }
 
+    /// The number of bytes that have been printed but not yet written.
+    pub fn pending_count(&self) -> &AtomicUsize {
+        self.outbox.count()
+    }
+
+    pub fn has_pending_output(&self) -> bool {
+        self.pending_count().load(Ordering::Relaxed) > 0
+    }
+
     /// Writes the pending output. A restarted program leaves that to the flush at which it would
     /// have gone without a guess, which comes after the program has caught up.
     pub fn flush(&mut self) -> Outcome<()> {
@@ -114,6 +128,10 @@ impl Console {
     /// Writes the pending output and then `more`. No handler can catch a failure here, so none is
     /// ever replayed.
     fn send(&mut self, more: &[&[u8]]) -> Outcome<()> {
+        self.flush_c_output.inspect(|flush| flush());
+        if more.is_empty() && !self.has_pending_output() {
+            return Ok(());
+        }
         let outcome = self.outbox.drain(|pending| {
             let mut parts = std::iter::once(pending).chain(more.iter().copied()).filter(|part| !part.is_empty());
             parts.try_for_each(|part| self.host.write(Stream::Output, part))

@@ -68,6 +68,12 @@ impl Outbox {
         self.own.as_deref().unwrap_or(&RESCUED)
     }
 
+    /// How many bytes it holds. The count stays at one address as long as the buffer exists.
+    #[inline(always)]
+    pub fn count(&self) -> &AtomicUsize {
+        &self.shared().len
+    }
+
     /// Adds the parts, if there is room for them all.
     #[inline(always)]
     pub fn put(&mut self, parts: [&[u8]; 2]) -> bool {

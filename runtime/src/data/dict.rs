@@ -149,6 +149,11 @@ impl Dict {
         std::iter::successors(self.seek(0), move |number| self.seek(number + 1))
     }
 
+    /// The keys and values, in order. The keys are the dict's own, and must not be changed.
+    pub fn entries(self) -> impl Iterator<Item = (Key, Value)> {
+        self.numbers().map(move |number| (self.key(number), self.value(number)))
+    }
+
     /// A new dict with the same entries. Nothing can change a stored key, so the two share those.
     pub(crate) fn copy(self, rt: &mut Runtime) -> Outcome<Dict> {
         let address = match self.sort() {

@@ -54,6 +54,11 @@ impl Long {
         long
     }
 
+    /// The number in decimal.
+    pub fn to_decimal(self) -> String {
+        self.get().to_big().to_string()
+    }
+
     pub(crate) fn small(rt: &mut Runtime, number: i128) -> Outcome<Long> {
         let header = || Header::new(Tag::Long, 0, 0);
         // SAFETY: the cell has the size of a Long. Writing it whole drops nothing that was there.

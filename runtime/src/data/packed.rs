@@ -36,7 +36,7 @@ impl Packed {
         Some(Packed(items << Packed::LENGTH_BITS | (len - 1) as u64))
     }
 
-    pub(crate) fn items(self) -> impl ExactSizeIterator<Item = Value> {
+    pub fn items(self) -> impl ExactSizeIterator<Item = Value> {
         let len = self.0 as usize % Packed::LONGEST + 1;
         let (width, items) = (Packed::width(len), self.0 >> Packed::LENGTH_BITS);
         let item = move |later: u32| (items >> (later * width) & ((1 << width) - 1)) as i64 - Packed::bias(len);

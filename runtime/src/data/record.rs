@@ -48,7 +48,7 @@ impl Record {
     }
 
     /// The name and value of each field of an object, however the engine has laid them out.
-    pub(crate) fn members(self, rt: &Runtime) -> impl Iterator<Item = (&str, Value)> {
+    pub fn members(self, rt: &Runtime) -> impl Iterator<Item = (&str, Value)> {
         rt.image.shapes[self.shape() as usize].members.iter().map(move |member| {
             let field = (self.address() + member.offset as usize) as *const u8;
             // SAFETY: the image describes the record, and every field has a value before a program can pass it on.

@@ -10,6 +10,8 @@ pub use crate::data::hash_table::offsets as hash_table;
 
 pub const STACK_LIMIT: usize = offset_of!(Runtime, stack_limit);
 pub const MAILBOX: usize = offset_of!(Runtime, mailbox);
+pub const INTERRUPT: usize = offset_of!(Runtime, interrupt);
+pub const C_CALL_GATE: usize = offset_of!(Runtime, c_call_gate);
 pub const NO_ITEMS: usize = offset_of!(Runtime, no_items);
 pub const LETTERS: usize = offset_of!(Runtime, letters) + Letters::BYTES_OFFSET;
 pub const LETTERS_BY_CODE: usize = offset_of!(Runtime, letters) + Letters::BY_CODE_OFFSET;

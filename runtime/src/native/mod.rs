@@ -22,9 +22,12 @@ const MISUSE: i32 = 2;
 /// is that of [`Tag::Unset`], so the result is still a valid [`crate::Value`].
 pub const FAILED: u64 = 0x100 | Tag::Unset as u64;
 
-/// A compiled program. Its entry gives zero when it reaches its end.
+/// A way into compiled code. It gives zero when it reaches its end.
+pub type Entry = unsafe extern "C" fn(&mut Runtime) -> u8;
+
+/// A compiled program.
 pub struct Version {
-    pub entry: unsafe extern "C" fn(&mut Runtime) -> u8,
+    pub entry: Entry,
     pub image: Image,
 }
 
@@ -59,21 +62,32 @@ pub unsafe fn run(
     }
 }
 
+/// Runs a program's top level.
+///
 /// # Safety
 /// The entry was compiled for its image and for this runtime, which is new or has just restarted.
-unsafe fn run_version(machine: &mut Machine, Version { entry, image }: Version) -> Result<(), Failure> {
+pub unsafe fn run_version(machine: &mut Machine, Version { entry, image }: Version) -> Result<(), Failure> {
     let global_count = image.globals as usize;
     // SAFETY: the caller vouches for the image, and compiled code keeps the contract for handles.
     let constants = unsafe { machine.load(image) }.to_vec();
-    let globals = match machine.replace_statics(global_count + constants.len()) {
-        Ok(statics) => {
-            statics[global_count..].copy_from_slice(&constants);
-            statics[..global_count].as_ptr_range()
-        }
+    match machine.replace_statics(global_count + constants.len()) {
+        Ok(statics) => statics[global_count..].copy_from_slice(&constants),
         Err(fault) => return Err(Failure::new(fault, &[], &machine.runtime().image)),
-    };
+    }
+    let globals = machine.globals();
     // SAFETY: the statics stay mapped until the next version, and the caller vouches for the entry.
     unsafe { machine.run(globals, |rt| entry(rt) == 0) }
+}
+
+/// Runs a program's dispatcher, on the state that its top level and earlier calls have left.
+///
+/// # Safety
+/// [`run_version`] has run the top level of the same typed program on this machine, to its end.
+#[inline]
+pub unsafe fn dispatch(machine: &mut Machine, dispatcher: Entry) -> Result<(), Failure> {
+    let globals = machine.globals();
+    // SAFETY: the statics are those of the top level, and the caller vouches for the entry.
+    unsafe { machine.run_again(globals, |rt| dispatcher(rt) == 0) }
 }
 
 /// Reports a failure on standard error, and gives the exit status.
@@ -87,7 +101,7 @@ pub fn conclude(outcome: Result<(), Failure>) -> u8 {
 /// A [`Version`] as it lies in an object file.
 #[repr(C)]
 pub struct StoredVersion {
-    entry: unsafe extern "C" fn(&mut Runtime) -> u8,
+    entry: Entry,
     image: *const u8,
     image_size: usize,
 }

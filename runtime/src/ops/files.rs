@@ -5,13 +5,19 @@ use super::io;
 use crate::files::{self, Purpose};
 use crate::heap::Heap;
 use crate::input::{Input, PIECE_SIZE};
-use crate::{Fault, Outcome, Runtime, Str, describe_io_error, os_text};
+use crate::{Fault, Outcome, Permission, Runtime, Str, describe_io_error, os_text};
 use std::fs::{self, File};
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// The file that a program names, if it may use files. Every builtin that uses one gets its path here.
+pub fn system_path(rt: &Runtime, path: Str) -> Outcome<PathBuf> {
+    rt.settings.permissions.require(Permission::Files)?;
+    Ok(os_text::path(path.text()))
+}
 
 pub fn read_file(rt: &mut Runtime, path: Str) -> Outcome<Str> {
-    let (name, path) = (describe(rt, path), os_text::path(path.text()));
+    let (name, path) = (describe(rt, path), system_path(rt, path)?);
     if ask(rt, || is_standard_input(&path))? {
         return io::read_all(rt);
     }
@@ -30,7 +36,7 @@ pub fn decode_whole(rt: &mut Runtime, bytes: Vec<u8>, name: &str) -> Outcome<Str
 /// There is no file if the path means the program's own input.
 pub fn open_to_read(rt: &Runtime, path: Str) -> Outcome<(Option<File>, String)> {
     rt.journal.stop_guessing()?;
-    let (name, path) = (describe(rt, path), os_text::path(path.text()));
+    let (name, path) = (describe(rt, path), system_path(rt, path)?);
     let file = (!is_standard_input(&path)).then(|| File::open(&path)).transpose();
     Ok((file.map_err(|error| refusal("read", &name, error))?, name))
 }
@@ -79,7 +85,7 @@ fn save_text(rt: &mut Runtime, path: Str, text: Str, write: Writer) -> Outcome<(
 
 /// Has `write` put `contents` in a file, unless that is one of the program's own streams.
 pub fn save(rt: &mut Runtime, path: Str, contents: &[u8], write: Writer) -> Outcome<()> {
-    let (name, path) = (describe(rt, path), os_text::path(path.text()));
+    let (name, path) = (describe(rt, path), system_path(rt, path)?);
     let descriptor = || files::own_descriptor(&path).and_then(|it| u8::try_from(it).ok());
     match rt.journal.once(|| Ok(Vec::from_iter(descriptor())))?.first().map(|&it| it.into()) {
         Some(libc::STDOUT_FILENO) => return rt.console.print_raw(contents).and_then(|()| rt.console.flush()),
@@ -92,7 +98,8 @@ pub fn save(rt: &mut Runtime, path: Str, contents: &[u8], write: Writer) -> Outc
 }
 
 pub fn file_exists(rt: &mut Runtime, path: Str) -> Outcome<bool> {
-    ask(rt, || fs::metadata(os_text::path(path.text())).is_ok())
+    let path = system_path(rt, path)?;
+    ask(rt, || fs::metadata(path).is_ok())
 }
 
 /// Asks the file system a question, through the journal.

@@ -1,8 +1,8 @@
 //! Folders, and what can be done with a file without opening it.
 
-use super::files::{describe, refusal};
+use super::files::{describe, refusal, system_path};
 use super::system::os_string;
-use crate::{List, Outcome, Runtime, Str, os_text};
+use crate::{List, Outcome, Runtime, Str};
 use std::ffi::OsString;
 use std::fs::{self, DirEntry};
 use std::io::{self, ErrorKind};
@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 /// Does something with a path, and names the `action` and the path if that fails.
 fn act_on<T>(rt: &Runtime, action: &str, path: Str, act: impl FnOnce(PathBuf) -> io::Result<T>) -> Outcome<T> {
     rt.journal.stop_guessing()?;
-    act(os_text::path(path.text())).map_err(|error| refusal(action, &describe(rt, path), error))
+    act(system_path(rt, path)?).map_err(|error| refusal(action, &describe(rt, path), error))
 }
 
 fn entries(folder: &Path) -> io::Result<Vec<DirEntry>> {
@@ -31,7 +31,7 @@ pub fn list(rt: &mut Runtime, names: List, folder: Str) -> Outcome<()> {
 
 pub fn walk(rt: &mut Runtime, paths: List, top: Str) -> Outcome<()> {
     rt.journal.stop_guessing()?;
-    let (mut folders, mut files) = (vec![os_text::path(top.text())], Vec::new());
+    let (mut folders, mut files) = (vec![system_path(rt, top)?], Vec::new());
     while let Some(folder) = folders.pop() {
         for entry in entries(&folder).map_err(|error| refusal("list", &format!("\"{}\"", folder.display()), error))? {
             match (entry.file_type(), entry.path()) {
@@ -70,6 +70,6 @@ pub fn remove(rt: &mut Runtime, path: Str) -> Outcome<()> {
 }
 
 pub fn rename(rt: &mut Runtime, old: Str, new: Str) -> Outcome<()> {
-    let action = format!("rename {} to", describe(rt, old));
-    act_on(rt, &action, new, |new| fs::rename(os_text::path(old.text()), new))
+    let (action, old) = (format!("rename {} to", describe(rt, old)), system_path(rt, old)?);
+    act_on(rt, &action, new, |new| fs::rename(old, new))
 }

@@ -1,29 +1,32 @@
 //! Running other programs.
 
 use super::files::{decode_whole, describe, refusal};
-use super::io;
+use super::{io, system};
 use crate::builtin::Parameter;
 use crate::fault::fail;
 use crate::input::PIECE_SIZE;
 use crate::platform::signals::SIGNAL_STATUS_BASE;
-use crate::{Fault, List, Outcome, Runtime, Str, os_text};
+use crate::{Fault, List, Outcome, Permission, Runtime, Str, os_text};
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
 use std::os::fd::OwnedFd;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
+use std::time::Duration;
 
 /// Runs a program to its end and gives its status. Its output and its errors are appended to `texts`.
 pub fn run(rt: &mut Runtime, texts: List, words: List, input: Str) -> Outcome<usize> {
-    if !rt.settings.allows_processes {
-        fail!("the host of this script has not allowed it to use `process`");
-    }
+    rt.settings.permissions.require(Permission::Processes)?;
     let (mut command, name) = command_of(rt, words)?;
     rt.journal.stop_guessing()?;
     rt.console.flush()?;
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().map_err(|error| refusal("run", &name, error))?;
-    let outputs = converse(rt, &mut child, input.bytes(), &name).inspect_err(|_| _ = child.kill());
+    let outputs = converse(rt, &mut child, input.bytes(), &name);
+    let outputs = outputs.and_then(|outputs| await_end(rt, &mut child).map(|()| outputs));
+    if outputs.is_err() {
+        let _ = child.kill();
+    }
     let ending = child.wait().map_err(|error| refusal("wait for", &name, error));
     for output in outputs? {
         let text = decode(rt, output, &format!("the output of {name}"))?;
@@ -31,6 +34,19 @@ pub fn run(rt: &mut Runtime, texts: List, words: List, input: Str) -> Outcome<us
     }
     let ending = ending?;
     Ok(ending.code().or(ending.signal().map(|signal| SIGNAL_STATUS_BASE + signal)).unwrap_or_default() as usize)
+}
+
+/// Waits in a way that the host can interrupt, if it may want to. A child can outlive its pipes.
+fn await_end(rt: &Runtime, child: &mut Child) -> Outcome<()> {
+    /// Most children end just after closing their pipes, so the waits start this short.
+    const FIRST_WAIT: Duration = Duration::from_micros(50);
+    let Some(longest) = rt.longest_wait() else { return Ok(()) };
+    let mut wait = FIRST_WAIT;
+    while let Ok(None) = child.try_wait() {
+        system::wait(rt, wait)?;
+        wait = longest.min(2 * wait);
+    }
+    Ok(())
 }
 
 /// The command that some words spell, and what messages call it.
@@ -71,8 +87,8 @@ fn converse(rt: &mut Runtime, child: &mut Child, mut input: &[u8], name: &str) -
         let readable = sources.iter().flatten().map(|pipe| PollFd::new(pipe, PollFlags::IN));
         let mut awaited: Vec<PollFd> =
             readable.chain(feed.iter().map(|pipe| PollFd::new(pipe, PollFlags::OUT))).collect();
-        match poll(&mut awaited, None) {
-            _ if rt.console.is_interrupted() => return Err(Fault::interrupted()),
+        match poll(&mut awaited, rt.longest_wait().and_then(|wait| wait.try_into().ok()).as_ref()) {
+            _ if rt.is_interrupted() => return Err(Fault::interrupted()),
             Ok(_) | Err(Errno::INTR) => {}
             Err(error) => return Err(broken(error)),
         }

@@ -1,10 +1,10 @@
 //! The process and its surroundings.
 
 use crate::fault::fail;
-use crate::{Cause, Fault, List, Outcome, Runtime, Str, os_text, platform};
+use crate::{Cause, Fault, List, Outcome, Permission, Runtime, Str, os_text, platform};
 use std::borrow::Cow;
 use std::convert::Infallible;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub fn arguments(rt: &mut Runtime, list: List) -> Outcome<List> {
     for argument in rt.settings.arguments.clone() {
@@ -25,6 +25,7 @@ pub fn chosen_test(rt: &mut Runtime) -> i64 {
 }
 
 pub fn environment(rt: &mut Runtime, name: Str) -> Outcome<Option<Str>> {
+    rt.settings.permissions.require(Permission::Environment)?;
     let is_name = !name.text().is_empty() && !name.text().contains(['=', '\0']);
     // A host that embeds symjit may change the environment during a run. The journal holds the
     // value behind an equals sign, so that an empty value differs from none.
@@ -51,15 +52,25 @@ pub fn sleep(rt: &mut Runtime, seconds: f64) -> Outcome<()> {
         fail!("cannot sleep for {} seconds", super::display::float_text(seconds));
     };
     rt.console.flush()?;
-    let wait = || {
-        let mut rest = duration;
-        while let Some(unslept) = platform::sleep(rest) {
-            if rt.console.is_interrupted() {
-                return Err(Fault::interrupted());
-            }
-            rest = unslept;
+    let mut journal = std::mem::take(&mut rt.journal);
+    let outcome = journal.once(|| wait(rt, duration).map(|()| Vec::new()));
+    rt.journal = journal;
+    outcome.map(drop)
+}
+
+/// Waits so long, unless the program is interrupted.
+pub fn wait(rt: &Runtime, duration: Duration) -> Outcome<()> {
+    let started = Instant::now();
+    while let Some(rest) = duration.checked_sub(started.elapsed()).filter(|rest| !rest.is_zero()) {
+        platform::sleep(rt.longest_wait().map_or(rest, |longest| rest.min(longest)));
+        if rt.is_interrupted() {
+            return Err(Fault::interrupted());
         }
-        Ok(Vec::new())
-    };
-    rt.journal.once(wait).map(drop)
+    }
+    Ok(())
+}
+
+/// Compiled code calls this when it finds the flag in the settings set.
+pub fn interrupt(_: &mut Runtime) -> Outcome<Infallible> {
+    Err(Fault::interrupted())
 }

@@ -3,10 +3,10 @@
 use super::display::{float_text, quote};
 use crate::builtin::Parameter;
 use crate::fault::fail;
-use crate::{Fault, Outcome, Runtime, Str, Tag, Value};
+use crate::{Fault, Outcome, Permission, Runtime, Str, Tag, Value};
 use jiff::Timestamp;
 use jiff::fmt::strtime::{BrokenDownTime, Config, PosixCustom};
-use jiff::tz::{Offset, TimeZone};
+use jiff::tz::{Offset, TimeZone, TimeZoneDatabase};
 
 /// A Float of today's size has no finer steps than about a quarter of one of these.
 const MICROSECONDS_PER_SECOND: f64 = 1e6;
@@ -25,11 +25,21 @@ pub fn now(rt: &mut Runtime) -> Outcome<f64> {
     rt.journal.once_for_float(|| seconds_of(Timestamp::now()))
 }
 
+/// The system's time zones, or for a program that may not use files, those that it carries.
+fn zones(rt: &Runtime) -> TimeZoneDatabase {
+    if rt.settings.permissions.allow(Permission::Files) { jiff::tz::db().clone() } else { TimeZoneDatabase::bundled() }
+}
+
 /// The zone with this name, or the local one for NULL.
 fn zone_named(rt: &Runtime, name: Value) -> Outcome<TimeZone> {
-    match Str::accept(name).map(|name| TimeZone::get(name.text())) {
+    match Str::accept(name).map(|name| zones(rt).get(name.text())) {
         Some(Ok(zone)) => Ok(zone),
-        None if name.tag() == Tag::Null => Ok(TimeZone::system()),
+        None if name.tag() == Tag::Null && rt.settings.permissions.allow(Permission::Environment) => {
+            Ok(TimeZone::system())
+        }
+        None if name.tag() == Tag::Null => {
+            fail!("{}, which has the local time zone; name a zone, such as \"UTC\"", Permission::Environment.refusal())
+        }
         _ => fail!("there is no time zone {}; a zone is \"UTC\", or a name such as \"Asia/Tokyo\"", quote(rt, name)),
     }
 }
@@ -57,7 +67,7 @@ pub fn format(rt: &mut Runtime, seconds: f64, pattern: Str, zone: Value) -> Outc
 
 pub fn parse(rt: &mut Runtime, text: Str, pattern: Str, zone: Value) -> Outcome<f64> {
     let zone = zone_named(rt, zone)?;
-    let time = read_fields(text.text(), pattern.text()).and_then(|fields| resolve(fields, &zone));
+    let time = read_fields(text.text(), pattern.text()).and_then(|fields| resolve(fields, &zone, &zones(rt)));
     time.map_err(|error| {
         let [text, pattern] = [text, pattern].map(|it| quote(rt, it.into()));
         Fault::error(format_args!("cannot read {text} as a time like {pattern}: {error}"))
@@ -76,10 +86,10 @@ fn read_fields(text: &str, pattern: &str) -> Result<BrokenDownTime, jiff::Error>
     })
 }
 
-fn resolve(mut fields: BrokenDownTime, zone: &TimeZone) -> Result<f64, jiff::Error> {
+fn resolve(mut fields: BrokenDownTime, zone: &TimeZone, zones: &TimeZoneDatabase) -> Result<f64, jiff::Error> {
     if fields.year() == Some(LAST_YEAR) {
         fields.set_year(Some(LAST_YEAR - CYCLE_YEARS))?;
-        return Ok(resolve(fields, zone)? + CYCLE_SECONDS);
+        return Ok(resolve(fields, zone, zones)? + CYCLE_SECONDS);
     }
     // A year or a month by itself stands for its first day.
     if fields.day().is_none() && fields.day_of_year().is_none() && fields.weekday().is_none() {
@@ -88,7 +98,7 @@ fn resolve(mut fields: BrokenDownTime, zone: &TimeZone) -> Result<f64, jiff::Err
     }
     let time = match fields.iana_time_zone() {
         _ if fields.offset().is_some() || fields.timestamp().is_some() => fields.to_timestamp(),
-        Some(_) => Ok(fields.to_zoned_datetime()?.timestamp()),
+        Some(_) => Ok(fields.to_zoned_datetime_with(zones)?.timestamp()),
         None => zone.to_timestamp(fields.to_datetime()?),
     };
     time.map(seconds_of)

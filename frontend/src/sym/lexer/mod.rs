@@ -1,6 +1,7 @@
 //! Sym's tokens. The lexer knows where statements start, because block marks exist only there.
 
 mod operator_words;
+mod prototypes;
 mod templates;
 
 pub use operator_words::OPERATOR_WORDS;
@@ -23,7 +24,7 @@ const SYMBOLS: &[&str] = &[
 ];
 
 /// The marks that open blocks. No expression contains one, so they also show that a bracket was left open.
-const BLOCK_OPENERS: &[&str] = &["?/", "|/", "../", "$/", "@/", "!/"];
+const BLOCK_OPENERS: &[&str] = &["?/", "|/", "../", "$/", "@/", "!/", "%/"];
 const STATEMENT_MARKS: &[&str] = &["<<<", "<<", ">>", "<--", "-->", "+/"];
 
 /// Each spelling that may follow a backslash, and the mark that it stands for.
@@ -39,6 +40,7 @@ const CLOSERS: &[(&str, &str)] = &[
     ("@", "\\@"),
     ("!/", "\\!/"),
     ("!", "\\!"),
+    ("%", "\\%"),
 ];
 
 /// A closing bracket looks through this many open ones for its partner. The bound keeps lexing linear.
@@ -147,7 +149,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
             '0'..='9' => self.number(),
             '\\' => self.closer(),
             _ if starts_name(first) => self.word(),
-            _ if self.last.is_none() && self.eat_mark() => self.scanner.push(Kind::Mark),
+            _ if self.last.is_none() && self.eat_mark() => self.mark(),
             '$' if self.scanner.eat("$\"") => self.piece(self.scanner.span()),
             '$' if self.scanner.rest().starts_with("$(") => self.lambda_sign(),
             '+' | '-' if self.eat_step() => self.scanner.push(Kind::Fixed),
@@ -200,6 +202,13 @@ impl<'a, 'd> Lexer<'a, 'd> {
         self.scanner.eat_any(BLOCK_OPENERS).or_else(|| self.scanner.eat_any(STATEMENT_MARKS)).is_some()
     }
 
+    fn mark(&mut self) {
+        self.scanner.push(Kind::Mark);
+        if self.scanner.text() == "%/" {
+            self.prototypes();
+        }
+    }
+
     /// Takes `++` or `--` at the end of a statement. Before an operand they are two signs.
     fn eat_step(&mut self) -> bool {
         let after = self.scanner.rest().get(2..).unwrap_or("").trim_start_matches(is_blank);
@@ -223,7 +232,7 @@ impl<'a, 'd> Lexer<'a, 'd> {
             None => {
                 let hint = match self.is_in_hole() {
                     true => "a hole holds plain code, so its quotes need no backslashes",
-                    false => "blocks end with `\\?`, `\\|`, `\\..`, `\\$`, `\\@` or `\\!`",
+                    false => "blocks end with `\\?`, `\\|`, `\\..`, `\\$`, `\\@`, `\\!` or `\\%`",
                 };
                 self.scanner.reject_start(1, "this backslash starts no block mark").hint(hint);
             }

@@ -5,10 +5,10 @@ use crate::common::conditions::LowerCondition;
 use crate::common::diagnostic::counted;
 use crate::common::emit::CALL;
 use crate::sym::ast::{Expr, ExprKind, Link, Name};
-use crate::sym::describe_arity;
 use crate::sym::library::{self, Entry};
 use crate::sym::resolve::{Binding, RoutineId, Storage};
 use crate::sym::standard::Intrinsic;
+use crate::sym::wrong_count;
 use symjit_ir::{Builtin, Kinds, Span, Test, Val};
 
 /// What a call needs of its callee, which is evaluated before the arguments.
@@ -17,6 +17,8 @@ enum Callee {
     Known(RoutineId, Option<Val>),
     Builtin(&'static Entry),
     Intrinsic(Intrinsic),
+    /// A function of the host, by its index.
+    Host(usize),
     Value(Val),
     /// A variable that hides a builtin only while it holds a function.
     Either(Val, &'static Entry),
@@ -62,6 +64,7 @@ impl Lowerer<'_, '_> {
             (Binding::Method(method), _) => Callee::Known(method, Some(self.this())),
             (Binding::Builtin(entry), _) => Callee::Builtin(entry),
             (Binding::Intrinsic(intrinsic), _) => Callee::Intrinsic(intrinsic),
+            (Binding::Host(index), _) => Callee::Host(index),
             (Binding::Variable(id), hidden) => match (self.resolution.variables[id].function, hidden) {
                 // At a prompt, the global may still hold what an earlier entry left there.
                 (Some(_), _) if self.is_at_prompt && self.resolution.variables[id].storage == Storage::Global => {
@@ -87,7 +90,7 @@ impl Lowerer<'_, '_> {
             let function = self.function(routine, args.len());
             return self.emitter.call(function, &[first.as_slice(), args].concat());
         }
-        self.emitter.fail(&format!("`{}` takes {}, but got {}", self.title(routine), describe_arity(arity), args.len()))
+        self.emitter.fail(&wrong_count(&self.title(routine), arity, args.len()))
     }
 
     fn apply(&mut self, callee: Callee, args: &[Val]) -> Val {
@@ -98,6 +101,7 @@ impl Lowerer<'_, '_> {
                 self.emitter.fail(&format!("`{name}({parameters})` cannot take {}", counted(args.len(), "argument")))
             }
             Callee::Intrinsic(intrinsic) => self.call_intrinsic(intrinsic, args),
+            Callee::Host(index) => self.call_host(index, args),
             Callee::Value(function) => self.emitter.invoke(CALL, &[&[function], args].concat()),
             Callee::Either(value, entry) => {
                 let join = self.emitter.new_join(Kinds::VALUE);

@@ -39,7 +39,7 @@ impl<'t> Lowerer<'_, 't> {
             Some(class) => format!("{}.{name}", self.resolution.classes[class.id].syntax.name),
             None => self.title(id),
         };
-        let role = if self.resolution.is_standard(id) { Role::Helper } else { Role::User };
+        let role = if self.resolution.is_users_own(id) { Role::User } else { Role::Helper };
         self.pending.push_back(version);
         *self.functions.entry(version).or_insert(self.emitter.declare(&full_name, role, name.span))
     }
@@ -145,6 +145,9 @@ impl<'t> Lowerer<'_, 't> {
         let syntax = self.syntax(id);
         let routine = &resolution.routines[id];
         let (function, title) = (self.function(id, arity), self.title(id));
+        if let Some(prototype) = &syntax.prototype {
+            return self.define_foreign_function(function, syntax, prototype);
+        }
         let outer = self.emitter.begin_function(function);
         self.frame = Frame {
             routine: id,

@@ -5,7 +5,9 @@ mod classes;
 mod depth;
 mod expressions;
 mod fields;
+mod foreign;
 mod functions;
+mod host;
 mod library;
 mod modules;
 mod ranges;
@@ -15,6 +17,7 @@ mod variables;
 use super::ast::Stmt;
 use super::modules::ModuleId;
 use super::resolve::{ClassId, Resolution, RoutineId, Storage, VarId};
+use crate::Export;
 use crate::common::emit::{Emitter, Lower};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
@@ -35,6 +38,8 @@ enum ShapeKey {
         captures: Vec<CaptureKey>,
     },
     Builtin(&'static str),
+    /// A function of the host, by its index.
+    Host(usize),
 }
 
 /// Identifies a captured variable by the offset of its definition, and says how it is held.
@@ -117,13 +122,23 @@ pub fn lower_with_calls(
 ) -> Program {
     let mut shape_cache = ShapeCache::default();
     let mut lowerer = Lowerer::new(resolution, emitter, &mut shape_cache);
-    // The tools report on all the user's functions, but of the standard ones only those that are used count.
-    for routine in resolution.functions().filter(|&routine| !resolution.is_standard(routine)) {
-        lowerer.function(routine, resolution.routines[routine].params.len());
-    }
-    lowerer.top_level(body);
+    lowerer.whole_program(body);
     let callees: Vec<FuncId> = callees.iter().map(|&routine| lowerer.function(routine, 0)).collect();
     epilogue(&mut lowerer.emitter, &callees);
+    lowerer.finish()
+}
+
+/// Lowers a whole program with a dispatcher, through which its host can call the functions that go in `exports`.
+pub fn lower_with_exports(
+    resolution: &Resolution,
+    body: &[Stmt],
+    emitter: Emitter,
+    exports: &mut Vec<Export>,
+) -> Program {
+    let mut shape_cache = ShapeCache::default();
+    let mut lowerer = Lowerer::new(resolution, emitter, &mut shape_cache);
+    lowerer.whole_program(body);
+    *exports = lowerer.define_dispatcher();
     lowerer.finish()
 }
 
@@ -150,6 +165,15 @@ impl<'r, 't> Lowerer<'r, 't> {
             frame: Frame::default(),
             is_at_prompt: false,
         }
+    }
+
+    fn whole_program(&mut self, body: &[Stmt]) {
+        let resolution = self.resolution;
+        // The tools report on all the user's functions, but of the others only those that are used count.
+        for routine in resolution.functions().filter(|&routine| resolution.is_users_own(routine)) {
+            self.function(routine, resolution.routines[routine].params.len());
+        }
+        self.top_level(body);
     }
 
     fn top_level(&mut self, body: &[Stmt]) {

@@ -77,6 +77,7 @@ impl Lowerer<'_, '_> {
                 self.import(module)
             }
             StmtKind::Function(Function { head, .. }) => _ = self.closure_in_place(&head.name),
+            StmtKind::Library { file, functions } => self.open_library(file, functions),
             StmtKind::Import { .. } | StmtKind::Include(_) | StmtKind::Class(_) => {}
         }
     }

@@ -125,6 +125,7 @@ impl Lowerer<'_, '_> {
             }
             Binding::Method(method) => self.bound_method(method),
             Binding::Builtin(entry) => self.builtin_value(entry),
+            Binding::Host(index) => self.host_function_value(index),
             Binding::Predefined(number) => self.emitter.float(number),
             Binding::Class(_) | Binding::Module(..) | Binding::Intrinsic(_) => unreachable!("`{name}` is no value"),
         };

@@ -19,6 +19,7 @@ impl<'a> Parser<'a, '_> {
                 "!/" => self.block(&["\\!", "\\!/"], Self::try_statement),
                 "$/" => self.function().map(StmtKind::Function),
                 "@/" => self.class().map(StmtKind::Class),
+                "%/" => self.library(),
                 _ => self.line(Self::simple_statement),
             };
             body.extend(kind.map(|kind| Stmt { kind, span: self.span_from(start.span) }));
@@ -47,7 +48,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Parses a block from its opening mark. The first of `marks` closes it, and the others continue it.
-    fn block<T>(&mut self, marks: &'static [&'static str], inside: fn(&mut Self) -> Option<T>) -> Option<T> {
+    pub(super) fn block<T>(&mut self, marks: &'static [&'static str], inside: fn(&mut Self) -> Option<T>) -> Option<T> {
         let opener = self.tokens.bump();
         self.open_blocks.push(marks);
         let parsed = self.nested(Nesting::Block, |parser| inside(parser).ok_or(Reported));
@@ -182,7 +183,7 @@ impl<'a> Parser<'a, '_> {
             let is_broken = params.is_none();
             let body = parser.statements();
             let span = Default::default();
-            Some(Function { head: head?, params: params.unwrap_or_default(), is_broken, body, span })
+            Some(Function { head: head?, params: params.unwrap_or_default(), is_broken, body, prototype: None, span })
         });
         function.map(|function| Function { span: self.span_from(start), ..function })
     }

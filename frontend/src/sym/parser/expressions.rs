@@ -99,7 +99,9 @@ impl Parser<'_, '_> {
         let result = self.nested(Nesting::Operator, Self::expression)?;
         let head = Typed { ty: None, name: Name { text: Function::NAMELESS.into(), span: sign } };
         let body = vec![Stmt { span: result.span, kind: StmtKind::Return(Some(result)) }];
-        Ok(ExprKind::Lambda(Function { head, params, is_broken: false, body, span: self.span_from(sign) }.into()))
+        Ok(ExprKind::Lambda(
+            Function { head, params, is_broken: false, body, prototype: None, span: self.span_from(sign) }.into(),
+        ))
     }
 
     pub fn node(&self, start: Span, kind: ExprKind) -> Expr {

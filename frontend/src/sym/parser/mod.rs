@@ -1,14 +1,17 @@
 //! Sym's parser. It gives a tree whatever the text: after an error it goes on at the next line.
 
 mod blocks;
+mod c_types;
 mod expressions;
 mod habits;
 mod literals;
+mod prototypes;
 mod statements;
 mod templates;
 
 use super::ast::{Body, Name};
 use super::modules::{ModuleId, Modules};
+use crate::HostFunction;
 use crate::common::diagnostic::Diagnostics;
 use crate::common::parser::{Parsed, RecursiveDescent, TokenStream};
 use crate::common::tokens::{Kind, Token};
@@ -29,6 +32,7 @@ pub struct Tree {
     /// They are in the order of their text.
     pub included: Vec<IncludedFile>,
     pub modules: Modules,
+    pub host_functions: Vec<HostFunction>,
     /// The offsets of the top-level names that a later entry at a prompt has defined again.
     pub replaced: FxHashSet<u32>,
     /// Whether more may follow that uses the top-level names, as it may at a prompt.

@@ -87,7 +87,7 @@ impl Parser<'_, '_> {
         Ok(statement)
     }
 
-    fn path(&mut self) -> Parsed<String> {
+    pub(super) fn path(&mut self) -> Parsed<String> {
         if self.tokens.peek().kind != Kind::Text {
             return self.tokens.expected("a file name in quotes");
         }

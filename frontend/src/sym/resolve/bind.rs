@@ -2,9 +2,9 @@
 
 use super::*;
 use crate::common::spelling::did_you_mean;
-use crate::sym::describe_arity;
 use crate::sym::library::{self, LIBRARY};
 use crate::sym::standard::{self, Intrinsic};
+use crate::sym::wrong_count;
 use rustc_hash::FxHashSet;
 use std::ops::RangeInclusive;
 
@@ -79,19 +79,26 @@ impl<'t> Resolver<'t, '_> {
     }
 
     /// Finds what a use refers to. The nearest definition that suits it comes first, and then the
-    /// library's function. Next is a definition that does not suit it, so that the error can say
-    /// why, and last is a predefined constant.
+    /// host's function or the library's. Next is a definition that does not suit it, so that the error can
+    /// say why, and last is a predefined constant.
     fn look_up(&self, used: Use<'t>) -> Option<Binding> {
         let Use { name, access, .. } = used;
         let mut candidates = self.candidates(used).map(|(_, binding)| binding).peekable();
         let unsuitable = candidates.peek().copied().filter(|_| access != Access::Method);
         (candidates.find(|&binding| self.sees(access, binding)))
+            .or_else(|| self.host_function(used))
             .or_else(|| library::find(&name.text).map(Binding::Builtin))
             .or(unsuitable)
             .or_else(|| library::constant(&name.text).map(Binding::Predefined))
             .or_else(|| {
                 self.is_standard(used.scope).then(|| Intrinsic::named(&name.text)).flatten().map(Binding::Intrinsic)
             })
+    }
+
+    /// The host's functions hide builtins from the user's code, but not from symjit's own.
+    fn host_function(&self, Use { name, scope, .. }: Use) -> Option<Binding> {
+        let index = self.resolution.host_functions.iter().rposition(|function| function.name == name.text)?;
+        (!self.is_standard(scope)).then_some(Binding::Host(index))
     }
 
     pub(super) fn bind(&mut self, used: Use<'t>) {
@@ -154,6 +161,10 @@ impl<'t> Resolver<'t, '_> {
             (Access::Call(count), Binding::Builtin(entry), _) if !self.may_be_lost(name) => {
                 self.check_count(name, entry.arity(), count, entry.parameters);
             }
+            (Access::Call(count), Binding::Host(index), _) if !self.may_be_lost(name) => {
+                let arity = self.resolution.host_functions[index].arity;
+                self.check_count(name, arity..=arity, count, "");
+            }
             (Access::Call(count), _, Some(routine)) => self.record_call(name, routine, count),
             _ => {}
         }
@@ -173,7 +184,7 @@ impl<'t> Resolver<'t, '_> {
         if arity.contains(&count) {
             return;
         }
-        let error = self.misuse(name, format!("`{name}` takes {}, but got {count}", describe_arity(arity)));
+        let error = self.misuse(name, wrong_count(&name.text, arity, count));
         if !parameters.is_empty() {
             error.hint(format!("the parameters are ({parameters})"));
         }
@@ -232,7 +243,8 @@ impl<'t> Resolver<'t, '_> {
                 let scopes = self.resolution.outwards(scope).map(|scope| &self.resolution.scopes[scope]);
                 let visible = scopes.flat_map(|scope| scope.names.keys().copied());
                 error.hint = library::counterpart(text).map(did_you_mean);
-                error.suggest(text, visible.chain(LIBRARY.iter().map(|entry| entry.name)));
+                let of_host = self.resolution.host_functions.iter().map(|function| &*function.name);
+                error.suggest(text, visible.chain(of_host).chain(LIBRARY.iter().map(|entry| entry.name)));
                 return error;
             }
         };

@@ -123,7 +123,7 @@ pub fn resolve<'t>(tree: &'t Tree, diagnostics: &mut Diagnostics) -> Resolution<
 /// Resolves a program, but leaves its faults unreported, for tools that work on unfinished text.
 pub fn resolve_leniently<'t>(tree: &'t Tree, diagnostics: &mut Diagnostics) -> Resolution<'t> {
     let mut resolver = Resolver {
-        resolution: Resolution::default(),
+        resolution: Resolution { host_functions: &tree.host_functions, ..Resolution::default() },
         tree,
         diagnostics,
         now: 1,
@@ -152,9 +152,8 @@ pub fn resolve_leniently<'t>(tree: &'t Tree, diagnostics: &mut Diagnostics) -> R
 
 impl<'t> Resolver<'t, '_> {
     fn function(&mut self) {
-        let Routine { syntax: Some(syntax), outer, is_method, .. } = self.resolution.routines[self.routine] else {
-            return;
-        };
+        let Routine { syntax, outer, is_method, .. } = self.resolution.routines[self.routine];
+        let Some(syntax) = syntax.filter(|syntax| syntax.prototype.is_none()) else { return };
         self.scope = outer;
         self.open_scope(ScopeKind::Function, syntax.span);
         if is_method {

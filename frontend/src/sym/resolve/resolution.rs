@@ -1,5 +1,6 @@
 //! The result of name resolution: the program's variables, functions, classes and scopes.
 
+use crate::HostFunction;
 use crate::common::diagnostic::Diagnostic;
 use crate::sym::ast::{self, Name};
 use crate::sym::library::Entry;
@@ -58,6 +59,8 @@ pub enum Binding {
     Module(ModuleId, Span),
     Builtin(&'static Entry),
     Intrinsic(Intrinsic),
+    /// A function of the host, by its index.
+    Host(usize),
     /// One of the library's constants.
     Predefined(f64),
 }
@@ -215,6 +218,7 @@ pub struct Resolution<'t> {
     /// The classes that have a public field of each name, and its index in each.
     pub public_fields: FxHashMap<&'t str, Vec<(ClassId, u32)>>,
     pub modules: PrimaryMap<ModuleId, Module<'t>>,
+    pub host_functions: &'t [HostFunction],
     pub scopes: PrimaryMap<ScopeId, Scope<'t>>,
     /// What each name in the text refers to, keyed by its offset.
     pub bindings: FxHashMap<u32, Binding>,
@@ -255,7 +259,7 @@ impl<'t> Resolution<'t> {
             Binding::Class(id) => Some(self.classes[id].syntax.name.span),
             Binding::Field(id, index) => Some(self.classes[id].syntax.fields[index as usize].variable.name.span),
             Binding::Module(_, name) => Some(name),
-            Binding::Builtin(_) | Binding::Intrinsic(_) | Binding::Predefined(_) => None,
+            Binding::Builtin(_) | Binding::Intrinsic(_) | Binding::Host(_) | Binding::Predefined(_) => None,
         }
     }
 
@@ -277,6 +281,11 @@ impl<'t> Resolution<'t> {
     /// Whether a routine is part of symjit, and not of the user's program.
     pub fn is_standard(&self, routine: RoutineId) -> bool {
         self.module_of(routine).is_some_and(modules::Module::is_standard)
+    }
+
+    /// Whether the user has written a routine's body, which for a standard function or one of C is not so.
+    pub fn is_users_own(&self, routine: RoutineId) -> bool {
+        !self.is_standard(routine) && self.syntax(routine).prototype.is_none()
     }
 
     /// The name of a top-level variable, made unlike those of other modules.

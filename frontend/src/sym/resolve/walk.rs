@@ -126,6 +126,7 @@ impl<'t> Resolver<'t, '_> {
             }
             StmtKind::Function(syntax) => self.nested_function(syntax),
             StmtKind::Class(syntax) => self.class(syntax),
+            StmtKind::Library { functions, .. } => functions.iter().for_each(|syntax| self.nested_function(syntax)),
         }
     }
 

@@ -30,8 +30,17 @@ struct Spot {
     module: Option<ModuleId>,
 }
 
+/// The tokens that are Sym's own. Of the words in C prototypes, those are only the names of the functions.
 fn code(file: &SourceFile) -> Vec<Token<'_>> {
-    SYM.tokens(file).into_iter().filter(|token| token.kind != Kind::Comment).collect()
+    let tokens: Vec<Token> = SYM.tokens(file).into_iter().filter(|token| token.kind != Kind::Comment).collect();
+    let mut is_in_c = false;
+    let is_own = |&(index, token): &(usize, &Token)| {
+        if token.kind == Kind::Mark {
+            is_in_c = token.text == "%/";
+        }
+        !is_in_c || token.kind != Kind::Name || tokens[index + 1].fixed() == "("
+    };
+    tokens.iter().enumerate().filter(is_own).map(|(_, &token)| token).collect()
 }
 
 fn follows_dot(before: &[Token]) -> bool {

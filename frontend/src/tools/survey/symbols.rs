@@ -103,7 +103,10 @@ fn describe(resolution: &Resolution, sources: &Sources, binding: Binding, name: 
             None => written(variable),
         };
         let params: Vec<String> = syntax.params.iter().map(param).collect();
-        let heading = format!("$/{}({})", written(&syntax.head), params.join(", "));
+        let heading = match syntax.prototype {
+            Some(_) => Vec::from_iter(sources.text_of(syntax.span).split_whitespace()).join(" "),
+            None => format!("$/{}({})", written(&syntax.head), params.join(", ")),
+        };
         Description { kind, heading, block: Some(syntax.span) }
     };
     match binding {
@@ -132,7 +135,7 @@ fn describe(resolution: &Resolution, sources: &Sources, binding: Binding, name: 
             Description { kind, heading, block: None }
         }
         Binding::Module(..) => Description { kind: SymbolKind::Module, heading: format!("+/ {name}"), block: None },
-        Binding::Builtin(_) | Binding::Intrinsic(_) | Binding::Predefined(_) => {
+        Binding::Builtin(_) | Binding::Intrinsic(_) | Binding::Host(_) | Binding::Predefined(_) => {
             unreachable!("no scope holds the library")
         }
     }

@@ -5,8 +5,9 @@ use super::{Parsed, Parser};
 use crate::function::ExitKind;
 use crate::op::{Opcode, PlaceKind};
 use crate::prim::PrimKind;
-use crate::text::tokens::{builtin_word, unquote};
+use crate::text::tokens::{builtin_word, scalar_word, unquote};
 use crate::{Args, Block, BlockData, Builtin, Exit, Function, IntOp, Kinds, Op, Place, Prim, Site, Slot, Val};
+use symjit_runtime::{CScalar, CSignature};
 
 /// `lines` starts with the function's head.
 pub fn parse_function<'t>(parser: &mut Parser<'t>, lines: &mut [Line<'t>]) -> Parsed<()> {
@@ -124,6 +125,7 @@ impl<'t> Code<'_, 't> {
             Opcode::Builtin => Op::Builtin(line.read("a builtin", builtin)?),
             Opcode::Call => Op::Call(line.find(&parser.functions, "a function")?),
             Opcode::Invoke => Op::Invoke(parser.selector(line)?),
+            Opcode::ForeignCall => Op::ForeignCall(parser.program.tables.signatures.intern(signature(line)?)),
             Opcode::NewRecord => Op::NewRecord(line.find(&parser.shapes, "a shape")?),
             Opcode::NewList => Op::NewList,
             Opcode::NewDict => Op::NewDict,
@@ -226,4 +228,13 @@ fn prim(word: &str) -> Option<Prim> {
         PrimKind::KnownLetter => Prim::KnownLetter,
         PrimKind::Letter => Prim::Letter,
     })
+}
+
+fn signature(line: &mut Line) -> Parsed<CSignature> {
+    let scalar = |line: &mut Line| {
+        line.read("a C type", |word| CScalar::ALL.into_iter().find(|&it| scalar_word(Some(it)) == word))
+    };
+    let result = (!line.take(&scalar_word(None))).then(|| scalar(line)).transpose()?;
+    line.expect("(")?;
+    Ok(CSignature { parameters: line.list(")", scalar)?, result })
 }

@@ -84,7 +84,7 @@ impl<'t> Parser<'t> {
         } else if starts_function(&line) {
             let role = line.parse("a role")?;
             let id = self.program.functions.push(Function::new(name.into(), role, Span::default()));
-            self.program.top_level.extend((role == Role::TopLevel).then_some(id));
+            self.program.top_level.extend(matches!(role, Role::TopLevel | Role::Dispatcher).then_some(id));
             line.declare(&mut self.functions, id)
         } else {
             line.declare(&mut self.groups, tables.groups.push(GroupData::default()))

@@ -49,7 +49,7 @@ fn crowd(function: &Function, limits: &Limits) -> Option<Vec<Val>> {
 fn is_call(function: &Function, block: Block, inst: Val) -> bool {
     match function[inst].op {
         Op::Builtin(_) => !function[block].is_cold,
-        op => matches!(op, Op::Call(_)),
+        op => op.is_call(),
     }
 }
 
