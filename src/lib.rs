@@ -20,6 +20,6 @@ mod embed;
 
 pub use embed::*;
 
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "serde"))]
 #[doc = include_str!("../docs/embedding.md")]
 struct Manual;

@@ -19,9 +19,14 @@ type Exemptions = &'static [(&'static str, &'static str)];
 
 const EXEMPT_FORMS: Exemptions =
     &[("Echo(_)", "only the prompt has it"), ("Error", "it stands for a syntax error, and programs must be valid")];
+const ONLY_HOSTED: &str = "only an embedded program has it, and `hosted.rs` embeds generated ones";
 const EXEMPT_BUILTINS: Exemptions = &[
     ("ChosenTest", "only `symjit test` emits it"),
-    ("Interrupt", "only the back end emits it"),
+    ("Interrupt", "only the back end emits it, which `hosted.rs` has it do for generated programs"),
+    ("CallHost", ONLY_HOSTED),
+    ("CalledExport", ONLY_HOSTED),
+    ("ArgumentFromHost", ONLY_HOSTED),
+    ("ResultToHost", ONLY_HOSTED),
     ("ShowPicture", "it needs an image file, and does nothing unless the output is a terminal"),
 ];
 

@@ -2,8 +2,10 @@
 //! process, so this test has one to itself.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use symjit::{ErrorKind, Program};
+use std::time::Duration;
+use symjit::{Cancellation, Compiler, ErrorKind, Permissions, Program, Value};
 
 struct Counting(AtomicUsize);
 
@@ -70,6 +72,33 @@ fn run_all_scripts() {
     }
 }
 
+/// Loads a script and calls it in each way that can end, with a thread for its time limit.
+fn host_a_script(cancellation: &Cancellation) {
+    let source = r#"
+        kept = {}
+        $/keep(key, data); kept[key] = [data, shout(key), long(2) ** 200]; return kept; \$
+        $/spin(); |/ true; \|; \$
+        $/crash(); boom(); \$"#;
+    let captured = "!".repeat(1000);
+    // Unlike `panic!`, this leaves no message in the test's captured output.
+    let boom = || -> i64 { std::panic::resume_unwind(Box::new([0u8; 100])) };
+    let compiler = Compiler::new().function("shout", move |text: String| text + &captured).function("boom", boom);
+    let mut script = compiler.compile(source).unwrap().runner().cancellation(cancellation).load().unwrap();
+    script.call::<Value>("keep", ("key", vec![1.5; 1000])).unwrap();
+    assert_eq!(script.call::<u8>("keep", ("key", 1)).unwrap_err().kind(), ErrorKind::Call);
+    assert_eq!(script.call::<()>("keep", (1, 1)).unwrap_err().kind(), ErrorKind::Run);
+    assert!(catch_unwind(AssertUnwindSafe(|| script.call::<()>("crash", ()))).is_err());
+    script.set_time_limit(Some(Duration::from_millis(1)));
+    assert_eq!(script.call::<()>("spin", ()).unwrap_err().kind(), ErrorKind::TimedOut);
+}
+
+fn lend_to_c() {
+    let source = r#"%/ "libc.so.6"; size_t strlen(const char *); \%; exit(strlen("a" * 100000) / 100000)"#;
+    // SAFETY: the prototype is true.
+    let permissions = unsafe { Permissions::NONE.c(true) };
+    assert_eq!(Program::compile(source).unwrap().runner().permissions(permissions).run().unwrap(), 1);
+}
+
 fn mapped_pages() -> usize {
     std::fs::read_to_string("/proc/self/statm").unwrap().split(' ').next().unwrap().parse().unwrap()
 }
@@ -81,7 +110,7 @@ struct Growth {
     mapped_pages: usize,
 }
 
-fn growth_over_rounds(round: impl Fn()) -> Growth {
+fn growth_over_rounds(mut round: impl FnMut()) -> Growth {
     let bytes = ALLOCATED.0.load(Relaxed);
     let pages = mapped_pages();
     (0..ROUNDS).for_each(|_| round());
@@ -91,11 +120,29 @@ fn growth_over_rounds(round: impl Fn()) -> Growth {
     }
 }
 
+/// The calls make many times as much data as the heap may hold.
+const CALLS_IN_ROUND: usize = 5_000;
+
+fn growth_over_calls() -> Growth {
+    let source = "last = NULL; $/keep(data); last = shout(data[0]); return data; \\$";
+    let compiler = Compiler::new().function("shout", |text: String| text + "!");
+    let mut script = compiler.compile(source).unwrap().runner().max_heap(MAX_HEAP).load().unwrap();
+    let mut round = || (0..CALLS_IN_ROUND).for_each(|_| script.call("keep", (["a".repeat(100), "b".into()],)).unwrap());
+    (0..WARM_UP_ROUNDS).for_each(|_| round());
+    growth_over_rounds(round)
+}
+
 #[test]
 fn dropped_programs_leave_nothing() {
-    (0..WARM_UP_ROUNDS).for_each(|_| run_all_scripts());
-    let growth = growth_over_rounds(run_all_scripts);
-    assert!(growth.allocated_bytes < ROUNDS && growth.mapped_pages < ROUNDS, "{growth:?}");
+    let cancellation = Cancellation::new();
+    let rounds: [&dyn Fn(); 3] = [&run_all_scripts, &|| host_a_script(&cancellation), &lend_to_c];
+    for (index, round) in rounds.into_iter().enumerate() {
+        (0..WARM_UP_ROUNDS).for_each(|_| round());
+        let growth = growth_over_rounds(round);
+        assert!(growth.allocated_bytes < ROUNDS && growth.mapped_pages < ROUNDS, "round {index}: {growth:?}");
+    }
+    let growth = growth_over_calls();
+    assert!(growth.allocated_bytes < ROUNDS * CALLS_IN_ROUND && growth.mapped_pages < ROUNDS, "{growth:?}");
 
     // A deliberate leak shows that both measures would notice one.
     let growth = growth_over_rounds(|| std::mem::forget(Program::compile("<< 1").unwrap()));

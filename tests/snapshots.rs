@@ -103,7 +103,8 @@ const SAMPLE_FOLDER: [(&str, &str); 6] = [
 
 #[test]
 fn examples() {
-    for path in programs_in("examples") {
+    // This one needs a library and keeps a file, so `foreign.rs` tests it.
+    for path in programs_in("examples").into_iter().filter(|path| !path.ends_with("todo.sym")) {
         let (mut sandbox, name, _) = alone(&path);
         let input = fs::read(support::project().join(format!("tests/examples/{name}.in"))).unwrap_or_default();
         let arguments = fs::read_to_string(support::project().join(format!("tests/examples/{name}.args")));

@@ -1,5 +1,6 @@
 //! What a program and the Rust program that embeds it know of each other at compile time.
 
+use rustc_hash::FxHashMap;
 use std::ops::RangeInclusive;
 use symjit_ir::Kinds;
 
@@ -21,9 +22,11 @@ pub struct HostFunction {
     pub result: Kinds,
 }
 
+/// The functions of a program that its host can call, by their names.
+pub type Exports = FxHashMap<Box<str>, Export>;
+
 /// A function of the program that the host can call.
 pub struct Export {
-    pub name: Box<str>,
     pub arity: RangeInclusive<usize>,
     /// The dispatcher's number for a call with the fewest arguments. Each further argument adds one.
     pub first_number: usize,

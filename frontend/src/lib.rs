@@ -33,6 +33,6 @@ pub use common::diagnostic::{Diagnostic, counted};
 pub use common::scanner::continues_name;
 pub use common::tokens::{Kind, Token, compose};
 pub use common::unit::Unsaved;
-pub use embedding::{Embedding, Export, HostFunction};
+pub use embedding::{Embedding, Export, Exports, HostFunction};
 pub use input::Input;
 pub use language::*;

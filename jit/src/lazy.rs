@@ -20,6 +20,7 @@ impl LazyVersion {
         LazyVersion { typed, plain: OnceLock::new(), interruptible: OnceLock::new() }
     }
 
+    #[inline]
     fn form(&self, is_interruptible: bool) -> &OnceLock<Result<Loaded, Error>> {
         if is_interruptible { &self.interruptible } else { &self.plain }
     }

@@ -17,7 +17,9 @@ pub struct Loaded {
     /// It is only kept to be freed. The lock is never taken, but lets threads share the code.
     _memory: Mutex<Memory>,
     /// Each comes with its address.
-    functions: Vec<(Defined, usize)>,
+    functions: Vec<(usize, Defined)>,
+    entry: Entry,
+    pub dispatcher: Option<Entry>,
     image: Image,
 }
 
@@ -43,30 +45,25 @@ impl Loaded {
         let mut memory = Memory(ManuallyDrop::new(JITModule::new(builder)));
         let defined = code.define(&mut *memory.0, "")?;
         memory.0.finalize_definitions().map_err(Error::internal)?;
-        let addresses: Vec<usize> = defined.iter().map(|it| memory.0.get_finalized_function(it.id) as usize).collect();
-        let functions = defined.into_iter().zip(addresses).collect();
-        Ok(Loaded { _memory: Mutex::new(memory), functions, image: program.image() })
+        let functions: Vec<_> =
+            defined.into_iter().map(|it| (memory.0.get_finalized_function(it.id) as usize, it)).collect();
+        let [entry, dispatcher] = [Symbol::Entry, Symbol::DispatcherEntry].map(|symbol| {
+            let &(address, _) = functions.iter().find(|(_, it)| it.symbol == symbol)?;
+            // SAFETY: both entries were compiled with this signature.
+            Some(unsafe { std::mem::transmute::<usize, Entry>(address) })
+        });
+        let entry = entry.expect("every program has an entry");
+        Ok(Loaded { _memory: Mutex::new(memory), functions, entry, dispatcher, image: program.image() })
     }
 
     /// One line for each function, as `perf` reads them.
     pub fn perf_map(&self) -> String {
-        self.functions.iter().map(|(it, address)| format!("{address:x} {:x} {}\n", it.size, it.name)).collect()
-    }
-
-    /// The entries come first among the functions, so the search is short.
-    fn entry(&self, symbol: Symbol) -> Option<Entry> {
-        let (_, address) = self.functions.iter().find(|(it, _)| it.symbol == symbol)?;
-        // SAFETY: both entries were compiled with this signature.
-        Some(unsafe { std::mem::transmute::<usize, Entry>(*address) })
+        self.functions.iter().map(|(address, it)| format!("{address:x} {:x} {}\n", it.size, it.name)).collect()
     }
 
     /// The top level, which can run as long as this code exists.
     pub fn version(&self) -> Version {
-        Version { entry: self.entry(Symbol::Entry).expect("every program has an entry"), image: self.image.clone() }
-    }
-
-    pub fn dispatcher(&self) -> Option<Entry> {
-        self.entry(Symbol::DispatcherEntry)
+        Version { entry: self.entry, image: self.image.clone() }
     }
 }
 

@@ -4,7 +4,8 @@ use crate::Error;
 use crate::lazy::LazyVersion;
 use std::sync::Arc;
 use symjit_ir::Program;
-use symjit_runtime::{Failure, Fault, Host, Machine, Settings, native, platform};
+use symjit_runtime::native::{self, Entry};
+use symjit_runtime::{Failure, Fault, Host, Machine, Runtime, Settings, platform};
 
 /// A program that is compiled together with its dispatcher. It makes no guesses, since it could not start again.
 #[derive(Clone)]
@@ -51,15 +52,25 @@ impl<'host> Resident<'host> {
         Ok(Resident { machine, program })
     }
 
+    #[inline]
     pub fn program(&self) -> &Callable {
         &self.program
     }
 
-    /// Runs the dispatcher, which asks the host's embedder what to call.
+    /// Has `call` run the dispatcher, which it is given, on the program's stack. It says whether that has reached
+    /// its end; if not, a fault is raised.
+    ///
+    /// # Safety
+    /// `call` keeps the runtime's contract for handles, and uses the dispatcher only with the runtime that it is given.
     #[inline]
-    pub fn dispatch(&mut self, is_interruptible: bool) -> Result<(), Failure> {
+    pub unsafe fn serve(
+        &mut self,
+        is_interruptible: bool,
+        call: impl FnOnce(&mut Runtime, Entry) -> bool,
+    ) -> Result<(), Failure> {
         let code = self.program.0.code(is_interruptible).map_err(Fault::from)?;
+        let dispatcher = code.dispatcher.expect("the program has exports");
         // SAFETY: the top level of the same typed program has run to its end on this machine.
-        unsafe { native::dispatch(&mut self.machine, code.dispatcher().expect("the program has exports")) }
+        unsafe { native::resume(&mut self.machine, |rt| call(rt, dispatcher)) }
     }
 }

@@ -34,10 +34,12 @@ impl<'host> Machine<'host> {
         Ok(Machine { memory, stack, host: PhantomData })
     }
 
+    #[inline]
     fn runtime_pointer(&self) -> *mut Runtime {
         self.memory.range().start as *mut Runtime
     }
 
+    #[inline]
     pub(crate) fn runtime(&mut self) -> &mut Runtime {
         // SAFETY: the mapping starts with the runtime, and the machine is borrowed for as long.
         unsafe { &mut *self.runtime_pointer() }
@@ -57,6 +59,7 @@ impl<'host> Machine<'host> {
     }
 
     /// The statics that are the globals of a compiled program.
+    #[inline]
     pub(crate) fn globals(&mut self) -> Range<*const Value> {
         let first = self.runtime_pointer().wrapping_add(1).cast::<Value>().cast_const();
         first..first.wrapping_add(self.runtime().image.globals as usize)
@@ -113,7 +116,7 @@ impl<'host> Machine<'host> {
         let has_finished = self.stack.run(|| body(rt));
         rt.heap.stop_collecting();
         debug_assert_eq!(has_finished, rt.fault.is_none());
-        if has_finished && !rt.console.has_pending_output() && rt.console.flush_c_output.is_none() {
+        if has_finished && !rt.console.may_hold_output() {
             return Ok(());
         }
         self.conclude()

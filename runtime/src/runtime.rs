@@ -8,6 +8,7 @@ use crate::image::{Constant, Image, Shape};
 use crate::input::Input;
 use crate::journal::Journal;
 use crate::ops::c::loans::Loan;
+use crate::ops::embedder::IncomingCall;
 use crate::ops::file_lines::OpenFile;
 use crate::ops::random::Generator;
 use crate::{Cause, Embedder, Fault, Host, Kinds, Long, Record, Settings, Str, Tag, Value, View};
@@ -64,6 +65,7 @@ pub struct Runtime {
     /// What the latest call of C has been lent.
     pub(crate) loans: Vec<Loan>,
     pub(crate) embedder: Option<Rc<dyn Embedder>>,
+    pub(crate) incoming_call: IncomingCall,
     /// An empty buffer for text under construction, kept to save allocating one each time.
     pub(crate) scratch: Vec<u8>,
     pub(crate) random: Generator,
@@ -84,6 +86,7 @@ impl Runtime {
             interrupt: settings.interrupt.as_ref().map_or(std::ptr::null(), Arc::as_ptr),
             c_call_gate: &CLOSED_GATE,
             loans: Vec::new(),
+            incoming_call: IncomingCall::NONE,
             embedder: host.embedder(),
             mailbox: [0; _],
             no_items: Buffer::empty().items(),

@@ -2,7 +2,10 @@
 
 use super::{ConversionError, Value};
 use std::collections::{BTreeMap, HashMap};
+use std::fmt::Display;
 use std::hash::{BuildHasher, Hash};
+use std::ops::RangeInclusive;
+use std::str::FromStr;
 use symjit_runtime::Kinds;
 
 type Converted<T> = Result<T, ConversionError>;
@@ -56,19 +59,31 @@ macro_rules! integers {
         }
 
         impl FromValue for $integer {
-            #[inline]
+            #[inline(always)]
             fn from_value(value: Value) -> Converted<Self> {
-                let number = match &value {
-                    &Value::Int(number) => Self::try_from(number).ok(),
-                    Value::Long(digits) => digits.parse().ok(),
-                    _ => return Err(ConversionError::expected("a whole number", &value)),
-                };
-                number.ok_or_else(|| {
-                    ConversionError::expected(format_args!("a whole number from {} to {}", Self::MIN, Self::MAX), &value)
-                })
+                match value {
+                    Value::Int(number) if let Some(number) = Self::try_from(number).ok() => {
+                        value.discard_scalar();
+                        Ok(number)
+                    }
+                    _ => integer_from_long(value, Self::MIN..=Self::MAX),
+                }
             }
         }
     )*)*};
+}
+
+/// Converts a value that is no Int within the range.
+#[cold]
+fn integer_from_long<T: FromStr + Display>(value: Value, range: RangeInclusive<T>) -> Converted<T> {
+    match &value {
+        Value::Long(digits) if let Ok(number) = digits.parse() => Ok(number),
+        Value::Int(_) | Value::Long(_) => Err(ConversionError::expected(
+            format_args!("a whole number from {} to {}", range.start(), range.end()),
+            &value,
+        )),
+        _ => Err(ConversionError::expected("a whole number", &value)),
+    }
 }
 
 integers! {

@@ -1,10 +1,11 @@
 //! Typed calls in both directions: the host's functions, and the arguments that it passes to a script's.
 
-use super::{ConversionError, FromValue, IntoValue, Value};
+use super::marshal::{self, Refusal};
+use super::{FromValue, IntoValue, Value};
 use std::fmt::Display;
 use std::sync::Arc;
 use symjit_frontend as frontend;
-use symjit_runtime::{Fault, Kinds, Outcome};
+use symjit_runtime::{self as runtime, Fault, Kinds, List, Outcome, Runtime};
 
 /// A function or closure that a script can call. It has up to eight parameters that are [`FromValue`], and gives a
 /// [`HostResult`]. Programs may run on any thread, so a closure keeps what it changes in a `Mutex` or an atomic.
@@ -15,9 +16,8 @@ pub trait HostFunction<Parameters>: Send + Sync + 'static {
     #[doc(hidden)]
     type Result: HostResult;
 
-    /// Fails with the index of an argument that does not convert.
     #[doc(hidden)]
-    fn call_with(&self, arguments: &mut [Value]) -> Result<Self::Result, (usize, ConversionError)>;
+    fn call_with(&self, incoming: Incoming) -> Result<Self::Result, Misfit>;
 }
 
 /// What a [`HostFunction`] can give: anything that is [`IntoValue`], or a `Result` of that. The script's handler
@@ -49,15 +49,49 @@ impl<T: IntoValue, E: Display> HostResult for Result<T, E> {
 /// The arguments of a call of a script's function: a tuple of up to eight values that are [`IntoValue`], or a `Vec`
 /// of any number of [`Value`]s.
 pub trait Arguments {
-    /// Stops at the first that does not convert.
     #[doc(hidden)]
-    fn append_to(self, values: &mut Vec<Value>) -> Result<(), ConversionError>;
+    fn count(&self) -> usize;
+
+    #[doc(hidden)]
+    fn pass(self, outgoing: &mut Outgoing) -> Result<(), Misfit>;
+}
+
+/// The index of an argument that has not crossed, and the reason.
+pub type Misfit = (usize, Refusal);
+
+/// The arguments of a script's call of the host. Users cannot name it, and so cannot implement the trait that has it.
+pub struct Incoming<'a> {
+    rt: &'a Runtime,
+    arguments: List,
+}
+
+impl Incoming<'_> {
+    #[inline(always)]
+    fn take<T: FromValue>(&self, index: usize) -> Result<T, Misfit> {
+        marshal::export(self.rt, self.arguments.get(index)).map_err(|why| (index, why))
+    }
+}
+
+/// Takes the arguments of the host's call of a script. Users cannot name this either.
+pub struct Outgoing<'a>(pub(super) &'a mut Runtime);
+
+impl Outgoing<'_> {
+    #[inline(always)]
+    fn give(&mut self, index: usize, argument: impl IntoValue) -> Result<(), Misfit> {
+        let value = marshal::import(self.0, argument).map_err(|why| (index, why))?;
+        // SAFETY: what is imported is plain data.
+        unsafe { self.0.set_argument(index, value) };
+        Ok(())
+    }
 }
 
 impl Arguments for Vec<Value> {
-    fn append_to(mut self, values: &mut Vec<Value>) -> Result<(), ConversionError> {
-        values.append(&mut self);
-        Ok(())
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn pass(self, outgoing: &mut Outgoing) -> Result<(), Misfit> {
+        self.into_iter().enumerate().try_for_each(|(index, argument)| outgoing.give(index, argument))
     }
 }
 
@@ -70,16 +104,20 @@ macro_rules! arities {
             const ARITY: usize = $arity;
             type Result = R;
 
-            #[inline]
-            fn call_with(&self, _arguments: &mut [Value]) -> Result<R, (usize, ConversionError)> {
-                Ok(self($($item::from_value(std::mem::take(&mut _arguments[$index])).map_err(|why| ($index, why))?),*))
+            #[inline(always)]
+            fn call_with(&self, _incoming: Incoming) -> Result<R, Misfit> {
+                Ok(self($(_incoming.take::<$item>($index)?),*))
             }
         }
 
         impl<$($item: IntoValue),*> Arguments for ($($item,)*) {
-            #[inline]
-            fn append_to(self, _values: &mut Vec<Value>) -> Result<(), ConversionError> {
-                $(_values.push(self.$index.into_value()?);)*
+            fn count(&self) -> usize {
+                $arity
+            }
+
+            #[inline(always)]
+            fn pass(self, _outgoing: &mut Outgoing) -> Result<(), Misfit> {
+                $(_outgoing.give($index, self.$index)?;)*
                 Ok(())
             }
         }
@@ -98,7 +136,7 @@ arities! {
     8: (A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7)
 }
 
-type Erased = dyn Fn(&Registered, &mut [Value]) -> Outcome<Value> + Send + Sync;
+type Erased = dyn Fn(&mut Runtime, List, &str) -> Outcome<runtime::Value> + Send + Sync;
 
 /// A function of the host under its name, with its types erased.
 #[derive(Clone)]
@@ -109,12 +147,11 @@ pub(super) struct Registered {
 
 impl Registered {
     pub fn new<Parameters, F: HostFunction<Parameters>>(name: &str, function: F) -> Registered {
-        let erased = move |this: &Registered, arguments: &mut [Value]| {
-            let result = function.call_with(arguments).map_err(|(index, why)| this.refuse_argument(index, why))?;
+        let erased = move |rt: &mut Runtime, arguments: List, name: &str| {
+            let result = function.call_with(Incoming { rt, arguments });
+            let result = result.map_err(|(index, why)| why.in_argument(name, index))?;
             let success = result.into_result().map_err(|message| Fault::error(format_args!("{message}")))?;
-            success.into_value().map_err(|why| {
-                Fault::error(format_args!("cannot take the result of `{}`: {why}", this.declaration.name))
-            })
+            marshal::import(rt, success).map_err(|why| why.in_result(name))
         };
         let result: Kinds = <F::Result as HostResult>::Success::KINDS;
         let declaration = frontend::HostFunction { name: frontend::compose(name).into(), arity: F::ARITY, result };
@@ -122,12 +159,7 @@ impl Registered {
     }
 
     #[inline]
-    pub fn call(&self, arguments: &mut [Value]) -> Outcome<Value> {
-        (self.function)(self, arguments)
-    }
-
-    #[cold]
-    pub fn refuse_argument(&self, index: usize, why: ConversionError) -> Fault {
-        Fault::error(format_args!("cannot pass argument {} of `{}`: {why}", index + 1, self.declaration.name))
+    pub fn call(&self, rt: &mut Runtime, arguments: List) -> Outcome<runtime::Value> {
+        (self.function)(rt, arguments, &self.declaration.name)
     }
 }

@@ -1,28 +1,67 @@
 //! Copies data between a script's heap and the host's [`Value`]s.
 
-use super::{ConversionError, Value};
+use super::{ConversionError, FromValue, IntoValue, Value};
 use symjit_runtime::{self as runtime, Builtin, Dict, Fault, Key, List, Outcome, Runtime, Storage, Str, View};
 
-/// The host converts and drops values by recursion, on a stack of unknown size.
+/// The host drops values by recursion, on a stack of unknown size.
 const DEEPEST_NESTING: usize = 256;
 
-/// Why a script's value has not been copied.
+/// Why a value has not been copied.
 pub enum Refusal {
-    /// No [`Value`] can stand for it.
+    /// It does not convert.
     Unfit(ConversionError),
     /// The script must stop.
     Stop(Fault),
 }
 
-/// Copies a value into a script's heap, as plain data.
-#[inline]
-pub fn import(rt: &mut Runtime, value: &Value) -> Outcome<runtime::Value> {
-    match *value {
-        Value::Null => Ok(runtime::Value::NULL),
-        Value::Int(number) => Ok(number.into()),
-        Value::Float(number) => Ok(number.into()),
-        _ => import_at(rt, value, 0),
+impl Refusal {
+    /// The fault for an argument of a function. It is catchable just if the argument is unfit.
+    #[cold]
+    pub fn in_argument(self, function: &str, index: usize) -> Fault {
+        self.into_fault(format_args!("cannot pass argument {} of `{function}`", index + 1))
     }
+
+    /// The same for a function's result.
+    #[cold]
+    pub fn in_result(self, function: &str) -> Fault {
+        self.into_fault(format_args!("cannot take the result of `{function}`"))
+    }
+
+    fn into_fault(self, context: std::fmt::Arguments) -> Fault {
+        match self {
+            Refusal::Unfit(why) => Fault::error(format_args!("{context}: {why}")),
+            Refusal::Stop(fault) => fault,
+        }
+    }
+}
+
+impl From<ConversionError> for Refusal {
+    fn from(why: ConversionError) -> Refusal {
+        Refusal::Unfit(why)
+    }
+}
+
+impl From<Fault> for Refusal {
+    fn from(fault: Fault) -> Refusal {
+        if fault.is_catchable() { Refusal::Unfit(ConversionError::new(fault.message())) } else { Refusal::Stop(fault) }
+    }
+}
+
+/// Copies the host's data into a script's heap, as plain data.
+///
+/// This and [`export`] are inlined, and treat each scalar by itself, so that no [`Value`] is really made for one.
+#[inline(always)]
+pub fn import(rt: &mut Runtime, data: impl IntoValue) -> Result<runtime::Value, Refusal> {
+    let value = data.into_value()?;
+    let scalar = match value {
+        Value::Null => runtime::Value::NULL,
+        Value::Bool(flag) => flag.into(),
+        Value::Int(number) => number.into(),
+        Value::Float(number) => number.into(),
+        _ => return Ok(import_at(rt, &value, 0)?),
+    };
+    value.discard_scalar();
+    Ok(scalar)
 }
 
 fn import_at(rt: &mut Runtime, value: &Value, depth: usize) -> Outcome<runtime::Value> {
@@ -57,14 +96,14 @@ fn import_at(rt: &mut Runtime, value: &Value, depth: usize) -> Outcome<runtime::
 }
 
 /// Copies a value out of a script's heap.
-#[inline]
-pub fn export(rt: &Runtime, value: runtime::Value) -> Result<Value, Refusal> {
-    match value.view() {
-        View::Null => Ok(Value::Null),
-        View::Int(number) => Ok(Value::Int(number)),
-        View::Float(number) => Ok(Value::Float(number)),
-        _ => Exporter { rt, room: rt.max_heap() }.copy(value, 0),
-    }
+#[inline(always)]
+pub fn export<T: FromValue>(rt: &Runtime, value: runtime::Value) -> Result<T, Refusal> {
+    Ok(match value.view() {
+        View::Int(number) => T::from_value(Value::Int(number)),
+        View::Float(number) => T::from_value(Value::Float(number)),
+        View::Str(text) => T::from_value(Value::String(text.text().to_owned())),
+        _ => T::from_value(Exporter { rt, room: rt.max_heap() }.copy(value, 0)?),
+    }?)
 }
 
 /// Nothing is allocated in the script's heap while this works, so no value that it holds can go stale.
@@ -92,8 +131,8 @@ impl Exporter<'_> {
             View::Bool(flag) => Value::Bool(flag),
             View::Int(number) => Value::Int(number),
             View::Float(number) => Value::Float(number),
-            View::Long(number) => Value::Long(self.text(number.to_decimal().as_bytes())?),
-            View::Str(text) => Value::String(self.text(text.bytes())?),
+            View::Long(number) => Value::Long(self.text(&number.to_decimal())?),
+            View::Str(text) => Value::String(self.text(text.text())?),
             View::Function(_) => return unfit("a function cannot leave the script".to_owned()),
             _ if depth == DEEPEST_NESTING => {
                 return unfit(format!("the data is cyclic, or nested more than {DEEPEST_NESTING} deep"));
@@ -104,14 +143,14 @@ impl Exporter<'_> {
                 Key::Packed(key) => this.list(key.items(), depth),
             })?,
             View::Object(object) => {
-                self.dict(object.members(rt), depth, |this, name| this.text(name.as_bytes()).map(Value::String))?
+                self.dict(object.members(rt), depth, |this, name| this.text(name).map(Value::String))?
             }
         })
     }
 
-    fn text(&mut self, bytes: &[u8]) -> Result<String, Refusal> {
-        self.spend(bytes.len())?;
-        Ok(String::from_utf8_lossy(bytes).into_owned())
+    fn text(&mut self, text: &str) -> Result<String, Refusal> {
+        self.spend(text.len())?;
+        Ok(text.to_owned())
     }
 
     fn list(&mut self, items: impl ExactSizeIterator<Item = runtime::Value>, depth: usize) -> Result<Value, Refusal> {

@@ -2,7 +2,7 @@
 //!
 //! A [`Compiler`] makes a [`Program`], whose [`Runner`] either runs it or loads it as a [`Script`]. Data crosses
 //! between the host and a script as copies, in the form of a [`Value`]. So the host never holds a pointer into a
-//! script's heap, and none of its code runs while one could go stale.
+//! script's heap.
 
 mod border;
 mod cancellation;

@@ -5,7 +5,7 @@ use super::{Compiler, Error, Language, Message, Permissions, Runner};
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
-use symjit_frontend::Export;
+use symjit_frontend::Exports;
 use symjit_jit::{Callable, Native};
 
 /// A script as machine code, which can run any number of times and on any threads. Its clones share the code.
@@ -16,8 +16,7 @@ pub struct Program(pub(super) Arc<Compiled>);
 pub(super) struct Compiled {
     pub native: Native,
     pub callable: Callable,
-    /// They are in the order of their names.
-    pub exports: Vec<Export>,
+    pub exports: Exports,
     pub functions: Vec<Registered>,
     pub permissions: Permissions,
     pub warnings: Vec<Message>,

@@ -1,14 +1,19 @@
 //! A loaded script, whose functions the host calls.
 
 use super::border::Border;
+use super::function::Outgoing;
+use super::marshal;
 use super::stopper::Stopper;
 use super::{Arguments, Cancellation, Error, ErrorKind, FromValue};
+use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
 use std::time::Duration;
 use symjit_frontend::Export;
 use symjit_frontend::sym::wrong_count;
 use symjit_jit::Resident;
+use symjit_runtime::Runtime;
+use symjit_runtime::native::Entry;
 
 /// A program whose top level has run. Its variables keep their values from one call to the next, also after a call
 /// that has failed. It stays on the thread that has loaded it, and borrows only the streams that it was given.
@@ -33,42 +38,51 @@ impl Script<'_> {
     /// # Panics
     /// If one of the streams, or one of the host's functions, panics. The call is stopped first.
     pub fn call<R: FromValue>(&mut self, name: &str, arguments: impl Arguments) -> Result<R, Error> {
-        let refusal = |text| Error::plain(ErrorKind::Call, text);
-        let Export { arity, first_number, .. } = self.export(name).ok_or_else(|| refusal(not_exported(name)))?;
-        let mut request = self.border.request.borrow_mut();
-        request.arguments.clear();
-        let converted = arguments.append_to(&mut request.arguments);
-        let count = request.arguments.len();
-        converted.map_err(|why| refusal(format!("cannot pass argument {} of `{name}`: {why}", count + 1)))?;
-        if !arity.contains(&count) {
-            return Err(refusal(wrong_count(name, arity.clone(), count)));
-        }
-        request.export = first_number + count - arity.start();
-        drop(request);
-
-        self.dispatch()?;
-        let result = self.border.result.take().expect("a call that has ended has left its result");
-        result.and_then(R::from_value).map_err(|why| refusal(format!("cannot take the result of `{name}`: {why}")))
-    }
-
-    fn dispatch(&mut self) -> Result<(), Error> {
-        let may_stop = self.stopper.may_stop();
+        let (count, may_stop) = (arguments.count(), self.stopper.may_stop());
+        let export = self.export(name, count).map_err(|text| Error::plain(ErrorKind::Call, text))?;
         self.resident.program().prepare(may_stop).map_err(Error::code_generation)?;
-        let outcome = self.stopper.supervise(|| self.resident.dispatch(may_stop));
+        // It stays empty if the script fails, and holds a fault if a value does not cross.
+        let mut crossed = None;
+        let call = |rt: &mut Runtime, dispatcher: Entry| {
+            // SAFETY: embedded programs are never interpreted.
+            unsafe { rt.begin_call(export, count) };
+            let outcome = match arguments.pass(&mut Outgoing(rt)) {
+                Err((index, why)) => Err(why.in_argument(name, index)),
+                // SAFETY: the dispatcher comes with this runtime, and the call has begun.
+                Ok(()) if unsafe { dispatcher(rt) } != 0 => return false,
+                Ok(()) => {
+                    let result = rt.take_result();
+                    marshal::export(rt, result).map_err(|why| why.in_result(name))
+                }
+            };
+            match outcome {
+                Err(fault) if !fault.is_catchable() => _ = rt.raise(fault),
+                outcome => crossed = Some(outcome),
+            }
+            crossed.is_some()
+        };
+        // SAFETY: the call keeps no handle while anything is allocated, apart from its arguments, which are roots.
+        let outcome = self.stopper.supervise(|| unsafe { self.resident.serve(may_stop, call) });
         self.border.panic.resume();
-        outcome
+        outcome?;
+        crossed.expect("the call has ended").map_err(|fault| Error::plain(ErrorKind::Call, fault.message().to_owned()))
     }
 
-    #[inline]
-    fn export(&self, name: &str) -> Option<&Export> {
-        let exports = &self.border.program.0.exports;
-        exports.binary_search_by(|export| (*export.name).cmp(name)).ok().map(|index| &exports[index])
+    /// The dispatcher's number for a call with so many arguments, or why there is none.
+    #[inline(always)]
+    fn export(&self, name: &str, count: usize) -> Result<usize, String> {
+        match self.border.program.0.exports.get(name) {
+            Some(Export { arity, first_number }) if arity.contains(&count) => Ok(first_number + count - arity.start()),
+            Some(Export { arity, .. }) => Err(wrong_count(name, arity.clone(), count)),
+            None if name.starts_with('_') => Err(format!("`{name}` starts with `_`, so it is private to the script")),
+            None => Err(format!("the script defines no function `{name}` at its top level")),
+        }
     }
 
     /// The names that can be called, in alphabetical order. They are those of the Sym functions at the top level of
     /// the main file and the files that it includes, unless they start with `_`.
     pub fn functions(&self) -> impl Iterator<Item = &str> {
-        self.border.program.0.exports.iter().map(|export| &*export.name)
+        BTreeSet::from_iter(self.border.program.0.exports.keys().map(|name| &**name)).into_iter()
     }
 
     /// Sets or lifts the time limit of each later call.
@@ -79,14 +93,6 @@ impl Script<'_> {
     /// Sets or removes the cancellation of later calls.
     pub fn set_cancellation(&mut self, cancellation: Option<&Cancellation>) {
         self.stopper.set_cancellation(cancellation);
-    }
-}
-
-#[cold]
-fn not_exported(name: &str) -> String {
-    match name.starts_with('_') {
-        true => format!("the host cannot call `{name}`, since a name that starts with `_` is private"),
-        false => format!("the script defines no function `{name}` at its top level"),
     }
 }
 

@@ -26,10 +26,12 @@ impl Stopper {
     }
 
     /// Whether the script needs the code that looks at the flag.
+    #[inline]
     pub fn may_stop(&self) -> bool {
         self.time_limit.is_some() || self.subscription.is_some()
     }
 
+    #[inline]
     fn is_cancelled(&self) -> bool {
         self.subscription.as_ref().is_some_and(|it| it.cancellation.is_cancelled())
     }

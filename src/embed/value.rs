@@ -26,6 +26,13 @@ pub enum Value {
 }
 
 impl Value {
+    /// Drops a value that owns nothing. The usual way would be a call, which takes as long as a conversion.
+    #[inline(always)]
+    pub(super) fn discard_scalar(self) {
+        debug_assert!(matches!(self, Value::Null | Value::Bool(_) | Value::Int(_) | Value::Float(_)));
+        std::mem::forget(self);
+    }
+
     /// What a message calls it.
     fn describe(&self) -> String {
         match self {

@@ -14,6 +14,7 @@ use std::time::Duration;
 /// failing program can be run from there.
 const INCLUDED: &str = "tests/grammars/included.sym";
 const IMPORTED: &str = "tests/grammars/module.sym";
+const FOREIGN: &str = "tests/grammars/foreign.sym";
 /// Where a worker's standard error goes.
 const LAST_WORDS: &str = "worker.log";
 
@@ -53,6 +54,7 @@ impl Rival {
 fn new_sandbox() -> Sandbox {
     let mut sandbox = Sandbox::with(INCLUDED, include_str!("../grammars/included.sym"));
     sandbox.write(IMPORTED, include_str!("../grammars/module.sym"));
+    sandbox.write(FOREIGN, include_str!("../grammars/foreign.sym"));
     sandbox.limits.push((libc::RLIMIT_CORE, 0));
     sandbox
 }

@@ -27,9 +27,16 @@ const BASELINE_HEAP: usize = 8 << 20;
 pub const RIVAL_HEAP: usize = 256 << 20;
 /// The bytes of each stream.
 const LONGEST_OUTPUT: usize = 256 << 10;
-/// A mutant could wait for any time, print the time, or name any file.
-const BARRED_FROM_MUTANTS: [Builtin; 6] =
-    [Builtin::Clock, Builtin::Now, Builtin::Sleep, Builtin::ReadFile, Builtin::WriteFile, Builtin::FileExists];
+/// A mutant could wait for any time, print the time, name any file, or misuse C.
+const BARRED_FROM_MUTANTS: [Builtin; 7] = [
+    Builtin::OpenLibrary,
+    Builtin::Clock,
+    Builtin::Now,
+    Builtin::Sleep,
+    Builtin::ReadFile,
+    Builtin::WriteFile,
+    Builtin::FileExists,
+];
 /// All the builtins of these modules are barred too.
 const BARRED_MODULES: [&str; 2] = ["files.", "process."];
 /// The only file that generated programs write.

@@ -6,7 +6,7 @@ let b:did_indent = 1
 setlocal indentexpr=SymIndent(v:lnum) indentkeys=o,O,!^F,0\\,0),0],0}
 let b:undo_indent = 'setlocal indentexpr< indentkeys<'
 
-let s:opens = '\v^\s*(([?|$@!]|\.\.)/|\\\s*([?!]/|\*))(.*;\s*\\)@!|[([{]\s*$'
+let s:opens = '\v^\s*(([?|$@!%]|\.\.)/|\\\s*([?!]/|\*))(.*;\s*\\)@!|[([{]\s*$'
 let s:closes = '\v^\s*[])}\\]'
 
 function! SymIndent(line) abort

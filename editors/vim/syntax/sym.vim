@@ -27,6 +27,12 @@ syntax cluster symCode contains=symOperator,symConstant,symSpecial,symFunction,s
 syntax match symLambda '\$\ze('
 syntax match symComment '#.*' contains=@Spell
 syntax region symComment start='#/' end='\\#' contains=@Spell
+syntax region symPrototypes matchgroup=symMark start='\v(^|;)\s*\zs\%/' end='\\\s*%'
+      \ contains=symString,symComment,symCComment,symCType,symFunction
+syntax keyword symCType void char short int long signed unsigned float double bool const struct enum contained
+syntax match symCType '\v<\w+_t>' contained
+syntax match symCComment '//.*' contained contains=@Spell
+syntax region symCComment start='/\*' end='\*/' contained contains=@Spell
 " Strings and comments can span lines.
 syntax sync fromstart
 
@@ -43,3 +49,5 @@ highlight default link symBrace SpecialChar
 highlight default link symLambda Statement
 highlight default link symString String
 highlight default link symComment Comment
+highlight default link symCComment Comment
+highlight default link symCType Type

@@ -15,7 +15,7 @@ pub struct Checked<T> {
     /// The other files that were looked for, whether or not they are there.
     pub consulted: Vec<std::path::PathBuf>,
     /// The functions that the host of an embedded program can call.
-    pub exports: Vec<crate::Export>,
+    pub exports: crate::Exports,
     pub(super) requests: Vec<FileRequest>,
 }
 

@@ -4,7 +4,7 @@ use super::checked::Checked;
 use super::decode::{Decoded, EncodingWarning, decode, read_file};
 use super::diagnostic::Diagnostics;
 use super::emit::Emitter;
-use crate::{Embedding, Export};
+use crate::{Embedding, Exports};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -55,7 +55,7 @@ pub struct Unit {
     pub options: Options,
     pub mode: Mode,
     pub embedding: Option<Embedding>,
-    pub exports: Vec<Export>,
+    pub exports: Exports,
     pub sources: Sources,
     pub diagnostics: Diagnostics,
     pub has_syntax_errors: bool,

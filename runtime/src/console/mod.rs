@@ -105,10 +105,18 @@ impl Console {
     }
 
     /// The number of bytes that have been printed but not yet written.
+    #[inline]
     pub fn pending_count(&self) -> &AtomicUsize {
         self.outbox.count()
     }
 
+    /// Whether a flush could write anything, of the program's own or of C's.
+    #[inline]
+    pub fn may_hold_output(&self) -> bool {
+        self.has_pending_output() || self.flush_c_output.is_some()
+    }
+
+    #[inline]
     pub fn has_pending_output(&self) -> bool {
         self.pending_count().load(Ordering::Relaxed) > 0
     }

@@ -79,15 +79,16 @@ pub unsafe fn run_version(machine: &mut Machine, Version { entry, image }: Versi
     unsafe { machine.run(globals, |rt| entry(rt) == 0) }
 }
 
-/// Runs a program's dispatcher, on the state that its top level and earlier calls have left.
+/// Runs `body` on the state that a program's top level and earlier calls have left. It says whether it has
+/// reached its end; if not, it has raised a fault.
 ///
 /// # Safety
-/// [`run_version`] has run the top level of the same typed program on this machine, to its end.
+/// [`run_version`] has run on this machine, and `body` is as [`Machine::run`] needs it.
 #[inline]
-pub unsafe fn dispatch(machine: &mut Machine, dispatcher: Entry) -> Result<(), Failure> {
+pub unsafe fn resume(machine: &mut Machine, body: impl FnOnce(&mut Runtime) -> bool) -> Result<(), Failure> {
     let globals = machine.globals();
-    // SAFETY: the statics are those of the top level, and the caller vouches for the entry.
-    unsafe { machine.run_again(globals, |rt| dispatcher(rt) == 0) }
+    // SAFETY: the statics are those of the top level, and the caller vouches for the body.
+    unsafe { machine.run_again(globals, body) }
 }
 
 /// Reports a failure on standard error, and gives the exit status.

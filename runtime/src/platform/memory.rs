@@ -29,6 +29,7 @@ impl Mapping {
         unsafe { libc::madvise(part.start as *mut _, part.len(), libc::MADV_DONTNEED) };
     }
 
+    #[inline]
     pub fn range(&self) -> Range<usize> {
         self.0.clone()
     }

@@ -34,6 +34,7 @@ impl Stack {
     }
 
     /// The addresses between the guards.
+    #[inline]
     pub fn range(&self) -> Range<usize> {
         self.0.range().start + PAGE..self.0.range().end - PAGE
     }
@@ -43,12 +44,19 @@ impl Stack {
     }
 
     /// Runs `body` on this stack. A panic in it carries on in the caller.
+    #[inline]
     pub fn run<T>(&mut self, body: impl FnOnce() -> T) -> T {
-        extern "C" fn enter(body: &mut &mut dyn FnMut()) {
+        let (mut body, mut result) = (Some(std::panic::AssertUnwindSafe(body)), None);
+        self.switch(&mut || result = body.take().map(std::panic::catch_unwind));
+        result.expect("the body ran").unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+
+    /// Calls `body` on this stack. A panic in it ends the process.
+    #[inline(always)]
+    fn switch<F: FnMut()>(&mut self, body: &mut F) {
+        extern "C" fn enter<F: FnMut()>(body: &mut F) {
             body();
         }
-        let (mut body, mut result) = (Some(std::panic::AssertUnwindSafe(body)), None);
-        let mut call: &mut dyn FnMut() = &mut || result = body.take().map(std::panic::catch_unwind);
         // SAFETY: the stack is ours alone and its page-aligned end meets the ABI's alignment. r12 is
         // callee-saved, so it still holds the old stack pointer after the call, which cannot unwind.
         // The unwind directives stop debuggers and backtraces at the switch.
@@ -62,13 +70,12 @@ impl Stack {
                 ".cfi_restore_state",
                 "mov rsp, r12",
                 top = in(reg) self.range().end,
-                enter = sym enter,
-                in("rdi") &mut call,
+                enter = sym enter::<F>,
+                in("rdi") body,
                 out("r12") _,
                 clobber_abi("C"),
             );
         }
-        result.expect("the body ran").unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 }
 

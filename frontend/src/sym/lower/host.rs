@@ -7,7 +7,7 @@ use super::{Frame, Lowerer, ShapeKey, Version};
 use crate::common::emit::{CALL, Emitter};
 use crate::sym::resolve::Binding;
 use crate::sym::wrong_count;
-use crate::{Export, HostFunction};
+use crate::{Export, Exports, HostFunction};
 use symjit_ir::{Builtin, Constant, Exit, Kinds, Role, Shape, ShapeKind, Span, Val};
 
 /// An export gets an instance for arguments that are all of one of these kinds, in which it runs as fast as
@@ -36,15 +36,15 @@ impl Lowerer<'_, '_> {
         self.emitter.constant(Constant::Record(shape.as_u32()))
     }
 
-    /// Exports the main program's public functions, and gives them in the order of their names.
-    pub fn define_dispatcher(&mut self) -> Vec<Export> {
+    /// Exports the main program's public functions.
+    pub fn define_dispatcher(&mut self) -> Exports {
         let mut names = Vec::from_iter(self.resolution.top_level_names());
         names.sort_unstable_by_key(|&(name, _)| name);
-        let (mut exports, mut versions) = (Vec::new(), Vec::new());
+        let (mut exports, mut versions) = (Exports::default(), Vec::new());
         for (&name, &binding) in names.into_iter().filter(|(name, _)| !name.starts_with('_')) {
             let Binding::Function(routine) = binding else { continue };
             let arity = self.syntax(routine).arity();
-            exports.push(Export { name: name.into(), arity: arity.clone(), first_number: versions.len() });
+            exports.insert(name.into(), Export { arity: arity.clone(), first_number: versions.len() });
             versions.extend(arity.map(|arity| Version { routine, arity }));
         }
         if !versions.is_empty() {

@@ -17,7 +17,7 @@ mod variables;
 use super::ast::Stmt;
 use super::modules::ModuleId;
 use super::resolve::{ClassId, Resolution, RoutineId, Storage, VarId};
-use crate::Export;
+use crate::Exports;
 use crate::common::emit::{Emitter, Lower};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
@@ -129,12 +129,7 @@ pub fn lower_with_calls(
 }
 
 /// Lowers a whole program with a dispatcher, through which its host can call the functions that go in `exports`.
-pub fn lower_with_exports(
-    resolution: &Resolution,
-    body: &[Stmt],
-    emitter: Emitter,
-    exports: &mut Vec<Export>,
-) -> Program {
+pub fn lower_with_exports(resolution: &Resolution, body: &[Stmt], emitter: Emitter, exports: &mut Exports) -> Program {
     let mut shape_cache = ShapeCache::default();
     let mut lowerer = Lowerer::new(resolution, emitter, &mut shape_cache);
     lowerer.whole_program(body);

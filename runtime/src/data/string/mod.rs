@@ -197,7 +197,7 @@ impl Str {
     /// The text. Panics on a byte string that is not UTF-8, for which front ends use only the
     /// operations that work on [`Str::bytes`].
     #[inline(always)]
-    pub(crate) fn text(&self) -> &str {
+    pub fn text(&self) -> &str {
         assert!(self.is_utf8(), "the string is text");
         // SAFETY: that has just been checked.
         unsafe { std::str::from_utf8_unchecked(self.bytes()) }

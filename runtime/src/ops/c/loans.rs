@@ -8,11 +8,13 @@
 
 use super::{expectation, integer_bits, misfit, unsigned};
 use crate::builtin::Parameter;
+use crate::data::copy_bytes;
 use crate::fault::fail;
+use crate::heap::WORD;
 use crate::ops::display::quote;
 use crate::{CPointer, CScalar, Fault, List, Outcome, Runtime, Str, Tag, Value, View};
 
-/// A copy of up to this many words is too small to count against the heap's limit, or to be worth freeing.
+/// Memory of up to this many words is kept for the next copy, however small that is.
 const SMALL_COPY: usize = 8 << 10;
 
 /// What one parameter of the latest call has been given.
@@ -26,6 +28,7 @@ pub struct Loan {
 }
 
 /// Checks an argument for a pointer type, and gives the address to pass.
+#[inline(always)]
 pub fn lend(rt: &mut Runtime, value: Value, pointer: i64, number: i64, subject: Str) -> Outcome<i64> {
     let (pointer, number) = (CPointer::numbered(pointer), number as usize);
     if rt.loans.len() <= number {
@@ -41,9 +44,10 @@ pub fn lend(rt: &mut Runtime, value: Value, pointer: i64, number: i64, subject: 
             fail!("{} has a zero byte, at which C would take the String to end", subject.text())
         }
         (_, View::Str(text)) => {
-            let copy = room_for_copy(rt, number, text.bytes().len())?;
-            copy[..text.bytes().len()].copy_from_slice(text.bytes());
-            copy.as_mut_ptr()
+            let copy = room_for_copy(rt, number, text.bytes().len())?.as_mut_ptr();
+            // SAFETY: the room is for that many bytes, and is outside the heap.
+            unsafe { copy_bytes(text.bytes(), copy) };
+            copy
         }
         (CPointer::Memory, _) => {
             let address = integer_bits(value, CScalar::Address);
@@ -54,23 +58,31 @@ pub fn lend(rt: &mut Runtime, value: Value, pointer: i64, number: i64, subject: 
     Ok(address as i64)
 }
 
-/// Gives a loan so many bytes, which are aligned for any scalar and followed by at least a word of zeros.
+/// Gives a loan room for so many bytes, which is aligned for any scalar and followed by a word of zeros.
+#[inline(always)]
 fn room_for_copy(rt: &mut Runtime, number: usize, size: usize) -> Outcome<&mut [u8]> {
-    let words = size.div_ceil(size_of::<u64>()) + 1;
-    let capacity = rt.loans[number].memory.capacity();
-    if capacity > SMALL_COPY.max(2 * words) {
-        rt.loans[number].memory = Vec::new();
-    } else if words > SMALL_COPY.max(capacity) {
-        rt.heap.make_room_outside(size)?;
+    let words = size.div_ceil(WORD) + 1;
+    if !(words..=SMALL_COPY.max(2 * words)).contains(&rt.loans[number].memory.len()) {
+        renew_memory(rt, number, words)?;
     }
     let Loan { memory, copy, .. } = &mut rt.loans[number];
-    memory.clear();
-    memory.try_reserve(words).map_err(|_| Fault::out_of_memory())?;
-    memory.resize(words, 0);
-    // SAFETY: the words are initialised, and the loan is borrowed for as long as the bytes.
-    Ok(unsafe { std::slice::from_raw_parts_mut(*copy.insert(memory.as_mut_ptr().cast()), size_of_val(&**memory)) })
+    // SAFETY: the memory has that many initialised bytes, and the loan is borrowed for as long as they are.
+    let room = unsafe { std::slice::from_raw_parts_mut(*copy.insert(memory.as_mut_ptr().cast()), size + WORD) };
+    room[size..].fill(0);
+    Ok(room)
 }
 
+#[cold]
+fn renew_memory(rt: &mut Runtime, number: usize, words: usize) -> Outcome<()> {
+    rt.loans[number].memory = Vec::new();
+    rt.heap.make_room_outside(words * WORD)?;
+    let memory = &mut rt.loans[number].memory;
+    memory.try_reserve_exact(words).map_err(|_| Fault::out_of_memory())?;
+    memory.resize(words, 0);
+    Ok(())
+}
+
+#[inline(never)]
 fn lend_list(rt: &mut Runtime, list: List, item: CScalar, number: usize, subject: Str) -> Outcome<*mut u8> {
     let source = Some((list.address(), item));
     rt.loans[number].source = source;
@@ -109,8 +121,7 @@ fn copy_items(list: List, item: CScalar, copy: &mut [u8]) -> Result<(), usize> {
         return Ok(());
     }
     // The next item overwrites the bytes that a narrow one does not need.
-    let mut put =
-        |index: usize, word: u64| copy[index * item.size()..][..size_of::<u64>()].copy_from_slice(&word.to_le_bytes());
+    let mut put = |index: usize, word: u64| copy[index * item.size()..][..WORD].copy_from_slice(&word.to_le_bytes());
     for (index, value) in list.iter().enumerate() {
         put(index, item.encode(item_as(item, value).ok_or(index)?));
     }
