@@ -114,8 +114,6 @@ pub enum CPointer {
 }
 
 impl CPointer {
-    const PLAIN: [CPointer; 3] = [CPointer::Text, CPointer::Bytes, CPointer::Memory];
-
     /// The number that stands for it as an operand of a builtin.
     pub fn number(self) -> i64 {
         match self {
@@ -126,9 +124,14 @@ impl CPointer {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn numbered(number: i64) -> CPointer {
-        let plain = CPointer::PLAIN.into_iter().find(|pointer| pointer.number() == number);
-        plain.unwrap_or_else(|| CPointer::List(CScalar::numbered(number)))
+        match number {
+            -1 => CPointer::Text,
+            -2 => CPointer::Bytes,
+            -3 => CPointer::Memory,
+            _ => CPointer::List(CScalar::numbered(number)),
+        }
     }
 }
 

@@ -39,6 +39,8 @@ handle! {
 const KNOWN_UTF8: u8 = 1;
 /// The flag of a string whose bytes lie in another cell.
 const IS_VIEW: u8 = 2;
+/// The flag of a string that has been given a closing zero, and has no other.
+const IS_TERMINATED: u8 = 4;
 /// Set in every hash, so that zero can mean that there is none yet.
 const HASHED: u32 = 1 << 31;
 
@@ -228,6 +230,25 @@ impl Str {
     #[inline(always)]
     unsafe fn assume_utf8(self) {
         self.cell().header.detail.update(|detail| detail | KNOWN_UTF8);
+    }
+
+    /// The address of the bytes, if they are a C string where they lie, or can be made one.
+    #[inline(always)]
+    pub(crate) fn as_c_string(self) -> Option<*const u8> {
+        (self.has_flag(IS_TERMINATED) || self.terminate()).then_some(self.bytes().as_ptr())
+    }
+
+    /// A short string holds its own bytes in whole words, so most have room for a closing zero.
+    #[inline(never)]
+    fn terminate(self) -> bool {
+        let size = self.bytes().len();
+        let can_be_closed = size < SHORTEST_VIEW && !size.is_multiple_of(WORD) && !self.bytes().contains(&0);
+        if can_be_closed {
+            // SAFETY: the byte is in the last word of the cell, and is no part of any string.
+            unsafe { self.tail().add(size).write(0) };
+            self.cell().header.detail.update(|detail| detail | IS_TERMINATED);
+        }
+        can_be_closed
     }
 
     /// The length in characters.

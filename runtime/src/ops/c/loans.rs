@@ -1,8 +1,8 @@
 //! Lends strings and lists to C for one call.
 //!
-//! A list whose items are already stored as C wants them is lent where it lies. The collector never moves a
-//! buffer that a root points into, and the address is such a root until the call. Anything else is copied to
-//! memory outside the heap, and a list is copied back afterwards.
+//! A string or a list that is already stored as C wants it is lent where it lies. The collector neither frees nor
+//! replaces a cell that a root points into, and the address is such a root until the call. Anything else is copied
+//! to memory outside the heap, and a list is copied back afterwards.
 //!
 //! The pointer parameters of a call are numbered from zero, and each has a [`Loan`] that is reused by later calls.
 
@@ -28,9 +28,21 @@ pub struct Loan {
 }
 
 /// Checks an argument for a pointer type, and gives the address to pass.
-#[inline(always)]
+#[inline]
 pub fn lend(rt: &mut Runtime, value: Value, pointer: i64, number: i64, subject: Str) -> Outcome<i64> {
     let (pointer, number) = (CPointer::numbered(pointer), number as usize);
+    if let (Some(loan), Some(text)) = (rt.loans.get_mut(number), Str::accept(value))
+        && !matches!(pointer, CPointer::List(_))
+        && let Some(address) = text.as_c_string()
+    {
+        loan.source = None;
+        return Ok(address as i64);
+    }
+    lend_anything(rt, value, pointer, number, subject)
+}
+
+#[inline(never)]
+fn lend_anything(rt: &mut Runtime, value: Value, pointer: CPointer, number: usize, subject: Str) -> Outcome<i64> {
     if rt.loans.len() <= number {
         rt.loans.resize_with(number + 1, Loan::default);
     }
@@ -82,7 +94,6 @@ fn renew_memory(rt: &mut Runtime, number: usize, words: usize) -> Outcome<()> {
     Ok(())
 }
 
-#[inline(never)]
 fn lend_list(rt: &mut Runtime, list: List, item: CScalar, number: usize, subject: Str) -> Outcome<*mut u8> {
     let source = Some((list.address(), item));
     rt.loans[number].source = source;

@@ -106,8 +106,8 @@ pub fn unsigned(rt: &mut Runtime, bits: i64) -> Outcome<super::Number> {
 /// A copy of the C string at an address. Bytes that are no UTF-8 become escapes, as in a file's name.
 pub fn text_at(rt: &mut Runtime, address: i64) -> Outcome<Option<Str>> {
     rt.settings.permissions.require(Permission::C)?;
-    // SAFETY: whoever has allowed C vouches that a prototype's `char *` is a string. It cannot lie in the
-    // heap, since C is lent only copies of strings.
+    // SAFETY: whoever has allowed C vouches that a prototype's `char *` is a string. If that lies in the
+    // heap, the pointer keeps it alive.
     let bytes = (address != 0).then(|| unsafe { CStr::from_ptr(address as *const _) }.to_bytes());
     bytes.map(|bytes| os_string(rt, bytes)).transpose()
 }
