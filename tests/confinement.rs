@@ -43,6 +43,7 @@ fn assert_needs(source: &str, lacking: Permissions, what: &str) {
     let error = program.runner().run().expect_err(source);
     assert!(error.messages()[0].text().starts_with(&format!("{REFUSAL} {what}")), "{error}");
     program.runner().permissions(with_c(all_but_c(), true)).run().unwrap();
+    assert_eq!(program.runner().permissions(lacking).load().unwrap_err().kind(), ErrorKind::Run);
 }
 
 #[test]
@@ -67,6 +68,8 @@ fn the_environment_processes_and_c_need_theirs() {
     }
     assert_needs("+/ process; process.run([\"true\"])", Permissions::default(), "use `process`");
     assert_needs("%/ \"libc.so.6\"; int abs(int); \\%; abs(1)", all_but_c(), "call C");
+    let declares = Program::compile("%/ \"libc.so.6\"; int abs(int); \\%").unwrap();
+    assert_eq!(declares.runner().permissions(with_c(all_but_c(), true)).load().unwrap().functions().count(), 0);
     Program::compile("env(\"HOME\"); file_exists(\"/\")").unwrap().runner().run().unwrap();
 }
 
@@ -103,7 +106,9 @@ fn without_files_the_compiler_looks_at_none() {
 }
 
 /// Each would run for ever, or nearly, in a way of its own.
-const ENDLESS: [&str; 9] = [
+const ENDLESS: [&str; 11] = [
+    "xs = range(1000000); $/up(n); return n == 0 ? 0 : up(n - 1) + len(str(xs)); \\$; up(20000)",
+    "xs = range(1000000); $/up(n); !/; assert(n > 0); up(n - 1); \\!/; error(len(str(xs))); \\!; \\$; up(20000)",
     "|/ true; \\|",
     "|/ true; !/; |/ true; \\|; \\!/; \\!; \\|",
     "|/ true; !/; error(1); \\!/; -->; \\!; \\|",
@@ -145,6 +150,25 @@ fn another_thread_cancels_any_endless_run() {
         assert_eq!(runner.time_limit(NEVER).run().unwrap_err().kind(), ErrorKind::Cancelled, "{source}");
         canceller.join().unwrap().unwrap();
     }
+}
+
+#[test]
+fn nothing_follows_the_call_of_the_host_during_which_a_script_is_cancelled() {
+    let (cancellation, mut output) = (Cancellation::new(), Vec::new());
+    let switch = cancellation.clone();
+    let program = Compiler::new().function("cancel", move || switch.cancel()).compile("<< 1; cancel(); << 2").unwrap();
+    let during = program.runner().cancellation(&cancellation).output(&mut output).run().unwrap_err();
+    let before = program.runner().cancellation(&cancellation).output(&mut output).run().unwrap_err();
+    assert_eq!([during, before].map(|error| (error.kind(), error.status())), [(ErrorKind::Cancelled, 130); 2]);
+    assert_eq!(output, b"1\n");
+}
+
+#[test]
+fn a_time_limit_blames_the_loop() {
+    let program =
+        Program::compile("x = len(args())\n|/ true\n    x = (x * 3 + 1) % 1000003 - len(str(x))\n\\|").unwrap();
+    let error = program.runner().time_limit(SOON).run().unwrap_err();
+    assert_eq!(error.messages()[0].place().unwrap().line, 3);
 }
 
 #[test]

@@ -74,6 +74,16 @@ fn a_crash_or_an_exit_in_c_loses_no_earlier_output() {
 }
 
 #[test]
+fn output_that_c_cannot_write_is_an_error() {
+    let sandbox = Sandbox::with("main.sym", "%/ \"libc.so.6\"; int puts(const char *); \\%; puts(\"lost\")");
+    for engine in ENGINES {
+        let full = fs::File::create("/dev/full").unwrap();
+        let ran = sandbox.launcher(engine, "main.sym").stdout(full).output().unwrap();
+        assert!(ran.status.code() == Some(1) && String::from_utf8_lossy(&ran.stderr).contains("cannot write output"));
+    }
+}
+
+#[test]
 fn the_example_keeps_its_tasks_in_sqlite() {
     let probe = Sandbox::with("probe.sym", "%/ \"libsqlite3.so.0\"; \\%").symjit(&["run", "probe.sym"]);
     if probe.stderr.contains("No such file") {

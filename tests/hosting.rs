@@ -112,9 +112,15 @@ fn a_panic_in_a_conversion_leaves_the_script_usable() {
             std::panic::panic_any(17)
         }
     }
-    let mut script = load("$/f(); return [1]; \\$");
-    assert!(catch_unwind(AssertUnwindSafe(|| script.call::<Touchy>("f", ()))).is_err());
-    assert_eq!(script.call::<Vec<u8>>("f", ()).unwrap(), [1]);
+    let (program, mut printed) = (Program::compile("$/f(t); << t; sleep(t); return [1]; \\$").unwrap(), Vec::new());
+    let mut script = program.runner().output(&mut printed).load().unwrap();
+    script.set_time_limit(Some(std::time::Duration::from_millis(300)));
+    assert!(catch_unwind(AssertUnwindSafe(|| script.call::<Touchy>("f", (0,)))).is_err());
+    // The deadline of the call that has panicked passes during this one.
+    script.set_time_limit(None);
+    assert_eq!(script.call::<Vec<u8>>("f", (0.4,)).unwrap(), [1]);
+    drop(script);
+    assert_eq!(printed, b"0\n0.4\n");
 }
 
 #[test]
@@ -135,6 +141,15 @@ fn state_lasts_between_calls_and_collections() {
     assert_eq!(script.call::<(u32, Vec<String>)>("look", ("key 7",)).unwrap(), (1000, vec!["part 99907".into(); 3]));
     assert_eq!(program.runner().load().unwrap().call::<usize>("note", (1,)).unwrap(), 1);
     assert_eq!(Vec::from_iter(script.functions()), ["look", "note"]);
+}
+
+#[test]
+fn one_call_s_garbage_is_not_in_the_way_of_the_next() {
+    let source = "$/list(); return len(fill(5000000, 1)); \\$; $/text(); return len(\"x\" * 40000000); \\$";
+    let mut script = Program::compile(source).unwrap().runner().max_heap(64 << 20).load().unwrap();
+    for name in ["list", "text", "list", "text"] {
+        assert!(script.call::<usize>(name, ()).unwrap() >= 5_000_000);
+    }
 }
 
 #[test]
@@ -222,6 +237,8 @@ fn values_cross_both_ways() {
     assert_eq!(script.call::<(f64, String)>("echo", (2,)).unwrap().0, 2.0);
     assert!(script.call::<(i64, String)>("echo", (2.0,)).is_err());
     assert!(script.call::<(f32, String)>("echo", (1e300,)).is_err());
+    assert!(script.call::<(f64, String)>("echo", (Value::Long("9".repeat(400)),)).is_err());
+    load("$/é(); \\$").call::<()>("e\u{301}", ()).unwrap();
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Makes the runtime's view of a program: constants, shapes, and the places of failures.
 
-use crate::{Op, Program, Shape, ShapeKind, Site, Span, Tables};
+use crate::{Program, Shape, ShapeKind, Site, Span, Tables};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 use symjit_runtime::Storage;
@@ -84,8 +84,7 @@ impl Program {
     fn reportable_sites(&self) -> Vec<(Span, Site)> {
         let (mut is_seen, mut sites) = (SecondaryMap::<Site, bool>::new(), Vec::new());
         for inst in self.functions.values().flat_map(|function| function.values.values()) {
-            let is_harmless = matches!(inst.op, Op::Const(_) | Op::Prim(_) | Op::Load(_) | Op::Store(_));
-            let mut next = Some(inst.site).filter(|_| !is_harmless);
+            let mut next = Some(inst.site).filter(|_| inst.op.has_reportable_site());
             while let Some(site) = next.filter(|&site| !std::mem::replace(&mut is_seen[site], true)) {
                 sites.extend(self.tables.sites[site].span.map(|span| (span, site)));
                 next = self.tables.sites[site].caller;

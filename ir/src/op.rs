@@ -75,6 +75,11 @@ impl Op {
         matches!(self, Op::Builtin(_) | Op::Call(_) | Op::ForeignCall(_))
     }
 
+    /// Whether the image keeps the place of its site. Those of the plainest operations are left out to save room.
+    pub fn has_reportable_site(self) -> bool {
+        !matches!(self, Op::Const(_) | Op::Prim(_) | Op::Load(_) | Op::Store(_))
+    }
+
     /// Whether it gives a new cell, which nothing older is an alias of.
     pub fn allocates(self) -> bool {
         matches!(self, Op::NewRecord(_) | Op::NewList | Op::NewDict)

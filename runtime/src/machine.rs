@@ -111,6 +111,9 @@ impl<'host> Machine<'host> {
     ) -> Result<(), Failure> {
         // SAFETY: the mapping starts with the runtime, and the stack is separate.
         let rt = unsafe { &mut *self.runtime_pointer() };
+        if rt.start_phase(true) {
+            self.stack.wipe_top();
+        }
         // SAFETY: the caller vouches for the globals, and `body` runs on this stack.
         unsafe { rt.heap.start_collecting(self.stack.range().end, globals.start as usize..globals.end as usize) };
         let has_finished = self.stack.run(|| body(rt));

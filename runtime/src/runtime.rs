@@ -11,7 +11,7 @@ use crate::ops::c::loans::Loan;
 use crate::ops::embedder::IncomingCall;
 use crate::ops::file_lines::OpenFile;
 use crate::ops::random::Generator;
-use crate::{Cause, Embedder, Fault, Host, Kinds, Long, Record, Settings, Str, Tag, Value, View};
+use crate::{Cause, Embedder, Fault, Host, Kinds, Long, Outcome, Record, Settings, Str, Tag, Value, View};
 use std::any::Any;
 use std::ops::Range;
 use std::rc::Rc;
@@ -174,10 +174,16 @@ impl Runtime {
         self.journal.start_replay();
     }
 
-    /// Whether the host wants the program to stop.
-    pub fn is_interrupted(&self) -> bool {
-        let is_flagged = self.settings.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
-        is_flagged || self.console.is_interrupted()
+    /// Raises an interruption if the flag in the settings is set.
+    #[inline]
+    pub fn check_interrupt(&self) -> Outcome<()> {
+        let is_set = self.settings.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if is_set { Err(Fault::interrupted()) } else { Ok(()) }
+    }
+
+    /// Whether a builtin should stop waiting, for that flag or because the user has asked.
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.check_interrupt().is_err() || self.console.is_interrupted()
     }
 
     /// For how long a builtin may wait before it looks at the flag in the settings, if there is one.

@@ -109,10 +109,10 @@ from_values! {
     bool: "a Bool" { Value::Bool(flag) => flag, }
     String: "a String" { Value::String(text) => text, }
     char: "a String of one character" { Value::String(ref text) if let Ok(letter) = text.parse() => letter, }
-    f64: "a number" {
+    f64: "a number that fits in a Float" {
         Value::Float(number) => number,
         Value::Int(number) => number as f64,
-        Value::Long(ref digits) if let Ok(number) = digits.parse() => number,
+        Value::Long(ref digits) if let Some(number) = digits.parse().ok().filter(|it: &f64| it.is_finite()) => number,
     }
 }
 

@@ -116,9 +116,7 @@ struct Exporter<'a> {
 
 impl Exporter<'_> {
     fn spend(&mut self, bytes: usize) -> Result<(), Refusal> {
-        if self.rt.is_interrupted() {
-            return Err(Refusal::Stop(Fault::interrupted()));
-        }
+        self.rt.check_interrupt()?;
         self.room = self.room.checked_sub(bytes).ok_or_else(|| Refusal::Stop(Fault::out_of_memory()))?;
         Ok(())
     }

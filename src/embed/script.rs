@@ -3,14 +3,15 @@
 use super::border::Border;
 use super::function::Outgoing;
 use super::marshal;
+use super::panics::HeldPanic;
 use super::stopper::Stopper;
 use super::{Arguments, Cancellation, Error, ErrorKind, FromValue};
 use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
 use std::time::Duration;
-use symjit_frontend::Export;
 use symjit_frontend::sym::wrong_count;
+use symjit_frontend::{Export, compose};
 use symjit_jit::Resident;
 use symjit_runtime::Runtime;
 use symjit_runtime::native::Entry;
@@ -61,8 +62,12 @@ impl Script<'_> {
             }
             crossed.is_some()
         };
+        // After a panic in a conversion, the call still ends in good order.
+        let conversions = HeldPanic::default();
+        let guarded = |rt: &mut Runtime, dispatcher| conversions.guard(|| call(rt, dispatcher)).unwrap_or(true);
         // SAFETY: the call keeps no handle while anything is allocated, apart from its arguments, which are roots.
-        let outcome = self.stopper.supervise(|| unsafe { self.resident.serve(may_stop, call) });
+        let outcome = self.stopper.supervise(|| unsafe { self.resident.serve(may_stop, guarded) });
+        conversions.resume();
         self.border.panic.resume();
         outcome?;
         crossed.expect("the call has ended").map_err(|fault| Error::plain(ErrorKind::Call, fault.message().to_owned()))
@@ -71,7 +76,8 @@ impl Script<'_> {
     /// The dispatcher's number for a call with so many arguments, or why there is none.
     #[inline(always)]
     fn export(&self, name: &str, count: usize) -> Result<usize, String> {
-        match self.border.program.0.exports.get(name) {
+        let exports = &self.border.program.0.exports;
+        match exports.get(name).or_else(|| exports.get(&*compose(name))) {
             Some(Export { arity, first_number }) if arity.contains(&count) => Ok(first_number + count - arity.start()),
             Some(Export { arity, .. }) => Err(wrong_count(name, arity.clone(), count)),
             None if name.starts_with('_') => Err(format!("`{name}` starts with `_`, so it is private to the script")),

@@ -6,9 +6,7 @@ use super::{Cancellation, Error, ErrorKind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
-use symjit_runtime::{Cause, Failure};
-
-const CANCELLED: &str = "the script has been cancelled";
+use symjit_runtime::{Cause, Failure, Fault};
 
 /// The two ways in which a host can stop a script. Both set the one flag that the script looks at.
 #[derive(Default)]
@@ -44,7 +42,7 @@ impl Stopper {
             self.flag.store(false, Ordering::SeqCst);
         }
         if self.is_cancelled() {
-            return Err(Error::plain(ErrorKind::Cancelled, CANCELLED.to_owned()));
+            return Err(self.explain(Fault::interrupted().into()));
         }
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let watchdog = deadline.map(|_| self.watchdog()).transpose()?;
@@ -62,14 +60,14 @@ impl Stopper {
 
     #[cold]
     fn explain(&self, failure: Failure) -> Error {
-        let (kind, message) = match self.time_limit {
-            _ if failure.cause != Cause::Interrupted || !self.flag.load(Ordering::SeqCst) => {
-                return Error::failure(failure);
+        let (kind, message) = match (failure.cause, self.time_limit) {
+            (Cause::Interrupted, _) if self.is_cancelled() => {
+                (ErrorKind::Cancelled, "the script has been cancelled".to_owned())
             }
-            Some(limit) if !self.is_cancelled() => {
+            (Cause::Interrupted, Some(limit)) if self.flag.load(Ordering::SeqCst) => {
                 (ErrorKind::TimedOut, format!("the script has run for longer than its limit of {limit:?}"))
             }
-            _ => (ErrorKind::Cancelled, CANCELLED.to_owned()),
+            _ => return Error::failure(failure),
         };
         Error::stop(kind, Failure { message, ..failure })
     }

@@ -11,7 +11,7 @@ use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use rustc_hash::FxHashMap;
 use symjit_ir::{Block, Builtin, Val};
-use symjit_runtime::native::{Helper, layout};
+use symjit_runtime::native::Helper;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum WayOut {
@@ -44,6 +44,12 @@ impl Lowering<'_> {
 
     pub(super) fn leave_failed(&mut self) {
         self.take(WayOut::Leave);
+    }
+
+    /// Raises a fault that no handler can catch, by a builtin without operands.
+    pub(super) fn fail_for_good(&mut self, builtin: Builtin) {
+        self.post_site();
+        self.take(WayOut::Fail(builtin, None));
     }
 
     pub(super) fn finish_exits(&mut self) {
@@ -128,21 +134,6 @@ impl Lowering<'_> {
         self.post(&args);
         self.post_site();
         self.take(WayOut::Fail(builtin, self.function[self.block].handler));
-        self.e.switch_to_block(usual);
-    }
-
-    /// Stops the program if its host has asked for that, in code that is compiled to notice. Code that runs for
-    /// long must either jump backwards or make calls, so those are the places to look.
-    pub(super) fn poll_interrupt(&mut self) {
-        if !self.context.is_interruptible {
-            return;
-        }
-        let flag = self.e.load_runtime(I64, layout::INTERRUPT);
-        let is_set = self.e.load(I8, flag, 0);
-        let usual = self.e.branch_off(is_set, true);
-        self.post_site();
-        // No handler can catch it.
-        self.take(WayOut::Fail(Builtin::Interrupt, None));
         self.e.switch_to_block(usual);
     }
 

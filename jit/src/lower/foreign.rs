@@ -33,6 +33,7 @@ impl Lowering<'_> {
             Some(scalar) => self.foreign_result(scalar, self.e.inst_results(call)[0]),
             None => self.e.int(0),
         };
+        self.poll_interrupt();
         let kinds = declared.result_kinds();
         Held { rep: Rep::of(kinds), words: [word][..].into(), kinds }
     }

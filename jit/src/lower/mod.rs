@@ -7,6 +7,7 @@ mod failures;
 mod foreign;
 mod hash_tables;
 mod homes;
+mod interrupts;
 mod loops;
 mod memory;
 mod stubs;
@@ -269,15 +270,14 @@ impl<'a> Lowering<'a> {
         let mut results = self.e.call(Symbol::Function(id), &args);
         let has_failed = results.pop().expect("the flag comes last");
         self.unwind_if(has_failed, true);
+        self.poll_interrupt();
         Held { rep: callee.result.rep(), words: results[..].into(), kinds: callee.result.kinds }
     }
 
     fn exit(&mut self, exit: &Exit, plan: &LoopPlan) {
         match *exit {
             Exit::Jump(target, ref args) => {
-                if target <= self.block {
-                    self.poll_interrupt();
-                }
+                self.poll_before_jump(target);
                 let args = self.pass(target, args);
                 self.e.jump(self.blocks[target], &args);
             }

@@ -34,9 +34,9 @@ pub(crate) struct Console {
     pub is_terminal: bool,
     /// Whether the program has been given a string with escapes; see [`os_text`].
     pub has_escapes: bool,
-    /// Writes out what C has printed, once a library is open. That is older than all in the outbox, which is
-    /// emptied before each call of C.
-    pub flush_c_output: Option<fn()>,
+    /// Writes out what C has printed, once a library is open. The outbox is emptied before each call of C,
+    /// and this is called before it is filled again.
+    pub flush_c_output: Option<fn() -> io::Result<()>>,
     outbox: Outbox,
     /// Indexed by [`Stream`].
     progress: [Progress; 2],
@@ -64,6 +64,9 @@ impl Console {
     /// processes which share a log do not cut each other's lines.
     #[inline(always)]
     pub fn print(&mut self, text: &[u8], ending: &[u8]) -> Outcome<()> {
+        if self.flush_c_output.is_some() && !self.has_pending_output() {
+            self.let_c_finish()?;
+        }
         let printable = self.has_escapes.then(|| printable(text));
         let progress = &mut self.progress[Stream::Output as usize];
         let parts = [progress.fresh(printable.as_deref().unwrap_or(text)), progress.fresh(ending)];
@@ -79,6 +82,11 @@ impl Console {
         let outcome = self.print(bytes, b"");
         self.has_escapes = has_escapes;
         outcome
+    }
+
+    #[inline(never)]
+    fn let_c_finish(&self) -> Outcome<()> {
+        self.flush_c_output.map_or(Ok(()), |flush| flush().map_err(output_fault))
     }
 
     /// Prints what the buffer has no room for.
@@ -136,7 +144,7 @@ impl Console {
     /// Writes the pending output and then `more`. No handler can catch a failure here, so none is
     /// ever replayed.
     fn send(&mut self, more: &[&[u8]]) -> Outcome<()> {
-        self.flush_c_output.inspect(|flush| flush());
+        self.let_c_finish()?;
         if more.is_empty() && !self.has_pending_output() {
             return Ok(());
         }

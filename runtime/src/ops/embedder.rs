@@ -62,7 +62,10 @@ pub fn call_function(rt: &mut Runtime, function: i64, arguments: List) -> Outcom
     if rt.console.may_hold_output() {
         rt.console.flush()?;
     }
-    rt.embedder.clone().expect("the program is embedded").call_function(rt, function as usize, arguments)
+    // Its work may be slow, or have effects that a host which has cancelled no longer wants.
+    rt.check_interrupt()?;
+    let result = rt.embedder.clone().expect("the program is embedded").call_function(rt, function as usize, arguments);
+    rt.check_interrupt().and(result)
 }
 
 pub fn called_export(rt: &mut Runtime) -> usize {

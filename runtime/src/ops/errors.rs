@@ -52,6 +52,8 @@ pub fn unanswered(rt: &mut Runtime, receiver: Value, name: Str, given: i64) -> O
 
 /// Ends the fault that a handler has caught, and gives its message.
 pub fn caught(rt: &mut Runtime) -> Outcome<Str> {
+    // Faults that are caught and raised again can go all the way up a deep recursion.
+    rt.check_interrupt()?;
     let fault = rt.fault.take();
     let message = Str::new(rt, fault.as_ref().map_or("", |fault| fault.message()));
     rt.caught = fault;

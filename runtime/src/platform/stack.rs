@@ -43,6 +43,14 @@ impl Stack {
         self.0.clear();
     }
 
+    /// Zeroes the part that the next run starts on, which is far quicker than clearing it all.
+    pub fn wipe_top(&mut self) {
+        /// This is more than the frames between a host and the first phase of a program take.
+        const DEPTH: usize = 16 << 10;
+        // SAFETY: the stack is larger than that, and nothing runs on it while it is borrowed.
+        unsafe { ((self.range().end - DEPTH) as *mut u8).write_bytes(0, DEPTH) };
+    }
+
     /// Runs `body` on this stack. A panic in it carries on in the caller.
     #[inline]
     pub fn run<T>(&mut self, body: impl FnOnce() -> T) -> T {

@@ -4,9 +4,9 @@ use super::Lexer;
 use crate::common::scanner::{continues_name, starts_name};
 use crate::common::tokens::Kind;
 
-/// The last few occur only inside an array's brackets or an attribute, which are skipped.
+/// Those after the braces occur only where the parser skips: in an array's size, an attribute or a struct's body.
 const SYMBOLS: &[&str] =
-    &["...", "(", ")", "[", "]", ",", ";", "*", "{", "}", ".", "+", "-", "/", ":", "=", "?", "<", ">"];
+    &["...", "(", ")", "[", "]", ",", ";", "*", "{", "}", ".", "+", "-", "/", ":", "=", "?", "<", ">", "|", "&", "~"];
 
 impl Lexer<'_, '_> {
     /// Scans from just behind the opening mark up to the next mark, which should be the closing one.
@@ -15,8 +15,8 @@ impl Lexer<'_, '_> {
             match first {
                 '\n' => _ = self.scanner.bump(),
                 '\\' => return self.closer(),
-                // This also passes over the `#include` of a manual page.
-                '#' => self.comment(),
+                '#' if self.scanner.rest().starts_with("#/") => self.comment(),
+                '#' => self.directive(),
                 '/' if self.scanner.eat("/*") => self.scanner.block_comment("*/"),
                 '/' if self.scanner.eat("//") => self.scanner.line_comment(),
                 '"' => self.scanner.string(false),
@@ -29,5 +29,11 @@ impl Lexer<'_, '_> {
                 _ => self.scanner.symbol(SYMBOLS),
             }
         }
+    }
+
+    /// Scans a comment, or a line for C's preprocessor, which goes on after a backslash at its end.
+    fn directive(&mut self) {
+        while self.scanner.eat_while(|letter| letter != '\n').ends_with('\\') && self.scanner.eat("\n") {}
+        self.scanner.push(Kind::Comment);
     }
 }

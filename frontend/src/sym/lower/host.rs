@@ -42,7 +42,10 @@ impl Lowerer<'_, '_> {
         names.sort_unstable_by_key(|&(name, _)| name);
         let (mut exports, mut versions) = (Exports::default(), Vec::new());
         for (&name, &binding) in names.into_iter().filter(|(name, _)| !name.starts_with('_')) {
-            let Binding::Function(routine) = binding else { continue };
+            let routine = match binding {
+                Binding::Function(routine) if self.resolution.is_users_own(routine) => routine,
+                _ => continue,
+            };
             let arity = self.syntax(routine).arity();
             exports.insert(name.into(), Export { arity: arity.clone(), first_number: versions.len() });
             versions.extend(arity.map(|arity| Version { routine, arity }));

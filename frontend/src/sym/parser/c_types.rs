@@ -1,9 +1,10 @@
 //! What the words and stars of a C declaration mean.
 //!
-//! There is no preprocessor and no `typedef`, so only the names in the tables here are known. A pointer to
-//! anything else is an address.
+//! There is no preprocessor, so only the names in the tables here and those of a file's own `typedef`s are known. A
+//! pointer to anything else is an address.
 
 use crate::sym::ast::{CResult, CType};
+use rustc_hash::FxHashMap;
 use symjit_ir::{CPointer, CScalar};
 
 /// Words that change nothing about a call.
@@ -23,19 +24,32 @@ const IGNORED: [&str; 12] = [
 ];
 
 /// The keywords of which a basic type is made. No name is one of them.
-const TYPE_KEYWORDS: [&str; 14] = [
-    "void", "char", "short", "int", "long", "signed", "unsigned", "float", "double", "bool", "_Bool", "complex",
-    "_Complex", "__int128",
+const TYPE_KEYWORDS: &[&str] = &[
+    "void",
+    "char",
+    "short",
+    "int",
+    "long",
+    "signed",
+    "unsigned",
+    "float",
+    "double",
+    "bool",
+    "_Bool",
+    "complex",
+    "_Complex",
+    "__complex__",
+    "__int128",
 ];
 
 /// The names that C and POSIX give to numbers, as they are on 64-bit Linux.
-const TYPEDEFS: [(CScalar, &[&str]); 8] = [
+const STANDARD_NAMES: [(CScalar, &[&str]); 8] = [
     (CScalar::I8, &["int8_t"]),
     (CScalar::U8, &["uint8_t"]),
     (CScalar::I16, &["int16_t"]),
     (CScalar::U16, &["uint16_t"]),
-    (CScalar::I32, &["int32_t", "pid_t"]),
-    (CScalar::U32, &["uint32_t", "uid_t", "gid_t", "mode_t", "socklen_t", "useconds_t"]),
+    (CScalar::I32, &["int32_t", "wchar_t", "pid_t", "clockid_t"]),
+    (CScalar::U32, &["uint32_t", "wint_t", "uid_t", "gid_t", "mode_t", "socklen_t", "useconds_t"]),
     (CScalar::I64, &["int64_t", "ssize_t", "intptr_t", "ptrdiff_t", "intmax_t", "off_t", "time_t", "clock_t"]),
     (CScalar::U64, &["uint64_t", "size_t", "uintptr_t", "uintmax_t"]),
 ];
@@ -44,9 +58,8 @@ pub fn is_ignored(word: &str) -> bool {
     IGNORED.contains(&word)
 }
 
-/// Whether a word can only be a part of a type.
-pub fn is_type_word(word: &str) -> bool {
-    TYPE_KEYWORDS.contains(&word) || typedef(word).is_some()
+pub fn is_type_keyword(word: &str) -> bool {
+    TYPE_KEYWORDS.contains(&word)
 }
 
 /// Whether a word looks like one of the macros that headers put around prototypes, such as `SQLITE_API`.
@@ -54,8 +67,44 @@ pub fn looks_like_macro(word: &str) -> bool {
     word.starts_with("__") || !word.contains(char::is_lowercase)
 }
 
-fn typedef(word: &str) -> Option<CScalar> {
-    TYPEDEFS.iter().find(|(_, names)| names.contains(&word)).map(|&(scalar, _)| scalar)
+/// The headers of glibc use these names with `__` in front.
+fn standard_name(word: &str) -> Option<CScalar> {
+    let word = word.strip_prefix("__").unwrap_or(word);
+    STANDARD_NAMES.iter().find(|(_, names)| names.contains(&word)).map(|&(scalar, _)| scalar)
+}
+
+/// The names that a file's `typedef`s have given to types so far.
+#[derive(Default)]
+pub struct Typedefs(FxHashMap<Box<str>, Declared>);
+
+impl Typedefs {
+    pub fn define(&mut self, name: Box<str>, ty: Declared) {
+        self.0.insert(name, ty);
+    }
+
+    /// Drops the macros from the words of a type. Beside a mere sign, a macro may be what gives the width.
+    pub fn drop_macros(&self, words: &mut Vec<&str>) {
+        let is_known = |word: &str| is_type_keyword(word) || standard_name(word).is_some() || self.0.contains_key(word);
+        let is_macro = |word: &str| looks_like_macro(word) && !is_known(word);
+        if words.iter().any(|&word| !is_macro(word) && word != "signed" && word != "unsigned") {
+            words.retain(|word| !is_macro(word));
+        }
+    }
+
+    /// The type that some words and stars spell. One unknown word is a type that only a pointer can have. There is
+    /// none if other words stand beside it, since those may be a slip.
+    pub fn resolve(&self, words: &[&str], constness: Vec<bool>) -> Option<Declared> {
+        if let [word] = words
+            && let Some(mut named) = self.0.get(*word).cloned()
+        {
+            *named.constness.last_mut()? |= constness[0];
+            named.constness.extend(&constness[1..]);
+            return Some(named);
+        }
+        let base = Base::spelled(words);
+        let is_plausible = base != Base::Unknown || words.len() == 1 || words.iter().all(|word| looks_like_macro(word));
+        is_plausible.then(|| Declared { base, constness, is_spelled_char: words.contains(&"char") })
+    }
 }
 
 /// A type without its stars.
@@ -72,7 +121,7 @@ pub enum Base {
 
 impl Base {
     /// The type that some words spell, in any order.
-    pub fn spelled(words: &[&str]) -> Base {
+    fn spelled(words: &[&str]) -> Base {
         let mut core: Vec<&str> =
             words.iter().copied().filter(|&word| word != "signed" && word != "unsigned").collect();
         core.sort_unstable();
@@ -90,13 +139,14 @@ impl Base {
             (["long"] | ["long", "long"] | ["int", "long"] | ["int", "long", "long"], 0 | 1) => {
                 integer(CScalar::I64, CScalar::U64)
             }
-            ([word], 0) => typedef(word).map_or(Base::Unknown, Base::Scalar),
+            ([word], 0) => standard_name(word).map_or(Base::Unknown, Base::Scalar),
             _ => Base::Unknown,
         }
     }
 }
 
 /// A declared type.
+#[derive(Clone)]
 pub struct Declared {
     pub base: Base,
     /// Whether the base is `const`, and then whether each pointer is.

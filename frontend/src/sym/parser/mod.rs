@@ -78,6 +78,7 @@ struct Parser<'a, 'd> {
     is_in_header: bool,
     /// Whether the text was typed at a prompt, where an expression outside any block is a statement.
     is_at_prompt: bool,
+    typedefs: c_types::Typedefs,
     tree: Tree,
 }
 
@@ -90,8 +91,14 @@ impl<'a, 'd> RecursiveDescent<'a, 'd> for Parser<'a, 'd> {
 /// Parses the tokens of one file. Its includes and imports stay in the tree as statements.
 pub fn parse(tokens: Vec<Token>, is_at_prompt: bool, diagnostics: &mut Diagnostics) -> Tree {
     let tokens = TokenStream::new(tokens, diagnostics);
-    let mut parser =
-        Parser { tokens, open_blocks: Vec::new(), is_in_header: false, is_at_prompt, tree: Tree::default() };
+    let mut parser = Parser {
+        tokens,
+        open_blocks: Vec::new(),
+        is_in_header: false,
+        is_at_prompt,
+        typedefs: Default::default(),
+        tree: Tree::default(),
+    };
     let body = parser.statements();
     parser.tree.is_cut_short |= parser.tokens.has_given_up();
     Tree { body, ..parser.tree }

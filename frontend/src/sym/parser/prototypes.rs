@@ -31,9 +31,7 @@ impl Parser<'_, '_> {
             let file = parser.path();
             let mut functions = Vec::new();
             while !parser.is_past_prototypes() {
-                if !parser.tokens.eat(";") {
-                    functions.extend(parser.prototype_or_skip());
-                }
+                functions.extend(parser.c_statement_or_skip());
             }
             Some(StmtKind::Library { file: Spanned { kind: file.ok()?, span }, functions })
         });
@@ -45,9 +43,9 @@ impl Parser<'_, '_> {
         matches!(self.tokens.peek().kind, Kind::Mark | Kind::LineEnd | Kind::End)
     }
 
-    fn prototype_or_skip(&mut self) -> Option<Function> {
+    fn c_statement_or_skip(&mut self) -> Option<Function> {
         let start = self.tokens.position;
-        let parsed = self.prototype().ok();
+        let parsed = self.c_statement().ok();
         if parsed.is_none() {
             while !self.is_past_prototypes() && !self.tokens.eat(";") {
                 self.tokens.bump();
@@ -55,23 +53,43 @@ impl Parser<'_, '_> {
             let names = self.tokens.since(start).iter().filter(|token| token.kind == Kind::Name);
             self.tree.lost_names.extend(names.map(|token| token.to_name().text));
         }
-        parsed
+        parsed.flatten()
     }
 
-    fn prototype(&mut self) -> Parsed<Function> {
-        let start = self.tokens.peek().span;
+    /// Parses a prototype, a `typedef`, or the declaration of a struct, which says nothing that Sym needs.
+    fn c_statement(&mut self) -> Parsed<Option<Function>> {
+        if self.tokens.eat(";") {
+            return Ok(None);
+        }
+        let is_typedef = self.tokens.peek().text == "typedef";
+        if is_typedef {
+            self.tokens.bump();
+        }
         let head = self.c_declaration()?;
-        self.refuse_function_pointer(self.tokens.ahead(1).fixed() == "*")?;
+        self.refuse_function_pointer(is_typedef || self.tokens.ahead(1).fixed() == "*")?;
+        match head.name {
+            Some(name) if is_typedef => self.typedefs.define(name.text, head.ty),
+            None if head.ty.base == Base::Aggregate && !is_typedef => {}
+            _ => return self.prototype(head).map(Some),
+        }
+        self.tokens.expect(";").map(|_| None)
+    }
+
+    /// Parses a prototype from its parameters on.
+    fn prototype(&mut self, head: Declaration) -> Parsed<Function> {
         let Some(name) = head.name.clone() else { return self.tokens.expected("the name of a function") };
+        let is_wrapped = self.is_at_wrapped_parameters();
+        self.tokens.position += if is_wrapped { 2 } else { 0 };
         if !self.tokens.eat("(") {
-            self.tokens.unexpected("`(`").hint("a `%/` block holds only prototypes of functions");
+            self.tokens.unexpected("`(`").hint("a `%/` block declares only functions and types");
             return Err(Reported);
         }
-        let result = head.ty.as_result().ok_or_else(|| self.refuse_type(&head))?;
+        let result = head.ty.as_result().ok_or_else(|| self.refuse_type(head.ty.base, &head.spelling, head.span))?;
         let (params, parameters) = self.c_parameters()?.into_iter().unzip();
+        is_wrapped.then(|| self.tokens.expect(")")).transpose()?;
         self.skip_trailing_macros()?;
         self.tokens.expect(";")?;
-        let (prototype, span) = (Some(Prototype { parameters, result }.into()), self.span_from(start));
+        let (prototype, span) = (Some(Prototype { parameters, result }.into()), self.span_from(head.span));
         Ok(Function { head: untyped(name), params, is_broken: false, body: Vec::new(), prototype, span })
     }
 
@@ -80,11 +98,12 @@ impl Parser<'_, '_> {
         if self.tokens.peek().text == "void" && self.tokens.ahead(1).fixed() == ")" {
             self.tokens.bump();
         }
-        let mut parameters = Vec::new();
+        let mut parameters = Vec::<(Param, CParameter)>::new();
         while !self.tokens.eat(")") {
             if !parameters.is_empty() && !self.tokens.eat(",") {
                 // Manual pages declare the sizes of arrays ahead of the real parameters, and end them with a `;`.
-                let is_ahead = self.tokens.at(";") && self.has_more_parameters();
+                let is_ahead =
+                    self.tokens.at(";") && parameters.last().is_some_and(|(size, _)| self.is_named_again(size));
                 if !is_ahead {
                     return self.tokens.expected("`,` or `)`");
                 }
@@ -100,17 +119,17 @@ impl Parser<'_, '_> {
         Ok(parameters)
     }
 
-    /// Whether the next round bracket, outside any array's size, closes a list and does not open another.
-    fn has_more_parameters(&self) -> bool {
-        let next = self.tokens.rest().iter().find(|it| matches!(it.fixed(), "(" | ")" | "[") || it.kind == Kind::Mark);
-        next.is_some_and(|token| matches!(token.fixed(), ")" | "["))
+    /// Whether the text between the next two `;` has the name of this parameter.
+    fn is_named_again(&self, param: &Param) -> bool {
+        let rest = self.tokens.rest()[1..].iter();
+        rest.take_while(|token| token.fixed() != ";").any(|token| *token.text == *param.variable.name.text)
     }
 
     fn c_parameter(&mut self) -> Parsed<(Param, CParameter)> {
         if self.tokens.at("...") {
             let error =
                 self.tokens.error(self.tokens.peek().span, "Sym cannot call a variadic function, one with `...`");
-            error.hint("use a function with fixed parameters, such as `fputs` with a string that Sym has formatted");
+            error.hint("call another function, such as `fputs` with a string that Sym has formatted");
             return Err(Reported);
         }
         let mut declaration = self.c_declaration()?;
@@ -120,8 +139,8 @@ impl Parser<'_, '_> {
         while self.tokens.at("[") {
             self.skip_brackets()?;
         }
-        let ty = declaration.ty.as_parameter().ok_or_else(|| self.refuse_type(&declaration))?;
-        let Declaration { name, spelling, span, .. } = declaration;
+        let Declaration { ty, spelling, name, span } = declaration;
+        let ty = ty.as_parameter().ok_or_else(|| self.refuse_type(ty.base, &spelling, span))?;
         let parameter = CParameter { ty, is_named: name.is_some() };
         let name = name.unwrap_or(Name { text: spelling.into(), span });
         Ok((Param { variable: untyped(name), default: None }, parameter))
@@ -137,43 +156,45 @@ impl Parser<'_, '_> {
             let token = self.tokens.peek();
             match token.text {
                 "*" if name.is_none() => constness.push(false),
-                _ if token.kind != Kind::Name => break,
+                "{" if tagged.is_some() => {
+                    self.skip_brackets()?;
+                    // The body takes the place of a tag.
+                    words = vec![token];
+                    continue;
+                }
+                _ if token.kind != Kind::Name || self.is_at_wrapped_parameters() => break,
                 "const" => *constness.last_mut().expect("the base type has an entry") = true,
                 word if c_types::is_ignored(word) => {}
-                "typedef" => {
-                    let error = self.tokens.error(token.span, "a `%/` block cannot hold a `typedef`");
-                    error.hint(
-                        "write out the type in each prototype; a pointer to an unknown type needs no declaration",
-                    );
-                    return Err(Reported);
-                }
                 "struct" | "union" => tagged = Some(Base::Aggregate),
                 "enum" => tagged = Some(Base::Scalar(CScalar::I32)),
+                _ if constness.len() == 1 => words.push(token),
                 // Of several words behind a star, all but the last are macros.
-                _ if constness.len() > 1
-                    && name.as_ref().is_none_or(|it: &Name| c_types::looks_like_macro(&it.text)) =>
-                {
-                    name = Some(token.to_name());
-                }
-                _ if constness.len() > 1 => break,
-                _ => words.push(token),
+                _ if name.is_none_or(|it: Token| c_types::looks_like_macro(it.text)) => name = Some(token),
+                _ => break,
             }
             self.tokens.bump();
         }
         if constness.len() == 1 && words.len() > 1 {
-            name = words.pop_if(|last| !c_types::is_type_word(last.text)).map(Token::to_name);
+            name = words.pop_if(|last| !c_types::is_type_keyword(last.text));
         }
         let mut words: Vec<&str> = words.iter().map(|word| word.text).collect();
         if words.is_empty() {
             return self.tokens.expected("a C type");
         }
-        let is_macro = |word: &str| c_types::looks_like_macro(word) && !c_types::is_type_word(word);
-        if !words.iter().all(|word| is_macro(word)) {
-            words.retain(|word| !is_macro(word));
-        }
-        let base = tagged.unwrap_or_else(|| Base::spelled(&words));
-        let ty = Declared { base, constness, is_spelled_char: words.contains(&"char") };
-        Ok(Declaration { ty, spelling: words.join(" "), name, span: self.span_from(start) })
+        self.typedefs.drop_macros(&mut words);
+        let ty = match tagged {
+            Some(base) => Some(Declared { base, constness, is_spelled_char: false }),
+            None => self.typedefs.resolve(&words, constness),
+        };
+        let (spelling, span) = (words.join(" "), self.span_from(start));
+        let ty = ty.ok_or_else(|| self.refuse_type(Base::Unknown, &spelling, span))?;
+        Ok(Declaration { ty, spelling, name: name.map(Token::to_name), span })
+    }
+
+    /// Whether the parameters come next inside a macro, as in zlib's `OF((int level))`.
+    fn is_at_wrapped_parameters(&self) -> bool {
+        let [wrapper, outer, inner] = [0, 1, 2].map(|ahead| self.tokens.ahead(ahead));
+        wrapper.kind == Kind::Name && outer.fixed() == "(" && inner.fixed() == "("
     }
 
     /// A round bracket after a declaration belongs to a function pointer, if `is_declarator`.
@@ -186,18 +207,18 @@ impl Parser<'_, '_> {
         Err(Reported)
     }
 
-    fn refuse_type(&mut self, Declaration { ty, spelling, span, .. }: &Declaration) -> Reported {
-        let (message, hint) = match ty.base {
+    fn refuse_type(&mut self, base: Base, spelling: &str, span: Span) -> Reported {
+        let (message, hint) = match base {
             Base::Aggregate => {
                 ("Sym cannot pass or take a struct or a union by value".to_owned(), "only a pointer to one can be used")
             }
             Base::Void => ("a parameter cannot be `void`".to_owned(), "a function without parameters has `(void)`"),
             _ => (
                 format!("`{spelling}` is no C type that Sym knows"),
-                "if it stands for a number or a pointer, write that type; a struct cannot be passed by value",
+                "if it stands for a number or a pointer, write that type or its `typedef`; a struct cannot be passed by value",
             ),
         };
-        self.tokens.error(*span, message).hint(hint);
+        self.tokens.error(span, message).hint(hint);
         Reported
     }
 
@@ -233,9 +254,9 @@ impl Parser<'_, '_> {
         let mut depth = 0;
         loop {
             match self.tokens.peek().fixed() {
-                "(" | "[" => depth += 1,
-                ")" | "]" => depth -= 1,
-                other if other == ";" || self.is_past_prototypes() => return self.tokens.expected("a closing bracket"),
+                "(" | "[" | "{" => depth += 1,
+                ")" | "]" | "}" => depth -= 1,
+                _ if self.is_past_prototypes() => return self.tokens.expected("a closing bracket"),
                 _ => {}
             }
             self.tokens.bump();

@@ -50,6 +50,9 @@ fn lend_anything(rt: &mut Runtime, value: Value, pointer: CPointer, number: usiz
     let address = match (pointer, value.view()) {
         (_, View::Null) => std::ptr::null_mut(),
         (CPointer::List(item), View::List(list)) => lend_list(rt, list, item, number, subject)?,
+        (CPointer::List(CScalar::U8), View::Str(_)) => {
+            fail!("{} is not `const`, so it must be bytes and not a String; see `to_bytes`", subject.text())
+        }
         (CPointer::List(_), _) => return Err(misfit(rt, subject, "a List or NULL", value)),
         (_, View::List(list)) => lend_list(rt, list, CScalar::U8, number, subject)?,
         (CPointer::Text, View::Str(text)) if text.bytes().contains(&0) => {

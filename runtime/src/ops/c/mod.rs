@@ -11,8 +11,9 @@ use crate::builtin::Parameter;
 use crate::data::Whole;
 use crate::fault::fail;
 use crate::settings::Permission;
-use crate::{CScalar, Fault, Long, Outcome, Runtime, Str, Value, os_text};
+use crate::{CScalar, Fault, Kinds, Long, Outcome, Runtime, Str, Value, os_text};
 use std::ffi::{CStr, CString, c_void};
+use std::io;
 use std::os::unix::ffi::OsStringExt;
 
 unsafe extern "C" {
@@ -22,13 +23,14 @@ unsafe extern "C" {
 pub fn open_library(rt: &mut Runtime, library: Str) -> Outcome<()> {
     // A library may print as it starts.
     rt.console.flush()?;
+    handle_of(rt, library)?;
     rt.console.flush_c_output = Some(flush_c_output);
-    handle_of(rt, library).map(drop)
+    Ok(())
 }
 
-fn flush_c_output() {
+fn flush_c_output() -> io::Result<()> {
     // SAFETY: the C library has set the variable before `main`.
-    unsafe { libc::fflush(stdout) };
+    if unsafe { libc::fflush(stdout) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
 /// Opens a library, or finds it open. It is never closed, since it may have started threads or left pointers
@@ -44,7 +46,10 @@ fn handle_of(rt: &Runtime, library: Str) -> Outcome<*mut c_void> {
         let handle = libc::dlopen(path.as_ptr(), libc::RTLD_NOW | libc::RTLD_LOCAL);
         if handle.is_null() {
             let why = CStr::from_ptr(libc::dlerror()).to_string_lossy();
-            return Err(refusal(why.strip_prefix(&format!("{}: ", library.text())).unwrap_or(&why)));
+            let why = why.strip_prefix(&format!("{}: ", library.text())).unwrap_or(&why);
+            let is_bare = !library.text().contains(".so.") && !library.text().contains('/');
+            let advice = if is_bare { "; a library's name usually has a version, as \"libm.so.6\" has" } else { "" };
+            return Err(refusal(&format!("{why}{advice}")));
         }
         Ok(handle)
     }
@@ -70,7 +75,14 @@ pub fn prepare_call(rt: &mut Runtime) -> Outcome<()> {
 /// Checks an argument for an integer type or an address, and gives the Int that has its low bits.
 pub fn integer(rt: &mut Runtime, value: Value, scalar: i64, subject: Str) -> Outcome<i64> {
     let scalar = CScalar::numbered(scalar);
-    integer_bits(value, scalar).ok_or_else(|| misfit(rt, subject, &expectation(scalar), value))
+    match integer_bits(value, scalar) {
+        Some(bits) => Ok(bits),
+        None if scalar == CScalar::Address && Kinds::SEQUENCE.admits(value) => {
+            let refusal = misfit(rt, subject, &expectation(scalar), value);
+            fail!("{}; to lend that, declare a pointer to a known type, such as `unsigned char *`", refusal.message())
+        }
+        None => Err(misfit(rt, subject, &expectation(scalar), value)),
+    }
 }
 
 fn integer_bits(value: Value, scalar: CScalar) -> Option<i64> {
