@@ -48,6 +48,8 @@ pub enum Prim {
     /// `str_code v0, v1` gives the code point at a position of a wide string, which must be in range. It may give a
     /// number that is no code point instead, and does so until the string has an index.
     StrCode,
+    /// `str_for_c v0` gives the address of a string's bytes if they are known to be a C string, and otherwise zero.
+    StrForC,
     /// `known_letter v0` gives the shared string of a code point, or NULL if there is none or none yet.
     KnownLetter,
     /// `letter v0` gives the shared string of one byte, which must be below 256.
@@ -66,7 +68,7 @@ impl Prim {
             Prim::Select => &[Kinds::BOOL, Kinds::ANY, Kinds::ANY],
             Prim::Same => &[Kinds::ANY; 2],
             Prim::ShapeOf => &[Kinds::RECORD],
-            Prim::StrChars | Prim::StrSize | Prim::StrStart | Prim::StrEnd => &[Kinds::STR],
+            Prim::StrChars | Prim::StrSize | Prim::StrStart | Prim::StrEnd | Prim::StrForC => &[Kinds::STR],
             Prim::StrByte | Prim::StrCode => &[Kinds::STR, Kinds::INT],
         }
     }

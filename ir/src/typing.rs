@@ -66,7 +66,7 @@ pub fn prim_type(prim: Prim, operands: &[Type]) -> Type {
             };
             if is_natural { Kinds::NATURAL } else { Kinds::INT }
         }
-        Prim::FloatToInt | Prim::StrStart | Prim::StrEnd | Prim::StrCode => Kinds::INT,
+        Prim::FloatToInt | Prim::StrStart | Prim::StrEnd | Prim::StrCode | Prim::StrForC => Kinds::INT,
         Prim::Compare(_) | Prim::FloatCompare(_) | Prim::Not | Prim::Same => Kinds::BOOL,
         Prim::Float(_) | Prim::FloatUnary(_) | Prim::IntToFloat => Kinds::FLOAT,
         Prim::BoolToInt | Prim::ShapeOf | Prim::StrChars | Prim::StrSize | Prim::StrByte => Kinds::NATURAL,
@@ -173,8 +173,8 @@ pub fn can_move(inst: &Inst, function: &Function) -> bool {
         // These rely on a bounds check that no type expresses.
         Op::Prim(Prim::StrByte | Prim::StrEnd | Prim::StrCode | Prim::Letter) => false,
         Op::Load(Place::Item(_) | Place::Hole(_) | Place::Key(_) | Place::Value(_)) => false,
-        // This would give NULL in every pass, if it moved above the builtin that makes the letter.
-        Op::Prim(Prim::KnownLetter) => false,
+        // These would have no answer in any pass, if they moved above the builtin that provides one.
+        Op::Prim(Prim::KnownLetter | Prim::StrForC) => false,
         Op::Prim(_) => true,
         // A slot holds nothing until it is stored, and nor does a place that is never stored.
         Op::Load(place) => !matches!(place, Place::Slot(_)) && !inst.ty.is_never(),

@@ -124,8 +124,7 @@ impl CPointer {
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn numbered(number: i64) -> CPointer {
+    pub fn numbered(number: i64) -> CPointer {
         match number {
             -1 => CPointer::Text,
             -2 => CPointer::Bytes,

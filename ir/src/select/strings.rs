@@ -3,7 +3,7 @@
 use super::Selection;
 use super::forms::Call;
 use crate::{IntOp, Prim, Relation, Val};
-use symjit_runtime::Builtin;
+use symjit_runtime::{Builtin, CPointer};
 
 const WORD: i64 = size_of::<u64>() as i64;
 
@@ -22,8 +22,19 @@ impl Selection<'_, '_, '_> {
             Equal | Identical => self.compare_strings(call),
             Compare => self.order_strings(call),
             StartsWith => return self.starts_with_constant(call),
+            Lend => return self.lend_in_place(call),
             _ => return self.on_letters(call),
         })
+    }
+
+    /// Lends a string without a call, once the builtin has made it a C string where it lies.
+    fn lend_in_place(&mut self, call @ Call { args, ty, .. }: Call) -> Option<Val> {
+        if let CPointer::List(_) = CPointer::numbered(self.function.int(args[1])?) {
+            return None;
+        }
+        let address = self.prim(Prim::StrForC, &args[..1]);
+        let is_ready = self.compare_with(Relation::NotEqual, address, 0);
+        Some(self.choose(is_ready, ty, |_| address, |this| this.generic(call)))
     }
 
     /// Orders two strings by their first bytes, unless those are the same.

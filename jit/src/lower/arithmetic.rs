@@ -116,6 +116,13 @@ impl Lowering<'_> {
             Prim::ShapeOf => self.e.load_unsigned(I32, word, layout::EXTRA),
             Prim::StrChars => self.e.load_unsigned(I32, word, layout::STR_CHARS),
             Prim::StrSize => self.e.load_unsigned(I32, word, layout::STR_SIZE),
+            Prim::StrForC => {
+                let (flags, bytes) =
+                    (self.e.load(I8, word, layout::STR_FLAGS), self.e.load(I64, word, layout::STR_BYTES));
+                let (is_terminated, zero) =
+                    (self.e.ins().band_imm_s(flags, i64::from(layout::IS_TERMINATED)), self.e.int(0));
+                self.e.ins().select(is_terminated, bytes, zero)
+            }
             Prim::StrByte => {
                 let (bytes, position) = (self.e.load(I64, word, layout::STR_BYTES), self.word(args[1], Rep::Int));
                 let address = self.e.ins().iadd(bytes, position);

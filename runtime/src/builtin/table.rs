@@ -321,7 +321,7 @@ builtins! {
         World ForeignText "call" text_at(address);
     }
     loans {
-        World Lend "call" lend(value, pointer, number, subject);
+        World Lend "call" lend(value, pointer, number, subject) => forms(&[STR]);
         Writes TakeBackBools "call" take_back(list, number) => stores(list, New(Kinds::BOOL));
         Writes TakeBackInts "call" take_back(list, number) => stores(list, New(Kinds::INT));
         Writes TakeBackUnsigned "call" take_back(list, number) => stores(list, New(Kinds::NATURAL.or(Kinds::LONG)));

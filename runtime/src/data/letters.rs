@@ -32,7 +32,7 @@ impl Letters {
         let mut bytes = Box::new([[0; _]; _]);
         for (index, cell) in bytes.iter_mut().enumerate() {
             let byte = u8::try_from(index).ok();
-            // SAFETY: the memory has room for a cell and a byte, and lasts as long as the runtime.
+            // SAFETY: the memory has room for a cell, a byte and a zero, and lasts as long as the runtime.
             unsafe { Str::write_immortal(cell.as_mut_ptr() as usize, byte.as_slice(), byte.as_slice().len()) };
         }
         let by_code: Vec<usize> = (0..=0x7f).map(|code| bytes[code].as_mut_ptr() as usize).collect();

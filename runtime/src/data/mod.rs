@@ -36,7 +36,7 @@ pub use packed::Packed;
 pub use record::Record;
 pub use storage::Storage;
 pub use string::Str;
-pub(crate) use string::{SHORTEST_VIEW, Short, copy_bytes};
+pub(crate) use string::{IS_TERMINATED, SHORTEST_VIEW, Short, copy_bytes};
 
 /// Declares a `Copy` handle to a cell. The crate's contract says for how long one is valid.
 macro_rules! handle {

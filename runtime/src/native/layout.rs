@@ -34,6 +34,9 @@ pub const LIST_SIZE: usize = Array::CELL_SIZE;
 pub const FIRST_BUFFER: usize = Array::FIRST_BUFFER;
 pub const LIST_LEN: usize = Array::LEN_OFFSET;
 pub const LIST_ITEMS: usize = Array::SLOTS_OFFSET;
+pub const STR_FLAGS: usize = offset_of!(Header, detail);
+/// The flag of a string whose bytes are a C string where they lie.
+pub const IS_TERMINATED: u8 = crate::data::IS_TERMINATED;
 pub const STR_SIZE: usize = Str::SIZE_OFFSET;
 pub const STR_CHARS: usize = Str::CHARS_OFFSET;
 pub const STR_BYTES: usize = Str::BYTES_OFFSET;

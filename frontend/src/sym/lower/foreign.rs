@@ -41,7 +41,10 @@ impl Lowerer<'_, '_> {
         let address = e.load(global, &[]);
         let too_early = format!("`{name}` is called before its `%/` block has run");
         let mut operands = vec![e.require(address, Test::IS_SET, &too_early)];
-        let (mut parameters, mut loans, mut writable) = (Vec::new(), 0, Vec::new());
+        let (mut parameters, mut writable) = (Vec::new(), Vec::new());
+        // The runtime wants the loans of lists numbered before the others.
+        let list_count = prototype.parameters.iter().filter(|parameter| takes_only_lists(parameter.ty)).count() as i64;
+        let (mut list_numbers, mut other_numbers) = (0..list_count, list_count..i64::MAX);
         for (index, (parameter, argument)) in prototype.parameters.iter().zip(arguments).enumerate() {
             let subject = match parameter.is_named {
                 true => format!("argument `{}` of `{name}`", syntax.params[index].variable.name),
@@ -50,8 +53,9 @@ impl Lowerer<'_, '_> {
             let (scalar, operand) = match parameter.ty {
                 CType::Scalar(scalar) => (scalar, scalar_argument(e, argument, scalar, &subject)),
                 CType::Pointer { pointer, is_const } => {
-                    let args @ [_, _, number, _] = [argument, e.int(pointer.number()), e.int(loans), e.text(&subject)];
-                    loans += 1;
+                    let numbers = if takes_only_lists(parameter.ty) { &mut list_numbers } else { &mut other_numbers };
+                    let number = e.int(numbers.next().expect("each parameter has a number"));
+                    let args = [argument, e.int(pointer.number()), number, e.text(&subject)];
                     if let (CPointer::List(item), false) = (pointer, is_const) {
                         writable.push(WritableLoan { argument, number, item });
                     }
@@ -66,6 +70,10 @@ impl Lowerer<'_, '_> {
         e.exit(Exit::Return(result));
         e.end_function(outer);
     }
+}
+
+fn takes_only_lists(ty: CType) -> bool {
+    matches!(ty, CType::Pointer { pointer: CPointer::List(_), .. })
 }
 
 fn scalar_argument(e: &mut Emitter, argument: Val, scalar: CScalar, subject: &str) -> Val {

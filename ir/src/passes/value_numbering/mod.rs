@@ -132,7 +132,7 @@ impl Numbering<'_> {
             // The complaint does not matter, since only the first of two can fail.
             Op::Require(test, _) => Op::Require(test, ConstId::default()),
             // Where these have no answer yet, a later try may have one.
-            Op::Prim(Prim::StrCode | Prim::KnownLetter) => return None,
+            Op::Prim(Prim::StrCode | Prim::KnownLetter | Prim::StrForC) => return None,
             Op::Const(_) | Op::Is(_) | Op::Refine(_) | Op::Prim(_) => inst.op,
             Op::Checked(..) | Op::CheckIndex | Op::Assert(_) => inst.op,
             Op::Builtin(builtin) if is_repeatable(builtin, inst, self.function) => inst.op,

@@ -225,6 +225,7 @@ fn prim(word: &str) -> Option<Prim> {
         PrimKind::StrStart => Prim::StrStart,
         PrimKind::StrEnd => Prim::StrEnd,
         PrimKind::StrCode => Prim::StrCode,
+        PrimKind::StrForC => Prim::StrForC,
         PrimKind::KnownLetter => Prim::KnownLetter,
         PrimKind::Letter => Prim::Letter,
     })

@@ -18,6 +18,7 @@ use super::hash::{TWO_WORDS, ends, hash_bytes};
 use super::{Immortals, handle};
 use crate::heap::{Header, WORD};
 use crate::{Fault, Outcome, Runtime, Tag};
+use std::ffi::c_char;
 use std::mem::offset_of;
 pub(crate) use views::SHORTEST_VIEW;
 
@@ -40,7 +41,7 @@ const KNOWN_UTF8: u8 = 1;
 /// The flag of a string whose bytes lie in another cell.
 const IS_VIEW: u8 = 2;
 /// The flag of a string that has been given a closing zero, and has no other.
-const IS_TERMINATED: u8 = 4;
+pub(crate) const IS_TERMINATED: u8 = 4;
 /// Set in every hash, so that zero can mean that there is none yet.
 const HASHED: u32 = 1 << 31;
 
@@ -156,13 +157,13 @@ impl Str {
     }
 
     pub(super) fn new_immortal(immortals: &mut Immortals, bytes: &[u8], chars: usize) -> Str {
-        let address = immortals.allocate(Str::fixed_size(bytes.len(), chars) + bytes.len());
+        let address = immortals.allocate(Str::fixed_size(bytes.len(), chars) + bytes.len() + size_of::<c_char>());
         // SAFETY: the memory is cleared, has room for the cell and its bytes, and lasts as long as the heap.
         unsafe { Str::write_immortal(address, bytes, chars) }
     }
 
     /// # Safety
-    /// `address` is aligned and cleared, and has room for the string. The memory outlasts the handle.
+    /// `address` is aligned and cleared, and has room for the string and a closing zero. The memory outlasts the handle.
     pub(super) unsafe fn write_immortal(address: usize, bytes: &[u8], chars: usize) -> Str {
         // SAFETY: the caller vouches for the room.
         unsafe {
@@ -238,13 +239,13 @@ impl Str {
         (self.has_flag(IS_TERMINATED) || self.terminate()).then_some(self.bytes().as_ptr())
     }
 
-    /// A short string holds its own bytes in whole words, so most have room for a closing zero.
-    #[inline(never)]
+    /// A constant has room for a closing zero. So do most short strings, which hold their own bytes in whole words.
     fn terminate(self) -> bool {
         let size = self.bytes().len();
-        let can_be_closed = size < SHORTEST_VIEW && !size.is_multiple_of(WORD) && !self.bytes().contains(&0);
+        let has_room = self.cell().header.is_immortal() || size < SHORTEST_VIEW && !size.is_multiple_of(WORD);
+        let can_be_closed = has_room && !self.bytes().contains(&0);
         if can_be_closed {
-            // SAFETY: the byte is in the last word of the cell, and is no part of any string.
+            // SAFETY: the byte is in the cell, and is no part of any string.
             unsafe { self.tail().add(size).write(0) };
             self.cell().header.detail.update(|detail| detail | IS_TERMINATED);
         }

@@ -4,7 +4,9 @@
 //! replaces a cell that a root points into, and the address is such a root until the call. Anything else is copied
 //! to memory outside the heap, and a list is copied back afterwards.
 //!
-//! The pointer parameters of a call are numbered from zero, and each has a [`Loan`] that is reused by later calls.
+//! The pointer parameters of a call are numbered from zero, and each number has a [`Loan`] that later calls reuse.
+//! Those that take only lists come first. So when one of them looks at the loans before its own, all are from this
+//! call, although compiled code lends many strings by itself.
 
 use super::{expectation, integer_bits, misfit, unsigned};
 use crate::builtin::Parameter;
@@ -28,21 +30,8 @@ pub struct Loan {
 }
 
 /// Checks an argument for a pointer type, and gives the address to pass.
-#[inline]
 pub fn lend(rt: &mut Runtime, value: Value, pointer: i64, number: i64, subject: Str) -> Outcome<i64> {
     let (pointer, number) = (CPointer::numbered(pointer), number as usize);
-    if let (Some(loan), Some(text)) = (rt.loans.get_mut(number), Str::accept(value))
-        && !matches!(pointer, CPointer::List(_))
-        && let Some(address) = text.as_c_string()
-    {
-        loan.source = None;
-        return Ok(address as i64);
-    }
-    lend_anything(rt, value, pointer, number, subject)
-}
-
-#[inline(never)]
-fn lend_anything(rt: &mut Runtime, value: Value, pointer: CPointer, number: usize, subject: Str) -> Outcome<i64> {
     if rt.loans.len() <= number {
         rt.loans.resize_with(number + 1, Loan::default);
     }
@@ -54,7 +43,8 @@ fn lend_anything(rt: &mut Runtime, value: Value, pointer: CPointer, number: usiz
             fail!("{} is not `const`, so it must be bytes and not a String; see `to_bytes`", subject.text())
         }
         (CPointer::List(_), _) => return Err(misfit(rt, subject, "a List or NULL", value)),
-        (_, View::List(list)) => lend_list(rt, list, CScalar::U8, number, subject)?,
+        (_, View::List(list)) => copy_list(rt, list, CScalar::U8, number, subject)?,
+        (_, View::Str(text)) if let Some(bytes) = text.as_c_string() => bytes.cast_mut(),
         (CPointer::Text, View::Str(text)) if text.bytes().contains(&0) => {
             fail!("{} has a zero byte, at which C would take the String to end", subject.text())
         }
@@ -74,7 +64,6 @@ fn lend_anything(rt: &mut Runtime, value: Value, pointer: CPointer, number: usiz
 }
 
 /// Gives a loan room for so many bytes, which is aligned for any scalar and followed by a word of zeros.
-#[inline(always)]
 fn room_for_copy(rt: &mut Runtime, number: usize, size: usize) -> Outcome<&mut [u8]> {
     let words = size.div_ceil(WORD) + 1;
     if !(words..=SMALL_COPY.max(2 * words)).contains(&rt.loans[number].memory.len()) {
@@ -107,6 +96,10 @@ fn lend_list(rt: &mut Runtime, list: List, item: CScalar, number: usize, subject
     if let Some(copy) = rt.loans[..number].iter().find(|loan| loan.source == source).and_then(|loan| loan.copy) {
         return Ok(*rt.loans[number].copy.insert(copy));
     }
+    copy_list(rt, list, item, number, subject)
+}
+
+fn copy_list(rt: &mut Runtime, list: List, item: CScalar, number: usize, subject: Str) -> Outcome<*mut u8> {
     let copy = room_for_copy(rt, number, list.len() * item.size())?;
     match copy_items(list, item, copy) {
         Ok(()) => Ok(copy.as_mut_ptr()),
