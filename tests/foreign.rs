@@ -4,12 +4,8 @@ mod support;
 
 use std::fs;
 use std::io::Write;
-use support::{ENGINES, Sandbox, project};
-
-fn sandbox_with(path: &str) -> (Sandbox, &str) {
-    let name = path.rsplit('/').next().unwrap();
-    (Sandbox::with(name, fs::read(project().join(path)).unwrap()), name)
-}
+use std::path::Path;
+use support::{ENGINES, Sandbox, alone, project};
 
 fn compile_library(sandbox: &Sandbox, source: &str, library: &str) {
     sandbox.finish(sandbox.command("cc").args(["-O2", "-shared", "-fPIC", source, "-o", library])).prints("");
@@ -26,7 +22,7 @@ fn arguments_and_results_follow_the_calling_convention() {
         [2147450624, 9223370939490598656, 9223370939490598656, Int]\n\
         [1, [11], 0, [12], [10]]\n\
         [-1, -1, NULL, NULL, 4, 2000]\n";
-    let (sandbox, name) = sandbox_with("tests/foreign/conventions.sym");
+    let (sandbox, name, _) = alone(Path::new("tests/foreign/conventions.sym"));
     compile_library(&sandbox, project().join("tests/foreign/conventions.c").to_str().unwrap(), "conventions.so");
     sandbox.run_everywhere(name).prints(EXPECTED);
     sandbox.set("SYMJIT_CHECKED", "1").set("SYMJIT_GC_STRESS", "1").run_everywhere(name).prints(EXPECTED);
@@ -91,7 +87,7 @@ fn the_example_keeps_its_tasks_in_sqlite() {
         return writeln!(std::io::stderr(), "skipped: the SQLite example needs libsqlite3.so.0").unwrap();
     }
     for engine in ENGINES {
-        let (sandbox, name) = sandbox_with("examples/todo.sym");
+        let (sandbox, name, _) = alone(Path::new("examples/todo.sym"));
         let todo = |words: &[&str]| sandbox.finish(sandbox.launcher(engine, name).args(words));
         todo(&["add", "Buy", "crème"]).prints("1 [ ] Buy crème\n");
         todo(&["add", "Don't; DROP TABLE tasks"]).output();

@@ -3,8 +3,8 @@
 mod support;
 
 use std::fs;
-use std::path::{Path, PathBuf};
-use support::{Sandbox, files_in};
+use std::path::PathBuf;
+use support::{alone, files_in};
 
 /// The programs in a folder. There must be some, or a loop over them would check nothing.
 fn programs_in(folder: &str) -> Vec<PathBuf> {
@@ -12,12 +12,6 @@ fn programs_in(folder: &str) -> Vec<PathBuf> {
     paths.retain(|path| symjit_frontend::Language::of(path).is_some());
     assert!(!paths.is_empty(), "there is no program in {folder}");
     paths
-}
-
-/// Copies a file into a sandbox, so that messages name no folder. Also gives its name and text.
-fn alone(path: &Path) -> (Sandbox, &str, String) {
-    let (name, source) = (path.file_name().unwrap().to_str().unwrap(), fs::read_to_string(path).unwrap());
-    (Sandbox::with(name, &source), name, source)
 }
 
 #[test]

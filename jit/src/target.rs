@@ -17,7 +17,7 @@ pub enum Cpu {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Output {
     Memory,
-    /// It goes to memory, and looks at the runtime's interrupt flag in each loop and each function that calls others.
+    /// It goes to memory, and looks at the runtime's interrupt flag in each loop and around each call.
     InterruptibleMemory,
     Object(Cpu),
 }

@@ -253,7 +253,7 @@ impl Runtime {
     }
 
     /// What messages and `type` call the type of a value.
-    pub fn type_name(&self, value: Value) -> &str {
+    pub(crate) fn type_name(&self, value: Value) -> &str {
         match value.view() {
             View::Object(record) => self.shape_name(record),
             View::Null if !self.image.wording.null.is_empty() => &self.image.wording.null,

@@ -1,5 +1,6 @@
 //! Converts Rust's types to and from [`Value`]s. Nothing is cut off or wrapped on the way: what does not fit is an error.
 
+use super::value::Converted;
 use super::{ConversionError, Value};
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
@@ -7,8 +8,6 @@ use std::hash::{BuildHasher, Hash};
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 use symjit_runtime::Kinds;
-
-type Converted<T> = Result<T, ConversionError>;
 
 /// A type that can be given to a script.
 pub trait IntoValue {

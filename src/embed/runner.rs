@@ -2,14 +2,14 @@
 
 use super::border::Border;
 use super::stopper::Stopper;
-use super::streams::{GuardedHost, Streams};
+use super::streams::Streams;
 use super::{Cancellation, Error, ErrorKind, Permissions, Program, Script};
 use std::fmt;
 use std::io::{Read, Write};
 use std::rc::Rc;
 use std::time::Duration;
 use symjit_jit::Resident;
-use symjit_runtime::{Permission, Settings, platform};
+use symjit_runtime::{Permission, Settings};
 
 /// One run of a [`Program`], or one loading of it. It uses the streams of the process unless it is given others.
 #[must_use = "nothing happens until `run` or `load` is called"]
@@ -114,14 +114,10 @@ impl<'a> Runner<'a> {
     pub fn run(self) -> Result<u8, Error> {
         let Runner { program, mut settings, mut stopper, streams } = self;
         settings.interrupt = stopper.may_stop().then(|| stopper.flag.clone());
-        let border = Rc::new(Border::new(program.clone()));
-        let host = Box::new(GuardedHost { streams, border: border.clone() });
-        // A wrong guess about the input compiles again, so the compiler needs its room here too.
-        let outcome = platform::on_large_stack(|| {
+        let outcome = streams.lend(&Rc::new(Border::new(program.clone())), |host| {
             program.0.native.prepare(stopper.may_stop()).map_err(Error::code_generation)?;
             stopper.supervise(|| program.0.native.run(settings, host))
         });
-        border.panic.resume();
         match outcome {
             Ok(()) => Ok(0),
             Err(error) if error.kind() == ErrorKind::Exit => Ok(error.status()),
@@ -138,13 +134,11 @@ impl<'a> Runner<'a> {
         settings.interrupt = Some(stopper.flag.clone());
         let (callable, may_stop) = (program.0.callable.clone(), stopper.may_stop());
         let border = Rc::new(Border::new(program));
-        let host = Box::new(GuardedHost { streams, border: border.clone() });
-        let outcome = platform::on_large_stack(|| {
+        let resident = streams.lend(&border, |host| {
             callable.prepare(may_stop).map_err(Error::code_generation)?;
             stopper.supervise(|| Resident::start(callable, settings, host, may_stop))
-        });
-        border.panic.resume();
-        Ok(Script { resident: outcome?, border, stopper })
+        })?;
+        Ok(Script { resident, border, stopper })
     }
 }
 

@@ -3,7 +3,7 @@
 use super::border::Border;
 use std::io::{self, Read, Write};
 use std::rc::Rc;
-use symjit_runtime::{Blocking, Embedder, Host, StandardStreams, Stream};
+use symjit_runtime::{Blocking, Embedder, Host, StandardStreams, Stream, platform};
 
 /// The three standard streams of one run.
 pub struct Streams<'a> {
@@ -19,10 +19,21 @@ impl Default for Streams<'_> {
     }
 }
 
+impl<'a> Streams<'a> {
+    /// Has `start` run a script's top level with these streams, and then lets any panic of the host's carry on.
+    pub(super) fn lend<T>(self, border: &Rc<Border>, start: impl FnOnce(Box<dyn Host + 'a>) -> T) -> T {
+        let host = Box::new(GuardedHost { streams: self, border: border.clone() });
+        // A wrong guess about the input compiles again, so the compiler needs its room here too.
+        let outcome = platform::on_large_stack(|| start(host));
+        border.panic.resume();
+        outcome
+    }
+}
+
 /// The host as the runtime sees it.
-pub struct GuardedHost<'a> {
-    pub streams: Streams<'a>,
-    pub border: Rc<Border>,
+struct GuardedHost<'a> {
+    streams: Streams<'a>,
+    border: Rc<Border>,
 }
 
 impl GuardedHost<'_> {

@@ -53,6 +53,9 @@ impl Value {
 /// A message shows a String or a Long only if it has at most this many bytes.
 const LONGEST_QUOTED: usize = 60;
 
+/// The result of a conversion.
+pub(super) type Converted<T> = Result<T, ConversionError>;
+
 /// Why a value does not convert. It displays with the indexes and keys that lead to the part at fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ConversionError(Box<Details>);

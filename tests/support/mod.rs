@@ -207,3 +207,10 @@ pub fn wait_until(is_ready: impl Fn() -> bool) {
 pub fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }
+
+/// Copies a file of the project into a sandbox, so that messages name no folder. Also gives its name and text.
+pub fn alone(path: &Path) -> (Sandbox, &str, String) {
+    let (name, source) =
+        (path.file_name().unwrap().to_str().unwrap(), fs::read_to_string(project().join(path)).unwrap());
+    (Sandbox::with(name, &source), name, source)
+}

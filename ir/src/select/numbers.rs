@@ -140,12 +140,6 @@ impl Selection<'_, '_, '_> {
         self.fast_path(is_exact, call, as_floats)
     }
 
-    fn guard_natural(&mut self, count: Val, call: Call) {
-        let zero = self.int(0);
-        let is_natural = self.compare(Relation::LessEqual, zero, count);
-        self.guard(is_natural, call);
-    }
-
     /// Tests each bound by itself, since range analysis can often drop one.
     fn guard_range(&mut self, number: Val, range: RangeInclusive<i64>, call: Call) {
         if *range.start() > i64::MIN {
@@ -182,20 +176,20 @@ impl Selection<'_, '_, '_> {
             }
             (BitNot, &[number]) => self.int_op_with(IntOp::Xor, number, -1),
             (ShiftLeft, &[number, count]) => {
-                self.guard_natural(count, call);
+                self.guard_range(count, 0..=i64::MAX, call);
                 let low_bits = self.int_op_with(IntOp::And, count, LONGEST_SHIFT);
                 let shifted = self.int_op(IntOp::ShiftLeft, number, low_bits);
                 let choices = [self.compare_with(Relation::Less, count, LONGEST_SHIFT + 1), shifted, self.int(0)];
                 self.prim(Prim::Select, &choices)
             }
             (ShiftRight, &[number, count]) => {
-                self.guard_natural(count, call);
+                self.guard_range(count, 0..=i64::MAX, call);
                 let count = self.int_op_with(IntOp::Min, count, LONGEST_SHIFT);
                 self.int_op(IntOp::ShiftRight, number, count)
             }
             (Compare, &[left, right]) => self.order(left, right),
             (CountStep, &[skip]) => {
-                self.guard_natural(skip, call);
+                self.guard_range(skip, 0..=i64::MAX, call);
                 skip
             }
             (CountDone, &[counter, last, skip]) if self.function.int(skip) == Some(0) => {

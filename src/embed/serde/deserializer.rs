@@ -1,11 +1,10 @@
 //! Makes anything that is `Deserialize` of a [`Value`].
 
+use crate::embed::value::Converted;
 use crate::{ConversionError, FromValue, Value};
 use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
 use serde::de::{self, Deserializer, IntoDeserializer, Visitor};
 use std::fmt::Display;
-
-type Converted<T> = Result<T, ConversionError>;
 
 impl de::Error for ConversionError {
     fn custom<T: Display>(message: T) -> ConversionError {

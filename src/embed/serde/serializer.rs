@@ -1,10 +1,9 @@
 //! Makes a [`Value`] of anything that is `Serialize`.
 
+use crate::embed::value::Converted;
 use crate::{ConversionError, IntoValue, Value};
 use serde::ser::{self, Serialize};
 use std::fmt::Display;
-
-type Converted<T> = Result<T, ConversionError>;
 
 impl ser::Error for ConversionError {
     fn custom<T: Display>(message: T) -> ConversionError {
