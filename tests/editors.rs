@@ -12,8 +12,8 @@ fn read(name: &str) -> String {
 }
 
 #[test]
-fn both_grammars_have_every_reserved_word() {
-    for grammar in ["vscode/sym.tmLanguage.json", "vim/syntax/sym.vim"] {
+fn the_grammars_have_every_reserved_word() {
+    for grammar in ["vscode/sym.tmLanguage.json", "vim/syntax/sym.vim", "jedit/sym.xml"] {
         let text = read(grammar).replace(r"\\b", " ");
         let words: Vec<&str> = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').collect();
         for word in KEYWORDS.iter().chain(&OPERATOR_WORDS).chain(&TYPE_NAMES) {
@@ -23,7 +23,7 @@ fn both_grammars_have_every_reserved_word() {
 }
 
 #[test]
-fn both_editors_know_every_language() {
+fn the_clients_of_the_server_know_every_language() {
     let parse = |name: &str| serde_json::from_str::<Value>(&read(&format!("vscode/{name}"))).unwrap();
     let contributed = &parse("package.json")["contributes"];
     for (index, language) in LANGUAGES.iter().enumerate() {
