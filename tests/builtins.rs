@@ -5,6 +5,7 @@ mod support;
 
 use support::{Engine, Sandbox};
 use symjit_frontend::sym::library::LIBRARY;
+use symjit_ir::Builtin;
 
 /// Each kind is here, with the values at which a rule is likeliest to be wrong.
 const SAMPLES: [&str; 16] = [
@@ -32,8 +33,12 @@ const UNREPEATABLE: [&str; 5] = ["exit", "sleep", "read_file", "write_file", "fi
 
 /// Each call stands by itself, so that it is compiled for just the kinds of its operands.
 fn assert_sound(calls: impl Iterator<Item = String>) {
+    assert_sound_with(&[], calls)
+}
+
+fn assert_sound_with(flags: &[&str], calls: impl Iterator<Item = String>) {
     let attempts: String = calls.map(|call| format!("!/; << {call}; \\!/ e; << e; \\!\n")).collect();
-    let sandbox = Sandbox::with("calls.sym", format!("seed(1)\n{attempts}"));
+    let sandbox = Sandbox::with("calls.sym", format!("seed(1)\n{attempts}")).flagged(flags);
     let expected = sandbox.run(Engine::Interp, "calls.sym").output();
     assert!(expected.lines().count() >= attempts.lines().count());
     // Only `hot_runs` is tiny, so that every call gets its fast path.
@@ -54,11 +59,32 @@ fn functions(arity: usize) -> impl Iterator<Item = &'static str> {
     entries.map(|entry| entry.name).filter(|name| !UNREPEATABLE.contains(name))
 }
 
-#[test]
-fn operators() {
+fn operations() -> impl Iterator<Item = String> {
     let binary = OPERATORS.iter().flat_map(|operator| pairs().map(move |(a, b)| format!("({a} {operator} {b})")));
     let unary = ["-", "+", "~", "!"].into_iter().flat_map(|operator| SAMPLES.map(|a| format!("({operator} {a})")));
-    assert_sound(binary.chain(unary).chain(pairs().map(|(a, b)| format!("({a})[{b}]"))));
+    binary.chain(unary).chain(pairs().map(|(a, b)| format!("({a})[{b}]")))
+}
+
+#[test]
+fn operators() {
+    assert_sound(operations());
+}
+
+#[test]
+fn unbounded_twins() {
+    let is_twin = |name: &&str| Builtin::ALL.iter().any(|it| it.declaration().name == *name && it.bounded() != *it);
+    let one = functions(1).filter(is_twin).flat_map(|name| SAMPLES.map(|a| format!("{name}({a})")));
+    let two = functions(2).filter(is_twin).flat_map(|name| pairs().map(move |(a, b)| format!("{name}({a}, {b})")));
+    let calls = operations().chain(one).chain(two).chain(pairs().map(|(a, b)| format!("pow_mod({a}, 3, {b})")));
+    // The twins' rules turn on whether a Long or a Float fits an Int, so each is tried at both sizes.
+    let calls = calls.filter(|call| !call.starts_with("range")).flat_map(|call| {
+        let large = call.replace("long(2)", "18446744073709551616").replace("0.0", "1e19");
+        // A sequence that is repeated so often, or a number that is shifted or raised so far, would not fit in memory.
+        let is_huge =
+            ["*", "**", "<<"].iter().any(|sign| call.contains(&format!(" {sign} "))) && !call.ends_with(" 2)");
+        Some(large).filter(|large| *large != call && !is_huge).into_iter().chain([call])
+    });
+    assert_sound_with(&["--unbounded"], calls);
 }
 
 #[test]

@@ -21,7 +21,7 @@ fn case(path: PathBuf) -> Option<Trial> {
     Some(trial(path, move |file| {
         let case = Case(&text);
         // Each run has a folder of its own, since a case may write files.
-        let fresh = || Sandbox::new().given(case.lines("stdin"));
+        let fresh = || Sandbox::new().given(case.lines("stdin")).flagged(&case.flags());
         let runs = ENGINES.map(|engine| fresh().run(engine, file));
         case.verify(&runs[0]);
         assert!(runs.iter().all(|ran| *ran == runs[0]), "the engines differ: {runs:#?}");

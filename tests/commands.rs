@@ -232,7 +232,7 @@ fn every_command_has_help_with_an_example() {
     let (sandbox, help) = (Sandbox::new(), Sandbox::new().symjit(&["--help"]).output());
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
     let commands: Vec<_> = listed.map_while(|line| line.split_whitespace().next()).filter(|&it| it != "help").collect();
-    assert_eq!(commands.len(), 11);
+    assert_eq!(commands.len(), 12);
     for command in commands {
         assert!(sandbox.symjit(&[command, "--help"]).output().contains("\nExample"), "{command}");
         assert!(include_str!("../docs/commands.md").contains(&format!("| `{command}")), "{command}");
@@ -273,4 +273,26 @@ fn check_searches_folders_and_warns_of_a_library_that_takes_a_variable() {
 fn a_misspelled_method_gets_a_suggestion() {
     let ran = Sandbox::with("a.sym", "[].append(1)").run_everywhere("a.sym");
     ran.fails(1, "List has no method `append`; did you mean `push`?");
+}
+
+#[test]
+fn every_command_that_compiles_takes_unbounded() {
+    let source = "$/test_large()\n    assert(2 ** 64 > 0)\n\\$\nn = 2 ** 64\n<< n\n";
+    let sandbox = Sandbox::with("a.sym", source).given("2 ** 64\n");
+    sandbox.symjit(&["a.sym"]).fails(1, "--unbounded");
+    let output = |words: &[&str]| sandbox.symjit(&[&words[..1], &["--unbounded"], &words[1..]].concat()).output();
+    assert_eq!(sandbox.symjit(&["--unbounded", "a.sym"]).output(), "18446744073709551616\n");
+    assert_eq!(output(&["repl"]), "18446744073709551616\n");
+    assert!(output(&["test", "a.sym"]).contains("1 passed"));
+    assert!(output(&["dump", "--stage", "ir", "a.sym"]).contains("unbounded_power"));
+    assert!(output(&["explain", "--all", "a.sym"]).contains("Long"));
+    assert!(output(&["bench", "--runs", "1", "a.sym"]).contains("interp"));
+    assert_eq!(output(&["check", "a.sym"]), "");
+}
+
+#[test]
+fn a_flag_for_another_language_is_a_warning() {
+    let ran = Sandbox::with("a.act", "print(9223372036854775807 + 1)").symjit(&["run", "--unbounded", "a.act"]);
+    ran.fails(1, "warning: `--unbounded` does nothing in actions");
+    assert!(ran.stderr.contains("overflow"));
 }

@@ -6,12 +6,12 @@ mod support;
 
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
-use support::grammar::Grammar;
+use support::grammar::{self, Grammar};
 use support::random::Random;
 use support::setting;
 use symjit_frontend::tools::prompt::{Dialogue, Entry, Progress};
-use symjit_frontend::tools::{format::format, survey::Survey, testing};
-use symjit_frontend::{ACTIONS, EVAL6, GAMEPARSER, IFJ21, Input, Language, SYM};
+use symjit_frontend::tools::{format::format, reference, survey::Survey, testing};
+use symjit_frontend::{ACTIONS, Dialect, EVAL6, GAMEPARSER, IFJ21, Input, Language, SYM};
 use symjit_ir::pipeline;
 
 const TRIES: u64 = 400;
@@ -105,8 +105,11 @@ fn use_tools(input: &Input) {
         let survey = Survey::of(input);
         survey.mentions.keys().step_by(97).for_each(|&offset| assert!(survey.choices(offset).is_some()));
         assert!(format(input).value.is_some() || testing::compile(input).value.is_none());
+        assert_eq!(reference::of(input).value.map(|it| it.to_string()).is_some(), format(input).value.is_some());
+    } else if *input.language() == IFJ21 {
+        assert_eq!(input.to_ifjcode().status(), input.compile().status());
     }
-    let Some(mut dialogue) = Dialogue::new(input.language()) else { return };
+    let Some(mut dialogue) = Dialogue::new(input.language(), input.dialect) else { return };
     let mut entry = Entry::default();
     // The second time, everything is defined again.
     for line in String::from_utf8_lossy(&input.bytes).repeat(2).split_inclusive('\n') {
@@ -137,7 +140,8 @@ fn fuzz(make: impl Fn(u64, &mut Random) -> Input) {
         to_worker.send(input.clone()).unwrap();
         if let Err(why) = reports.recv_timeout(PATIENCE) {
             let saved = format!("{}/fuzz-{}", env!("CARGO_TARGET_TMPDIR"), input.path.display());
-            std::fs::write(&saved, &input.actions.as_deref().unwrap_or(&input).bytes).unwrap();
+            let damaged = input.actions.as_deref().filter(|_| input.path == *"table.act").unwrap_or(&input);
+            std::fs::write(&saved, &damaged.bytes).unwrap();
             panic!("seed {seed} {}; see {saved}", if why == RecvTimeoutError::Timeout { "hangs" } else { "panics" });
         }
         count += 1;
@@ -148,7 +152,9 @@ fn fuzz(make: impl Fn(u64, &mut Random) -> Input) {
 fn fuzz_language(language: &Language) {
     let grammar = Grammar::of(language);
     fuzz(|seed, random| {
-        Input::new(format!("input.{}", language.extensions[0]), damage(grammar.generate(seed).into(), random))
+        let source = damage(grammar.generate(seed).into(), random);
+        let dialect = Dialect { is_unbounded: seed % 4 == 0, ..Dialect::default() };
+        Input { dialect, ..grammar::input(&format!("input.{}", language.extensions[0]), source) }
     });
 }
 
@@ -179,9 +185,10 @@ fn actions() {
 
 #[test]
 fn actions_table() {
-    let (grammar, table) = (Grammar::of(&ACTIONS), include_bytes!("../frontend/src/actions/actions.cfg"));
+    let built_in = include_str!("../frontend/src/actions/actions.cfg");
+    let (grammar, table) = (Grammar::of(&ACTIONS), [built_in, include_str!("grammars/actions.cfg")].concat());
     fuzz(|seed, random| {
-        let actions = Some(Box::new(Input::new("actions.cfg", damage(table.into(), random))));
+        let actions = Some(Box::new(Input::new("actions.cfg", damage(table.clone().into(), random))));
         Input { actions, ..Input::new("table.act", grammar.generate(seed)) }
     });
 }

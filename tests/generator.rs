@@ -4,11 +4,11 @@
 mod support;
 
 use std::collections::BTreeSet;
-use support::grammar::Grammar;
+use support::grammar::{self, Grammar};
 use symjit_frontend::sym::ast::{ExprKind, StmtKind};
 use symjit_frontend::sym::library::LIBRARY;
 use symjit_frontend::sym::standard::MODULES;
-use symjit_frontend::{Input, Kind, LANGUAGES, Language, SYM};
+use symjit_frontend::{Dialect, Input, Kind, LANGUAGES, Language, SYM};
 use symjit_ir::{Builtin, Function, Op, Program, Sources, pipeline};
 
 /// What is rarer than this is hardly tested. The search stops once it has found everything.
@@ -44,7 +44,7 @@ fn assert_all_appear(
     let grammars: Vec<_> = languages.iter().map(|language| (language.extensions[0], Grammar::of(language))).collect();
     for seed in 0..MOST_SEEDS {
         for (extension, grammar) in &grammars {
-            for found in find(&Input::new(format!("program.{extension}"), grammar.generate(seed))) {
+            for found in find(&grammar::input(&format!("program.{extension}"), grammar.generate(seed))) {
                 let exemption = exemptions.iter().find(|exemption| exemption.0 == found);
                 assert_eq!(exemption, None, "seed {seed} shows that this exemption is not needed");
                 missing.remove(&found);
@@ -136,6 +136,9 @@ fn every_statement_and_expression_form_is_made() {
 /// bring in some builtins, but are slow, so only one program in a few goes through them.
 fn builtins(input: &Input) -> Vec<String> {
     const OPTIMISED_PERIOD: usize = 8;
+    const VARIANT_PERIOD: usize = 3;
+    let is_variant = input.bytes.len().is_multiple_of(VARIANT_PERIOD);
+    let input = Input { dialect: Dialect { is_unbounded: is_variant, writes_as_ic21int: is_variant }, ..input.clone() };
     let general = input.compile().value.expect("a generated program is valid");
     let is_optimised = input.bytes.len().is_multiple_of(OPTIMISED_PERIOD);
     let optimised = is_optimised.then(|| pipeline::compile(pipeline::versions(general.clone()).first));

@@ -5,7 +5,8 @@ mod support;
 use std::fmt::Write;
 use std::fs;
 use support::{SYMJIT, Sandbox, files_in, project};
-use symjit_frontend::{Language, sym::library, sym::standard};
+use symjit_frontend::tools::reference::{self, Entry, Reference};
+use symjit_frontend::{Input, Language, sym::library, sym::standard};
 
 fn pages() -> impl Iterator<Item = (std::path::PathBuf, String)> {
     let paths = files_in("docs").into_iter().chain([project().join("README.md")]);
@@ -100,17 +101,12 @@ fn the_modules_page_is_made_from_their_comments() {
          error, which names the path, the pattern, or the line and column of the data. The [tutorial](tutorial.md) has examples.\n",
     );
     for module in &standard::MODULES {
-        let mut paragraphs = module.text.split("\n\n").map(|paragraph| {
-            let comment: Vec<&str> = paragraph.lines().map_while(|line| line.strip_prefix("# ")).collect();
-            (paragraph.lines().nth(comment.len()).and_then(|line| line.strip_prefix("$/")), comment)
-        });
-        let opening = paragraphs.next().unwrap().1.join("\n");
-        write!(page, "\n## {}\n\n{opening}\n\n| function | result |\n| --- | --- |\n", module.name).unwrap();
-        for (head, comment) in
-            paragraphs.filter_map(|(head, comment)| Some((head.filter(|it| !it.starts_with('_'))?, comment)))
-        {
-            assert!(!comment.is_empty(), "`{head}` has no description");
-            writeln!(page, "| `{}.{head}` | {} |", module.name, comment.join(" ")).unwrap();
+        let Reference { introduction, entries, .. } = reference::of(&Input::new("", module.text)).value.unwrap();
+        write!(page, "\n## {}\n\n{introduction}\n\n| function | result |\n| --- | --- |\n", module.name).unwrap();
+        for Entry { signature, comment, .. } in entries {
+            assert!(!comment.is_empty(), "`{signature}` has no description");
+            let call = signature.replacen("$/", &format!("{}.", module.name), 1);
+            writeln!(page, "| `{call}` | {} |", comment.replace('\n', " ")).unwrap();
         }
     }
     assert_page_is("docs/modules.md", &page);

@@ -13,8 +13,12 @@ fn random() -> Random {
 
 /// Runs a program on the first line of each pair, and expects the second.
 fn verify(file: &str, source: &str, rows: impl Iterator<Item = (String, String)>) {
+    verify_with(&[], file, source, rows)
+}
+
+fn verify_with(flags: &[&str], file: &str, source: &str, rows: impl Iterator<Item = (String, String)>) {
     let (inputs, outputs): (Vec<String>, Vec<String>) = rows.unzip();
-    let printed = Sandbox::with(file, source).given(inputs.join("\n")).run_everywhere(file).output();
+    let printed = Sandbox::with(file, source).given(inputs.join("\n")).flagged(flags).run_everywhere(file).output();
     assert_eq!(printed.lines().count(), outputs.len());
     for ((input, expected), found) in inputs.iter().zip(&outputs).zip(printed.lines()) {
         assert_eq!(found, expected, "for {input}");
@@ -213,6 +217,32 @@ fn longs_are_big_integers() {
     });
     let body = "a = long(w[0]); b = long(w[1])\n<< a + b, a - b, a * b, a & b, a | b, a xor b, -a, a << 65, a >> 65, a ** 3, a / b, a % b, a mod b, a rem b, a < b";
     verify("long.sym", &for_each_line("", body), rows);
+}
+
+/// Operands that are known to be Ints get other code than those that may be Longs.
+#[test]
+fn unbounded_results_are_exact_and_ints_where_they_fit() {
+    let results = "[a + b, a - b, a * b, a & b, a | b, a xor b, -a, ~a, abs(a), a << n, a >> n, a ** 2, a ** (n % 5), \
+                   gcd(a, b), sum([a, b, a]), a / b, a % b, a mod b, a rem b]";
+    for (declared, shifts) in [("Int", &[0][..]), ("Void", &[0, 0, 1, 64])] {
+        let mut random = random();
+        let mut number = || BigInt::from(random.int()) << *random.pick(shifts);
+        let edges = [-1, 1, i64::MIN, i64::MAX].map(|b| [i64::MIN, b].map(BigInt::from));
+        let rows = (0..3000).map(|_| [number(), number()]).chain(edges).zip((0..70u32).cycle()).map(|([a, b], n)| {
+            let by_signs = [&a + &b, &a - &b, &a * &b, &a & &b, &a | &b, &a ^ &b, -&a, !&a, a.clone().max(-&a)];
+            let others = [&a << n, &a >> n, a.pow(2), a.pow(n % 5), a.gcd(&b), &a + &b + &a];
+            let typed =
+                |result: BigInt| format!("{result}{}", if i64::try_from(&result).is_ok() { "Int" } else { "Long" });
+            let expected =
+                divisions(&a, &b).map(|all| shown(by_signs.into_iter().chain(others).chain(all).map(typed), " "));
+            (format!("{a} {b} {n}"), expected.unwrap_or("error".into()))
+        });
+        let body = format!(
+            "{declared} a = int(w[0]); {declared} b = int(w[1]); Int n = int(w[2])\n\
+             << {results}.map($(x) str(x) + type(x)).join(\" \")"
+        );
+        verify_with(&["--unbounded"], "unbounded.sym", &for_each_line("", &body), rows);
+    }
 }
 
 fn floats() -> impl Iterator<Item = f64> {

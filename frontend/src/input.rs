@@ -1,7 +1,7 @@
 //! The way into the compiler: a main file, and the stages that can run on it.
 
 use crate::common::unit::{Mode, Unit};
-use crate::{Checked, Diagnostic, Embedding, Language, SYM, Unsaved};
+use crate::{Checked, Diagnostic, Dialect, Embedding, Language, SYM, Unsaved, ifj21};
 use std::path::PathBuf;
 use std::sync::Arc;
 use symjit_ir::{Options, Program, SourceFile, infer, pipeline};
@@ -14,8 +14,9 @@ pub struct Input {
     pub bytes: Vec<u8>,
     /// The language, if the user has named one. See [`Input::language`].
     pub language: Option<&'static Language>,
-    /// A table that respells Actions, to use in place of the `actions.cfg` beside the file.
+    /// A table of Actions commands, to use in place of the `actions.cfg` beside the file.
     pub actions: Option<Box<Input>>,
+    pub dialect: Dialect,
     pub unsaved: Unsaved,
     pub options: Options,
     /// The program's host, if it is embedded. Sym then gets a dispatcher for its exports.
@@ -29,6 +30,7 @@ impl Input {
             bytes: bytes.into(),
             language: None,
             actions: None,
+            dialect: Dialect::default(),
             unsaved: Unsaved::new(),
             options: Options::default(),
             embedding: None,
@@ -40,13 +42,19 @@ impl Input {
         self.stated_language().unwrap_or(&SYM)
     }
 
-    fn stated_language(&self) -> Option<&'static Language> {
+    /// The language that the user named, or else the one for the extension.
+    pub fn stated_language(&self) -> Option<&'static Language> {
         self.language.or_else(|| Language::of(&self.path))
     }
 
     /// Compiles the program to SSA form.
     pub fn compile(&self) -> Checked<Program> {
         self.lower(Mode::Run)
+    }
+
+    /// Translates an IFJ21 program to IFJcode21.
+    pub fn to_ifjcode(&self) -> Checked<String> {
+        self.stage(Mode::Run, ifj21::to_ifjcode)
     }
 
     /// Compiles the program with a probe at each name, ready for inference. It is not for running.
@@ -84,6 +92,7 @@ impl Input {
         let mut unit = Unit {
             path: self.path.clone(),
             actions: self.actions.clone(),
+            dialect: self.dialect.for_language(self.language()),
             unsaved: self.unsaved.clone(),
             options: self.options,
             embedding: self.embedding.clone(),

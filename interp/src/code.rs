@@ -51,11 +51,12 @@ pub enum Instruction {
     /// Tests whether the counter of a loop that skips nothing has reached its last value.
     JumpIfCounted(bool, Operand, Operand, Address),
 
-    Add(Register, Operand, Operand),
-    Subtract(Register, Operand, Operand),
-    Multiply(Register, Operand, Operand),
-    Divide(Register, Operand, Operand),
-    Modulo(Register, Operand, Operand),
+    /// This and the next four name the builtin for what they cannot do in place, which may be an unbounded one.
+    Add(Builtin, Register, Operand, Operand),
+    Subtract(Builtin, Register, Operand, Operand),
+    Multiply(Builtin, Register, Operand, Operand),
+    Divide(Builtin, Register, Operand, Operand),
+    Modulo(Builtin, Register, Operand, Operand),
     /// Advances a loop's counter, skipping so many values.
     CountNext(Register, Operand, Operand),
     Index(Register, Operand, Operand),

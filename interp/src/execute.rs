@@ -276,8 +276,8 @@ impl Executor<'_> {
                 }};
             }
             macro_rules! compute {
-                ($builtin:ident $to:ident $a:ident $b:ident, $ints:expr, $floats:expr) => {
-                    w.set($to, arithmetic(rt, Builtin::$builtin, [w.get($a), w.get($b)], $ints, $floats)?)
+                ($builtin:expr, $to:ident $a:ident $b:ident, $ints:expr, $floats:expr) => {
+                    w.set($to, arithmetic(rt, $builtin, [w.get($a), w.get($b)], $ints, $floats)?)
                 };
             }
             macro_rules! enter {
@@ -317,17 +317,23 @@ impl Executor<'_> {
                     Instruction::JumpIfGreaterEqual(flag, a, b, to) => jump_if!(GreaterEqual >= flag a b to),
                     Instruction::JumpIfEqual(flag, a, b, to) => jump_if!(Equal == flag a b to),
                     Instruction::JumpIfCounted(flag, a, b, to) => jump_if!(CountDone >= flag a b to, 0i64.into()),
-                    Instruction::Add(to, a, b) => compute!(Add to a b, i64::checked_add, |a, b| Some(a + b)),
-                    Instruction::Subtract(to, a, b) => compute!(Subtract to a b, i64::checked_sub, |a, b| Some(a - b)),
-                    Instruction::Multiply(to, a, b) => compute!(Multiply to a b, i64::checked_mul, |a, b| Some(a * b)),
-                    Instruction::Divide(to, a, b) => {
-                        compute!(Divide to a b, |a, b| (a >= 0 && b > 0).then(|| a / b), |a, b| (b != 0.0).then(|| a / b))
+                    Instruction::Add(builtin, to, a, b) => {
+                        compute!(builtin, to a b, i64::checked_add, |a, b| Some(a + b))
                     }
-                    Instruction::Modulo(to, a, b) => {
-                        compute!(Modulo to a b, |a, b| (a >= 0 && b > 0).then(|| a % b), |_, _| None)
+                    Instruction::Subtract(builtin, to, a, b) => {
+                        compute!(builtin, to a b, i64::checked_sub, |a, b| Some(a - b))
+                    }
+                    Instruction::Multiply(builtin, to, a, b) => {
+                        compute!(builtin, to a b, i64::checked_mul, |a, b| Some(a * b))
+                    }
+                    Instruction::Divide(builtin, to, a, b) => {
+                        compute!(builtin, to a b, |a, b| (a >= 0 && b > 0).then(|| a / b), |a, b| (b != 0.0).then(|| a / b))
+                    }
+                    Instruction::Modulo(builtin, to, a, b) => {
+                        compute!(builtin, to a b, |a, b| (a >= 0 && b > 0).then(|| a % b), |_, _| None)
                     }
                     Instruction::CountNext(to, a, b) => {
-                        compute!(CountNext to a b, |a, b| a.checked_add(b)?.checked_add(1), |_, _| None)
+                        compute!(Builtin::CountNext, to a b, |a, b| a.checked_add(b)?.checked_add(1), |_, _| None)
                     }
                     Instruction::Index(to, a, b) => match item_of(w.get(a), w.get(b)) {
                         Some((list, index)) => w.set(to, list.get(index)),

@@ -127,12 +127,12 @@ impl Translator<'_> {
         let to = self.registers.of[value];
         let instruction = match op {
             Op::Const(_) | Op::Refine(_) => return,
-            Op::Builtin(builtin) => match (builtin, &args[..]) {
-                (Builtin::Add, &[a, b]) => Instruction::Add(to, a, b),
-                (Builtin::Subtract, &[a, b]) => Instruction::Subtract(to, a, b),
-                (Builtin::Multiply, &[a, b]) => Instruction::Multiply(to, a, b),
-                (Builtin::Divide, &[a, b]) => Instruction::Divide(to, a, b),
-                (Builtin::Modulo, &[a, b]) => Instruction::Modulo(to, a, b),
+            Op::Builtin(builtin) => match (builtin.bounded(), &args[..]) {
+                (Builtin::Add, &[a, b]) => Instruction::Add(builtin, to, a, b),
+                (Builtin::Subtract, &[a, b]) => Instruction::Subtract(builtin, to, a, b),
+                (Builtin::Multiply, &[a, b]) => Instruction::Multiply(builtin, to, a, b),
+                (Builtin::Divide, &[a, b]) => Instruction::Divide(builtin, to, a, b),
+                (Builtin::Modulo, &[a, b]) => Instruction::Modulo(builtin, to, a, b),
                 (Builtin::CountNext, &[a, b]) => Instruction::CountNext(to, a, b),
                 (Builtin::Index, &[a, b]) => Instruction::Index(to, a, b),
                 (Builtin::SetIndex, &[a, b, c]) if self.uses[value] == 0 => Instruction::SetIndex(a, b, c),

@@ -90,7 +90,7 @@ impl Program {
                 next = self.tables.sites[site].caller;
             }
         }
-        sites.sort_unstable();
+        sites.sort_unstable_by_key(|&(span, site)| (span, &self.tables.sites[site].function));
         sites
     }
 }
@@ -106,7 +106,9 @@ fn add_places(image: &mut Image, tables: &Tables, sites: Vec<(Span, Site)>) {
     };
     // Columns are counted on from the last place, because one line may hold a great many.
     let (mut line, mut counted, mut column) = (None::<Span>, 0, 0);
-    for same in sites.chunk_by(|left, right| left.0 == right.0) {
+    // A front end may lower one piece of text in several functions.
+    let place = |&(span, site): &(Span, Site)| (span, &tables.sites[site].function);
+    for same in sites.chunk_by(|left, right| place(left) == place(right)) {
         let (span, first) = same[0];
         let file = tables.sources.file_at(span.start);
         let whole = line.filter(|line| line.touches(span.start)).unwrap_or_else(|| {

@@ -41,6 +41,6 @@ pub use symjit_runtime::files::link_chain;
 pub use symjit_runtime::image::{Constant, Statuses, Wording};
 pub use symjit_runtime::{
     Builtin, CPointer, CScalar, CSignature, Datum, Kinds, Permission, Permissions, describe_io_error, encoding,
-    is_format_style, report,
+    hex_float_text, is_format_style, report,
 };
 pub use types::{Rep, Test, Type};

@@ -65,6 +65,11 @@ pub enum Op {
 }
 
 impl Op {
+    /// Puts an unbounded builtin's twin in its place, for passes that care about anything but whole numbers.
+    pub fn bounded(self) -> Op {
+        if let Op::Builtin(builtin) = self { Op::Builtin(builtin.bounded()) } else { self }
+    }
+
     /// Whether other instructions may use its value.
     pub fn has_result(self) -> bool {
         !matches!(self, Op::Store(_) | Op::Guard(_) | Op::Append(_) | Op::Vacate(_) | Op::Assert(_))

@@ -13,6 +13,8 @@ pub enum Prim {
     /// `int.add v0, v1` is arithmetic that wraps. A divisor must be positive, and a shift uses the low six bits of
     /// its count.
     Int(IntOp),
+    /// `fits.add v0, v1` says whether the true sum, difference or product of two Ints is an Int.
+    Fits(IntOp),
     /// `compare.less v0, v1` compares two Ints. Two Bools or two pointers can be compared for equality.
     Compare(Relation),
     /// `float.add v0, v1` is IEEE arithmetic.
@@ -60,7 +62,7 @@ impl Prim {
     /// The kinds that it takes. A comparison for equality also takes two Bools or two pointers.
     pub fn operand_kinds(self) -> &'static [Kinds] {
         match self {
-            Prim::Int(_) | Prim::Compare(_) => &[Kinds::INT; 2],
+            Prim::Int(_) | Prim::Fits(_) | Prim::Compare(_) => &[Kinds::INT; 2],
             Prim::Float(_) | Prim::FloatCompare(_) => &[Kinds::FLOAT; 2],
             Prim::FloatUnary(_) | Prim::FloatToInt => &[Kinds::FLOAT],
             Prim::IntToFloat | Prim::Letter | Prim::KnownLetter => &[Kinds::INT],
@@ -141,7 +143,12 @@ impl IntOp {
 
     /// Whether it can overflow or divide by zero, and so has a checked form.
     pub fn can_be_checked(self) -> bool {
-        self.divides() || matches!(self, IntOp::Add | IntOp::Subtract | IntOp::Multiply)
+        self.divides() || self.wraps()
+    }
+
+    /// Whether its true result may be no Int, though its operands are allowed.
+    pub fn wraps(self) -> bool {
+        matches!(self, IntOp::Add | IntOp::Subtract | IntOp::Multiply)
     }
 
     /// The true result, unless the operands are not allowed.

@@ -67,7 +67,7 @@ pub fn prim_type(prim: Prim, operands: &[Type]) -> Type {
             if is_natural { Kinds::NATURAL } else { Kinds::INT }
         }
         Prim::FloatToInt | Prim::StrStart | Prim::StrEnd | Prim::StrCode | Prim::StrForC => Kinds::INT,
-        Prim::Compare(_) | Prim::FloatCompare(_) | Prim::Not | Prim::Same => Kinds::BOOL,
+        Prim::Fits(_) | Prim::Compare(_) | Prim::FloatCompare(_) | Prim::Not | Prim::Same => Kinds::BOOL,
         Prim::Float(_) | Prim::FloatUnary(_) | Prim::IntToFloat => Kinds::FLOAT,
         Prim::BoolToInt | Prim::ShapeOf | Prim::StrChars | Prim::StrSize | Prim::StrByte => Kinds::NATURAL,
         Prim::Letter => Kinds::STR,

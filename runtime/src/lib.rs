@@ -53,6 +53,7 @@ pub use fault::{Cause, Fault, Outcome};
 pub use host::{Blocking, Host, StandardStreams, Stream, describe_io_error};
 pub use kinds::Kinds;
 pub use machine::Machine;
+pub use ops::bytes::hex_float_text;
 pub use ops::embedder::Embedder;
 pub use ops::format::is_format_style;
 pub use ops::table::Datum;

@@ -1,10 +1,11 @@
 //! `symjit build`.
 
 use super::shell::{self, MISUSE, Outcome};
-use super::source::{SourceOptions, is_standard_input};
+use super::source::{self, SourceOptions, is_standard_input};
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use symjit_frontend::{IFJ21, Input};
 use symjit_jit::LINK_FLAGS;
 use symjit_runtime::files::Purpose;
 
@@ -17,6 +18,8 @@ enum Emit {
     Exe,
     /// An object file, and the runtime library beside it
     Obj,
+    /// IFJcode21, from an IFJ21 program
+    Ifjcode,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -31,6 +34,7 @@ const EXAMPLES: &str = "\
 Examples:
   symjit build prog.sym && ./prog
   symjit build prog.sym -o fast --cpu native
+  symjit build --emit ifjcode - < prog.tl > prog.code
 
 Linking needs `cc`, or the C compiler that CC names.";
 
@@ -40,7 +44,7 @@ Linking needs `cc`, or the C compiler that CC names.";
 pub struct Build {
     /// The program (`-` for standard input)
     file: PathBuf,
-    /// Where to write it [default: the program's name without its extension]
+    /// Where to write it [default: the program's name without its extension, or standard output for IFJcode21]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// What to write
@@ -55,22 +59,20 @@ pub struct Build {
 
 impl Build {
     pub fn perform(self) -> Outcome {
+        if self.emit == Emit::Ifjcode {
+            return self.write_ifjcode();
+        }
         let program = self.source.compile(&self.file)?;
         let output = self.output()?;
         let library = output.with_file_name(RUNTIME_NAME);
         let sources = program.tables.sources.files().map(|file| Path::new(&file.name));
         for source in sources.chain([&*self.file]) {
-            if is_same_file(source, &output) || (self.emit == Emit::Obj && is_same_file(source, &library)) {
-                let message = format!("that would overwrite `{}`; name another output with -o", source.display());
-                return Err(shell::stop(MISUSE, message));
+            keep_apart(source, &output)?;
+            if self.emit == Emit::Obj {
+                keep_apart(source, &library)?;
             }
         }
-        if output.is_dir() {
-            return Err(shell::stop(
-                MISUSE,
-                format_args!("cannot write `{}`: it is a folder; name another output with -o", output.display()),
-            ));
-        }
+        refuse_folder(&output)?;
         let cpu = match self.cpu {
             Cpu::Baseline => symjit_jit::Cpu::Baseline,
             Cpu::Native => symjit_jit::Cpu::Native,
@@ -86,14 +88,38 @@ impl Build {
         shell::print(format!("Link it with:\n  cc {output} {library} {} -o {executable}\n", LINK_FLAGS.join(" ")))
     }
 
+    /// A source that names no language is IFJ21 here, as it is to a student's compiler.
+    fn write_ifjcode(&self) -> Outcome {
+        let input = self.source.read(&self.file)?;
+        if let Some(other) = input.stated_language().filter(|&language| *language != IFJ21) {
+            let message =
+                format_args!("`{}` is {}, and only ifj21 becomes IFJcode21", input.path.display(), other.name);
+            return Err(shell::stop(MISUSE, message));
+        }
+        source::warn_of_idle_flags(input.dialect, &IFJ21);
+        let code = shell::report(Input { language: Some(&IFJ21), ..input }.to_ifjcode())?;
+        let Some(output) = self.output.as_deref().filter(|&path| path != "-") else { return shell::print(code) };
+        keep_apart(&self.file, output)?;
+        refuse_folder(output)?;
+        shell::save(output, code.as_bytes(), Purpose::Object)
+    }
+
     fn output(&self) -> Outcome<PathBuf> {
         let stem = self.file.file_stem().filter(|_| !is_standard_input(&self.file));
-        let default = stem.map(|stem| match self.emit {
-            Emit::Exe => PathBuf::from(stem),
-            Emit::Obj => PathBuf::from(stem).with_added_extension("o"),
-        });
+        let default =
+            stem.map(|stem| Path::new(stem).with_added_extension(if self.emit == Emit::Obj { "o" } else { "" }));
         self.output.clone().or(default).ok_or_else(|| shell::stop(MISUSE, "name the output with -o"))
     }
+}
+
+fn keep_apart(source: &Path, output: &Path) -> Outcome {
+    let message = format_args!("that would overwrite `{}`; name another output with -o", source.display());
+    if is_same_file(source, output) { Err(shell::stop(MISUSE, message)) } else { Ok(()) }
+}
+
+fn refuse_folder(output: &Path) -> Outcome {
+    let message = format_args!("cannot write `{}`: it is a folder; name another output with -o", output.display());
+    if output.is_dir() { Err(shell::stop(MISUSE, message)) } else { Ok(()) }
 }
 
 fn is_same_file(left: &Path, right: &Path) -> bool {

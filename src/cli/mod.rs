@@ -5,6 +5,7 @@ mod bench;
 mod build;
 mod check;
 mod completions;
+mod doc;
 mod dump;
 mod explain;
 mod fmt;
@@ -20,9 +21,13 @@ use clap::{CommandFactory, Parser, Subcommand};
 use shell::{Outcome, Stop};
 use std::ffi::OsString;
 use std::io::IsTerminal;
+use std::path::Path;
 
 /// A word that is this close to the name of a command is taken for a misspelling of it.
 const MAX_TYPO_EDITS: usize = 2;
+
+/// The commands that came after `symjit FILE` had been released. A script with such a name must go on running.
+const YIELDING_COMMANDS: [&str; 1] = ["doc"];
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,6 +56,7 @@ enum Command {
     Explain(explain::Explain),
     Repl(repl::Repl),
     Fmt(fmt::Fmt),
+    Doc(doc::Doc),
     Test(test::Test),
     Lsp(lsp::Lsp),
     Completions(completions::Completions),
@@ -79,6 +85,7 @@ impl Command {
             Command::Explain(explain) => explain.perform(),
             Command::Repl(repl) => repl.perform(),
             Command::Fmt(fmt) => fmt.perform(),
+            Command::Doc(doc) => doc.perform(),
             Command::Test(test) => test.perform(),
             Command::Lsp(lsp) => lsp.perform(),
             Command::Completions(completions) => completions.perform(),
@@ -92,14 +99,16 @@ fn with_command(mut words: Vec<OsString>) -> Vec<OsString> {
         words.push("repl".into());
     }
     let Some(first) = words.get(1).map(|word| word.to_string_lossy()) else { return words };
+    let path = Path::new(&words[1]);
     let is_own = Command::has_subcommand(&first) || ["help", "-h", "--help", "-V", "--version"].contains(&&*first);
     // Clap suggests a command for a misspelled one, so let it see what cannot be a file.
     let is_typo = || {
         let is_close = |command: &clap::Command| strsim::osa_distance(command.get_name(), &first) <= MAX_TYPO_EDITS;
         let is_word = first.chars().all(char::is_alphabetic);
-        is_word && !std::path::Path::new(&words[1]).exists() && Arguments::command().get_subcommands().any(is_close)
+        is_word && !path.exists() && Arguments::command().get_subcommands().any(is_close)
     };
-    if !is_own && !is_typo() {
+    let is_script = YIELDING_COMMANDS.contains(&&*first) && path.metadata().is_ok_and(|found| !found.is_dir());
+    if is_script || (!is_own && !is_typo()) {
         words.insert(1, "run".into());
     }
     words

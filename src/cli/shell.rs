@@ -26,8 +26,16 @@ pub fn print_error(text: &str) {
 
 /// Reports an error that has no place in a source file.
 pub fn stop(status: u8, message: impl Display) -> Stop {
-    print_error(&report::render(Level::Error, &message.to_string(), None, None, StandardStreams::wants_colour()));
+    say(Level::Error, message);
     Stop(status)
+}
+
+pub fn warn(message: impl Display) {
+    say(Level::Warning, message);
+}
+
+fn say(level: Level, message: impl Display) {
+    print_error(&report::render(level, &message.to_string(), None, None, StandardStreams::wants_colour()));
 }
 
 /// Reports a failed operation on a file. `action` is a verb, such as `read`.

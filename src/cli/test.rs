@@ -5,8 +5,8 @@ use super::shell::{self, FAILURE, Outcome, Stop};
 use super::{run, search, source};
 use std::io;
 use std::path::{Path, PathBuf};
-use symjit_frontend::counted;
 use symjit_frontend::tools::testing;
+use symjit_frontend::{Input, counted};
 use symjit_jit::Native;
 use symjit_runtime::{Cause, Failure, Host, Settings, StandardStreams, Stream};
 
@@ -25,6 +25,8 @@ pub struct Test {
     /// Run only the tests with this in their name
     #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
     only: String,
+    #[command(flatten)]
+    sym: source::SymOptions,
     /// Files, or folders to search
     #[arg(value_name = "PATH", default_value = ".")]
     paths: Vec<PathBuf>,
@@ -60,7 +62,7 @@ impl Test {
     }
 
     fn test_file(&self, path: &Path, settings: &Settings, tally: &mut Tally) -> Outcome {
-        let input = source::read(path)?;
+        let input = Input { dialect: self.sym.dialect(), ..source::read(path)? };
         if !testing::has_tests(&input) && !self.paths.iter().any(|named| named == path) {
             return Ok(());
         }

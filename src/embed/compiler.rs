@@ -5,7 +5,7 @@ use super::program::Compiled;
 use super::{Error, Message, Permissions, Program};
 use std::fmt;
 use std::path::Path;
-use symjit_frontend::{self as frontend, Embedding, Input};
+use symjit_frontend::{self as frontend, Dialect, Embedding, Input};
 use symjit_jit::{Callable, Native};
 use symjit_runtime::{Permission, platform};
 
@@ -22,7 +22,7 @@ pub enum Language {
     Gameparser,
     /// eval6, a calculator.
     Eval6,
-    /// Actions, spelled as any `actions.cfg` beside the program says.
+    /// Actions, with the commands of any `actions.cfg` beside the program.
     Actions,
 }
 
@@ -50,6 +50,7 @@ impl Language {
 pub struct Compiler {
     functions: Vec<Registered>,
     permissions: Permissions,
+    dialect: Dialect,
 }
 
 impl Compiler {
@@ -74,6 +75,18 @@ impl Compiler {
         self
     }
 
+    /// Lifts the limit on Sym's whole numbers, as `--unbounded` does: a result that fits no Int is a Long.
+    ///
+    /// ```
+    /// let program = symjit::Compiler::new().unbounded(true).compile("exit(2 ** 100 % 7)")?;
+    /// assert_eq!(program.runner().run()?, 2);
+    /// # Ok::<(), symjit::Error>(())
+    /// ```
+    pub fn unbounded(mut self, is_unbounded: bool) -> Compiler {
+        self.dialect.is_unbounded = is_unbounded;
+        self
+    }
+
     /// Compiles Sym, as [`Program::compile`] does.
     pub fn compile(&self, source: &str) -> Result<Program, Error> {
         self.compile_as(Language::Sym, "<script>", source)
@@ -84,7 +97,7 @@ impl Compiler {
         let bytes = frontend::read_source(source.as_bytes(), Some(source.len() as u64))
             .map_err(|why| Error::refusal(format!("cannot compile `{}`: {why}", path.as_ref().display())))?;
         let (language, embedding) = (Some(language.front_end()), Some(self.embedding()?));
-        let input = Input { language, embedding, ..Input::new(path.as_ref(), bytes) };
+        let input = Input { language, embedding, dialect: self.dialect, ..Input::new(path.as_ref(), bytes) };
         platform::on_large_stack(|| {
             let mut checked = input.compile();
             let program = checked.value.take().ok_or_else(|| Error::rejection(&checked))?;
@@ -109,6 +122,10 @@ impl Compiler {
 impl fmt::Debug for Compiler {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let functions: Vec<&str> = self.functions.iter().map(|function| &*function.declaration.name).collect();
-        f.debug_struct("Compiler").field("functions", &functions).field("permissions", &self.permissions).finish()
+        f.debug_struct("Compiler")
+            .field("functions", &functions)
+            .field("permissions", &self.permissions)
+            .field("unbounded", &self.dialect.is_unbounded)
+            .finish()
     }
 }

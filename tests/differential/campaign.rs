@@ -22,6 +22,7 @@ struct Tally {
     generated: u64,
     mutated: u64,
     tiny: u64,
+    unbounded: u64,
     stressed: u64,
     unchecked: u64,
     built: u64,
@@ -40,6 +41,7 @@ impl Tally {
         *kept += 1;
         *dropped += agreement.dropped;
         self.tiny += u64::from(agreement.is_tiny);
+        self.unbounded += u64::from(agreement.is_unbounded);
         self.stressed += u64::from(agreement.was_stressed);
         self.unchecked += u64::from(agreement.was_unchecked);
         self.built += u64::from(agreement.was_built);
@@ -60,12 +62,12 @@ impl Tally {
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Tally { generated, mutated, tiny, stressed, unchecked, built, reached_end, .. } = self;
+        let Tally { generated, mutated, tiny, unbounded, stressed, unchecked, built, reached_end, .. } = self;
         write!(
             f,
             "{} programs agree and {} fail: {generated} generated, {mutated} mutated, {tiny} with tiny limits, \
-             {stressed} stressed, {unchecked} also unchecked, {built} built, {reached_end} ran to their end; \
-             {} generated programs and {} mutants were dropped",
+             {unbounded} unbounded, {stressed} stressed, {unchecked} also unchecked, {built} built, \
+             {reached_end} ran to their end; {} generated programs and {} mutants were dropped",
             self.agreed(),
             self.failed_seeds.len(),
             self.dropped_generated,

@@ -118,7 +118,7 @@ static GAMEPARSER: Dialect = Dialect {
 static EVAL6: Dialect = Dialect {
     openers: &["if", "loop"],
     closers: &["endif", "endloop"],
-    pinned: &["run"],
+    pinned: &[],
     printers: &["print"],
     heaters: &["pass§ = 0\nloop\npass§ += 1\nexit when pass§ > 2\n…endloop\n"],
     wrappers: &["pass§ = 0\nloop\npass§ += 1\nexit when pass§ > 2\n…endloop\n", "if ¤ > 0 then\n…endif\n"],

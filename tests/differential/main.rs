@@ -38,6 +38,7 @@ fn main() {
     let tests = vec![
         test("the_engines_agree", campaign::run),
         test("a_hang_is_a_crash_and_the_next_program_runs", self_test::a_hang_is_a_crash_and_the_next_program_runs),
+        test("a_variant_is_unbounded_on_every_engine", self_test::a_variant_is_unbounded_on_every_engine),
         test("costly_programs_are_dropped", self_test::costly_programs_are_dropped),
         test("shrinking_keeps_only_what_matters", self_test::shrinking_keeps_only_what_matters),
     ];

@@ -1,6 +1,6 @@
 //! What the test asks of a worker, and what it hears back. Each message is one line of JSON.
 
-use crate::support::Ran;
+use crate::support::{Ran, grammar};
 use serde::{Deserialize, Serialize};
 use std::time::Duration;
 use symjit_ir::{Limits, Options};
@@ -14,6 +14,20 @@ pub struct Script {
     pub input: String,
     /// Nothing keeps a mutant from being invalid, endless or unpredictable, as a grammar does.
     pub is_mutant: bool,
+    /// Whether it is in its language's other dialect, if that has one.
+    pub is_variant: bool,
+}
+
+impl Script {
+    /// The flags that make the real binary compile it as a worker does.
+    pub fn flags(&self) -> &'static [&'static str] {
+        match self.file.rsplit('.').next() {
+            Some("sym") if self.is_variant => &["--unbounded"],
+            Some("tl") if self.is_variant => &["--ic21int"],
+            Some("act") => &["--actions", grammar::ACTIONS_TABLE],
+            _ => &[],
+        }
+    }
 }
 
 /// Which of the compiler's size thresholds are tiny.

@@ -2,6 +2,7 @@
 
 use crate::patience::{OUT_OF_PATIENCE, STUCK_IN_BUILTIN};
 use crate::protocol::{Mode, Reply, Request, Script, Tiny};
+use crate::support::grammar::ACTIONS_TABLE;
 use crate::support::{Engine, Sandbox};
 use crate::worker::{self, PATIENCE, RIVAL_HEAP};
 use std::fs::File;
@@ -40,8 +41,9 @@ impl Rival {
         variables
     }
 
-    /// The shell command that repeats this run on `file`.
-    pub fn command(self, file: &str) -> String {
+    /// The shell command that repeats this run of a script.
+    pub fn command(self, script: &Script) -> String {
+        let file = [script.flags(), &[&script.file]].concat().join(" ");
         let variables: String = self.environment().iter().map(|(name, value)| format!("{name}={value} ")).collect();
         match self.engine {
             Engine::Interp => format!("{variables}symjit run --engine interp {file}"),
@@ -55,6 +57,7 @@ fn new_sandbox() -> Sandbox {
     let mut sandbox = Sandbox::with(INCLUDED, include_str!("../grammars/included.sym"));
     sandbox.write(IMPORTED, include_str!("../grammars/module.sym"));
     sandbox.write(FOREIGN, include_str!("../grammars/foreign.sym"));
+    sandbox.write(ACTIONS_TABLE, include_str!("../grammars/actions.cfg"));
     sandbox.limits.push((libc::RLIMIT_CORE, 0));
     sandbox
 }
@@ -136,7 +139,7 @@ impl Runner {
     pub fn rival(&mut self, script: &Script, rival: Rival) -> Reply {
         let Rival { engine, mode, is_stressed } = rival;
         if engine == Engine::Build {
-            let mut sandbox = new_sandbox().given(&*script.input);
+            let mut sandbox = new_sandbox().given(&*script.input).flagged(script.flags());
             sandbox.write(&script.file, &script.source);
             sandbox.environment = rival.environment();
             sandbox.limits.push((libc::RLIMIT_CPU, self.patience.as_secs()));

@@ -3,11 +3,17 @@
 use crate::protocol::{Mode, Reply, Script};
 use crate::runner::{Rival, Runner};
 use crate::shrink::shrink;
-use crate::support::Engine;
+use crate::support::{ENGINES, Engine};
 use std::time::Duration;
 
 fn mutant(source: &str) -> Script {
-    Script { file: "program.sym".to_owned(), source: source.to_owned(), input: "20\n".to_owned(), is_mutant: true }
+    Script {
+        file: "program.sym".to_owned(),
+        source: source.to_owned(),
+        input: "20\n".to_owned(),
+        is_mutant: true,
+        is_variant: false,
+    }
 }
 
 pub fn a_hang_is_a_crash_and_the_next_program_runs() {
@@ -36,6 +42,15 @@ pub fn costly_programs_are_dropped() {
     ] {
         let reply = runner.baseline(&mutant(source));
         assert!(matches!(reply, Reply::Unfit), "{source}{reply:?}");
+    }
+}
+
+pub fn a_variant_is_unbounded_on_every_engine() {
+    let (mut runner, script) = (Runner::new(), Script { is_variant: true, ..mutant(">> n\n<< n << 62\n") });
+    let rival = |engine| Rival { engine, mode: Mode::default(), is_stressed: false };
+    let rivals = ENGINES.map(|engine| runner.rival(&script, rival(engine)));
+    for reply in rivals.into_iter().chain([runner.baseline(&script)]) {
+        assert!(matches!(&reply, Reply::Ran(ran, _) if ran.stdout == "92233720368547758080\n"), "{reply:?}");
     }
 }
 

@@ -9,6 +9,8 @@ use symjit_frontend::{ACTIONS, EVAL6, GAMEPARSER, IFJ21, Language, SYM};
 
 /// Each language's share of the generated programs.
 const SHARES: [(&Language, usize); 5] = [(&SYM, 16), (&IFJ21, 1), (&GAMEPARSER, 1), (&EVAL6, 1), (&ACTIONS, 1)];
+/// One program in so many has `--unbounded` or `--ic21int`, if its language knows that flag.
+const VARIANT_PERIOD: usize = 4;
 /// Compiled code guesses that its first inputs are Ints, and not negative. These make it right, or
 /// wrong at the first, second or third line, or leave it short of lines.
 const INPUTS: [&str; 8] = [
@@ -34,6 +36,10 @@ fn file_name(language: &Language) -> String {
     format!("program.{}", language.extensions[0])
 }
 
+fn is_variant(random: &mut Random) -> bool {
+    random.below(VARIANT_PERIOD) == 0
+}
+
 impl Supply {
     pub fn load() -> Supply {
         Supply {
@@ -46,7 +52,7 @@ impl Supply {
     pub fn generated(&self, random: &mut Random) -> Script {
         let (language, grammar) = &self.grammars[*random.pick(&self.turns)];
         let (source, input) = (grammar.generate(random.bits()), random.pick(&INPUTS).to_string());
-        Script { file: file_name(language), source, input, is_mutant: false }
+        Script { file: file_name(language), source, input, is_mutant: false, is_variant: is_variant(random) }
     }
 
     pub fn mutant(&self, random: &mut Random) -> Script {
@@ -54,6 +60,6 @@ impl Supply {
         // A mutant reads in a loop what its original read once.
         let repeats = *random.pick(&[1, 3, 3, 3]);
         let (source, input) = (mutate(original, random), random.pick(&original.inputs).repeat(repeats));
-        Script { file: file_name(original.language), source, input, is_mutant: true }
+        Script { file: file_name(original.language), source, input, is_mutant: true, is_variant: is_variant(random) }
     }
 }

@@ -27,6 +27,7 @@ const MOST_TRIES: u64 = 200;
 pub struct Agreement {
     pub is_mutant: bool,
     pub is_tiny: bool,
+    pub is_unbounded: bool,
     pub was_stressed: bool,
     pub was_unchecked: bool,
     pub was_built: bool,
@@ -56,6 +57,7 @@ pub fn examine(seed: u64, supply: &Supply, runner: &mut Runner) -> Result<Agreem
             return Ok(Agreement {
                 is_mutant,
                 is_tiny,
+                is_unbounded: script.flags() == ["--unbounded"],
                 was_stressed: rivals().any(|rival| rival.is_stressed),
                 was_unchecked: rivals().any(|rival| !rival.mode.is_checked),
                 was_built: rivals().any(|rival| rival.engine == Engine::Build),
@@ -129,14 +131,14 @@ fn report_difference(seed: u64, mut smallest: Difference, rival: Rival, runner: 
         Reply::Crashed(why) | Reply::Rejected(why) => why,
         Reply::Unfit => unreachable!("only the baseline gives up"),
     };
-    let details = format!("command: {}\nexpected: {expected:?}\nfound: {found}", rival.command(&script.file));
+    let details = format!("command: {}\nexpected: {expected:?}\nfound: {found}", rival.command(&script));
     report(seed, &script, "the engines differ", &details)
 }
 
 fn report_crashed_baseline(seed: u64, script: Script, why: &str, runner: &mut Runner) -> String {
     let with_source = |source: &str| Script { source: source.to_owned(), ..script.clone() };
     let small = shrink(script.source.clone(), |it| matches!(runner.baseline(&with_source(it)), Reply::Crashed(_)));
-    let command = Rival { engine: Engine::Interp, mode: Mode::default(), is_stressed: false }.command(&script.file);
+    let command = Rival { engine: Engine::Interp, mode: Mode::default(), is_stressed: false }.command(&script);
     report(seed, &with_source(&small), "the interpreter fails", &format!("command: {command}\nfound: {why}"))
 }
 

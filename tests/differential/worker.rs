@@ -3,15 +3,16 @@
 
 use crate::patience;
 use crate::protocol::{Mode, Reply, Request, Script, Tiny};
-use crate::support::Ran;
-use std::io::{self, Read};
+use crate::support::captured::Captured;
+use crate::support::grammar;
+use std::io;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
-use symjit_frontend::Input;
+use symjit_frontend::{Dialect, Input};
 use symjit_interp::Interpreter;
 use symjit_ir::{Builtin, Function, Op, Program};
 use symjit_jit::Native;
-use symjit_runtime::{Cause, Failure, Host, Permissions, Settings, Stream, platform};
+use symjit_runtime::{Cause, Failure, Host, Permissions, Settings, platform};
 
 /// The argument that makes this executable a worker.
 pub const FLAG: &str = "--worker";
@@ -25,8 +26,6 @@ const GENERATED_BUDGET: Duration = Duration::from_millis(100);
 /// that they have no excuse for it.
 const BASELINE_HEAP: usize = 8 << 20;
 pub const RIVAL_HEAP: usize = 256 << 20;
-/// The bytes of each stream.
-const LONGEST_OUTPUT: usize = 256 << 10;
 /// A mutant could wait for any time, print the time, name any file, or misuse C.
 const BARRED_FROM_MUTANTS: [Builtin; 7] = [
     Builtin::OpenLibrary,
@@ -41,28 +40,6 @@ const BARRED_FROM_MUTANTS: [Builtin; 7] = [
 const BARRED_MODULES: [&str; 2] = ["files.", "process."];
 /// The only file that generated programs write.
 const NOTE: &str = "note.txt";
-
-/// A program's streams, in memory.
-struct Captured<'a> {
-    input: &'a [u8],
-    output: Vec<u8>,
-    errors: Vec<u8>,
-}
-
-impl Host for &mut Captured<'_> {
-    fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
-        let written = if stream == Stream::Output { &mut self.output } else { &mut self.errors };
-        if written.len() + bytes.len() > LONGEST_OUTPUT {
-            return Err(io::ErrorKind::FileTooLarge.into());
-        }
-        written.extend(bytes);
-        Ok(())
-    }
-
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.input.read(buffer)
-    }
-}
 
 /// A script as the front end leaves it.
 struct Compiled {
@@ -106,7 +83,8 @@ pub fn serve() {
 
 /// Gives the messages if there are errors.
 fn compile(script: &Script, mode: Mode) -> Result<Compiled, String> {
-    let checked = Input { options: mode.options(), ..Input::new(&script.file, &*script.source) }.compile();
+    let dialect = Dialect { is_unbounded: script.is_variant, writes_as_ic21int: script.is_variant };
+    let checked = Input { options: mode.options(), dialect, ..grammar::input(&script.file, &*script.source) }.compile();
     let messages = checked.diagnostics.iter().map(|found| found.render(&checked.sources, false)).collect();
     match checked.value {
         Some(program) => Ok(Compiled { program, warnings: messages }),
@@ -120,16 +98,11 @@ fn capture(
     warnings: &str,
     run: impl FnOnce(Box<dyn Host + '_>) -> Result<(), Failure>,
 ) -> (Reply, Option<Cause>) {
-    let mut streams = Captured { input: script.input.as_bytes(), output: Vec::new(), errors: Vec::new() };
+    let mut streams = Captured::new(&script.input);
     let (failure, time) = patience::timed(|| run(Box::new(&mut streams)).err());
     // The next run must not find the file.
     let _ = std::fs::remove_file(NOTE);
-    let report = failure.as_ref().map_or(String::new(), |failure| failure.render(false));
-    let ran = Ran {
-        status: Some(failure.as_ref().map_or(0, |failure| failure.status.into())),
-        stdout: String::from_utf8_lossy(&streams.output).into_owned(),
-        stderr: [warnings, &String::from_utf8_lossy(&streams.errors), &report].concat(),
-    };
+    let ran = streams.into_ran(warnings, failure.as_ref());
     (Reply::Ran(ran, time), failure.map(|failure| failure.cause))
 }
 

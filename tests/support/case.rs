@@ -3,6 +3,7 @@
 //! ```text
 //! # stdin: a line of input        # exit: 1
 //! # stdout: a line of output      # stderr: a part of the message
+//! # flags: --unbounded
 //! ```
 
 use super::Ran;
@@ -20,6 +21,10 @@ impl Case<'_> {
     /// A file that expects nothing is there for other cases to use.
     pub fn expects_something(&self) -> bool {
         ["stdout", "stderr", "exit"].iter().any(|key| !self.directives(key).is_empty())
+    }
+
+    pub fn flags(&self) -> Vec<&str> {
+        self.directives("flags")
     }
 
     pub fn lines(&self, key: &str) -> String {

@@ -26,8 +26,10 @@
 use super::project;
 use super::random::Random;
 use std::collections::{HashMap, HashSet};
-use symjit_frontend::Language;
+use symjit_frontend::{Input, Language};
 
+/// The table that defines the new commands of generated Actions programs.
+pub const ACTIONS_TABLE: &str = "tests/grammars/actions.cfg";
 const DEEPEST_LOOP: usize = 2;
 /// How deeply a program's statements and expressions may nest. Most programs are shallow, because
 /// many small programs find more faults in a given time than a few large ones.
@@ -100,6 +102,12 @@ impl Grammar {
         expansion.rule("program", depth);
         expansion.text
     }
+}
+
+/// A generated program, ready to compile.
+pub fn input(file: &str, source: impl Into<Vec<u8>>) -> Input {
+    let table = Input::new(ACTIONS_TABLE, include_str!("../grammars/actions.cfg"));
+    Input { actions: Some(table.into()), ..Input::new(file, source) }
 }
 
 fn words(text: &str) -> impl Iterator<Item = String> {

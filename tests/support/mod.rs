@@ -2,9 +2,11 @@
 
 #![allow(dead_code, reason = "each test binary uses a part")]
 
+pub mod captured;
 pub mod case;
 pub mod client;
 pub mod grammar;
+pub mod ifjcode;
 pub mod random;
 pub mod terminal;
 
@@ -76,6 +78,8 @@ pub struct Sandbox {
     pub input: Vec<u8>,
     /// What `run` passes to a program.
     pub arguments: Vec<String>,
+    /// What `run` passes to the compiler.
+    flags: Vec<String>,
     pub environment: Vec<(&'static str, String)>,
     pub limits: Vec<(libc::__rlimit_resource_t, u64)>,
 }
@@ -87,6 +91,7 @@ impl Sandbox {
             folder: tempfile::tempdir().unwrap(),
             input: Vec::new(),
             arguments: Vec::new(),
+            flags: Vec::new(),
             environment: Vec::new(),
             limits,
         }
@@ -100,6 +105,10 @@ impl Sandbox {
 
     pub fn given(self, input: impl Into<Vec<u8>>) -> Sandbox {
         Sandbox { input: input.into(), ..self }
+    }
+
+    pub fn flagged(self, flags: &[&str]) -> Sandbox {
+        Sandbox { flags: flags.iter().map(|&flag| flag.to_owned()).collect(), ..self }
     }
 
     pub fn set(mut self, name: &'static str, value: &str) -> Sandbox {
@@ -156,11 +165,15 @@ impl Sandbox {
         self.finish(self.command(SYMJIT).args(words))
     }
 
+    fn build(&self, file: &str) -> Ran {
+        self.finish(self.command(SYMJIT).args(["build", file, "-o", "program"]).args(&self.flags))
+    }
+
     pub fn run(&self, engine: Engine, file: &str) -> Ran {
         let finish = |mut command: Command| self.finish(command.args(&self.arguments));
         match engine {
             Engine::Interp | Engine::Jit => finish(self.launcher(engine, file)),
-            Engine::Build => match self.symjit(&["build", file, "-o", "program"]) {
+            Engine::Build => match self.build(file) {
                 Ran { status: Some(0), stderr: warnings, .. } => {
                     let ran = finish(self.command(self.path("program")));
                     Ran { stderr: warnings + &ran.stderr, ..ran }
@@ -173,15 +186,15 @@ impl Sandbox {
     /// The command that runs a program, for a test that sets up its streams or arguments.
     pub fn launcher(&self, engine: Engine, file: &str) -> Command {
         let words: &[&str] = match engine {
-            Engine::Interp => &["run", "--engine", "interp", file],
-            Engine::Jit => &["run", file],
+            Engine::Interp => &["run", "--engine", "interp"],
+            Engine::Jit => &["run"],
             Engine::Build => {
-                self.symjit(&["build", file, "-o", "program"]).prints("");
+                self.build(file).prints("");
                 return self.command(self.path("program"));
             }
         };
         let mut command = self.command(SYMJIT);
-        command.args(words);
+        command.args(words).args(&self.flags).arg(file);
         command
     }
 

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::os::fd::FromRawFd;
 use std::os::unix::process::CommandExt;
-use std::process::Child;
+use std::process::{Child, Command};
 use std::ptr::{null, null_mut};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -34,9 +34,14 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn open(sandbox: &Sandbox, words: &[&str]) -> Terminal {
-        let [keyboard, tty] = pseudo_terminal();
         let mut command = sandbox.command(SYMJIT);
-        command.args(words).env("TERM", "xterm").env_remove("NO_COLOR").envs(sandbox.environment.clone());
+        command.args(words);
+        Terminal::start(sandbox, command)
+    }
+
+    pub fn start(sandbox: &Sandbox, mut command: Command) -> Terminal {
+        let [keyboard, tty] = pseudo_terminal();
+        command.env("TERM", "xterm").env_remove("NO_COLOR").envs(sandbox.environment.clone());
         command.stdin(tty.try_clone().unwrap()).stdout(tty.try_clone().unwrap()).stderr(tty);
         // SAFETY: both calls are safe between fork and exec. They make Ctrl-C send its signal.
         unsafe {

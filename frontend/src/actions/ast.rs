@@ -1,75 +1,13 @@
-//! The commands of Actions, and the tree that its lines make.
+//! The lines of an Actions program, and the tree that they make.
 
+use super::commands::CommandId;
 use crate::common::formula::Formula;
 use crate::common::tokens::Name;
 use symjit_ir::{Builtin, Span};
 
-/// What a line does, however the table spells it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Command {
-    Int,
-    Float,
-    Update,
-    If,
-    ElseIf,
-    Else,
-    EndIf,
-    For,
-    EndFor,
-    Do,
-    EndDo,
-    While,
-    EndWhile,
-    Print,
-}
-
-impl Command {
-    /// The name of each command in a table, in the order of the variants.
-    pub const NAMED: [(&str, Command); 14] = {
-        use Command::*;
-        [
-            ("int", Int),
-            ("float", Float),
-            ("=", Update),
-            ("if", If),
-            ("elseif", ElseIf),
-            ("else", Else),
-            ("eif", EndIf),
-            ("for", For),
-            ("efor", EndFor),
-            ("do", Do),
-            ("edo", EndDo),
-            ("while", While),
-            ("ewhile", EndWhile),
-            ("print", Print),
-        ]
-    };
-
-    pub fn name(self) -> &'static str {
-        Command::NAMED[self as usize].0
-    }
-
-    /// The command that ends the block which this one opens.
-    pub fn closer(self) -> Option<Command> {
-        Some(match self {
-            Command::If => Command::EndIf,
-            Command::For => Command::EndFor,
-            Command::Do => Command::EndDo,
-            Command::While => Command::EndWhile,
-            _ => return None,
-        })
-    }
-
-    /// The command that opens the block which this one ends or continues.
-    pub fn opener(self) -> Option<Command> {
-        let last = if matches!(self, Command::ElseIf | Command::Else) { Command::EndIf } else { self };
-        Command::NAMED.into_iter().map(|(_, command)| command).find(|command| command.closer() == Some(last))
-    }
-}
-
 /// A line, with what stands in the placeholders of its row. After an error, some are missing.
 pub struct Line {
-    pub command: Command,
+    pub command: CommandId,
     pub span: Span,
     pub name: Option<Name>,
     pub value: Option<Formula>,
@@ -87,19 +25,29 @@ pub enum Stmt {
         arms: Vec<(Formula, Vec<Stmt>)>,
         otherwise: Vec<Stmt>,
     },
-    For {
-        counter: Name,
-        condition: Formula,
-        step: Formula,
+    /// A loop has a test at its start, at its end or nowhere.
+    Loop {
+        before: Option<LoopTest>,
         body: Vec<Stmt>,
+        after: Option<LoopTest>,
     },
-    While(Formula, Vec<Stmt>),
-    Do(Vec<Stmt>, Formula),
+    /// Leaves the loop with `depth` others around it, or goes back to its first line.
+    Jump {
+        depth: usize,
+        leaves: bool,
+    },
+}
+
+/// What a loop goes on by. If the condition holds, the step is added to its variable.
+#[derive(Debug)]
+pub struct LoopTest {
+    pub condition: Formula,
+    pub step: Option<(Name, Formula)>,
 }
 
 /// A row of the pre-parse table.
 pub struct Symbol {
-    pub command: Command,
+    pub command: String,
     pub target: Span,
     pub location: Span,
     /// Blocks are numbered from 1, in the order that they open.

@@ -1,9 +1,10 @@
 //! Finds the row of the table that each line is written by.
 
 use super::ast::Line;
+use super::commands::CommandId;
 use super::formulas;
 use super::lexer::lex;
-use super::table::{Part, Row};
+use super::rows::{Part, Row};
 use crate::common::diagnostic::Diagnostics;
 use crate::common::formula::Wanted;
 use crate::common::tokens::{Kind, Token, compose};
@@ -13,7 +14,7 @@ use symjit_ir::SourceFile;
 /// A row with two formulas may fit a line in several ways. At most this many are tried.
 const MAX_SPLITS: usize = 32;
 
-pub fn read(file: &SourceFile, rows: &[Row], diagnostics: &mut Diagnostics) -> Vec<Line> {
+pub fn read(file: &SourceFile, rows: &[(CommandId, Row)], diagnostics: &mut Diagnostics) -> Vec<Line> {
     let mut tokens = lex(file, diagnostics);
     tokens.retain(|token| token.kind != Kind::Comment);
     tokens.last_mut().into_iter().for_each(|end| end.kind = Kind::LineEnd);
@@ -22,15 +23,15 @@ pub fn read(file: &SourceFile, rows: &[Row], diagnostics: &mut Diagnostics) -> V
 }
 
 /// Matches one line against the rows. `tokens` includes the line's end.
-fn line(tokens: &[Token], rows: &[Row], diagnostics: &mut Diagnostics) -> Option<Line> {
+fn line(tokens: &[Token], rows: &[(CommandId, Row)], diagnostics: &mut Diagnostics) -> Option<Line> {
     let words = &tokens[..tokens.len() - 1];
     let span = words[0].span.to(words[words.len() - 1].span);
-    let empty = |row: &Row| Line { command: row.command, span, name: None, value: None, condition: None };
+    let empty = |command| Line { command, span, name: None, value: None, condition: None };
     let is_damaged = words.iter().any(|token| token.kind == Kind::Invalid);
     let mut first_failure = None;
-    for row in rows {
+    for (command, row) in rows {
         for ranges in splits(&row.parts, words, 0) {
-            let mut line = empty(row);
+            let mut line = empty(*command);
             let mut faults = Diagnostics::default();
             for (part, range) in row.parts.iter().zip(ranges) {
                 let mut formula =
@@ -53,21 +54,22 @@ fn line(tokens: &[Token], rows: &[Row], diagnostics: &mut Diagnostics) -> Option
         return Some(line);
     }
     let shared_start =
-        |row: &&Row| row.parts.iter().zip(words).take_while(|(part, word)| is_spelled(part, word)).count();
-    let nearest = rows.iter().rev().max_by_key(shared_start).filter(|row| shared_start(row) > 0);
+        |row: &Row| row.parts.iter().zip(words).take_while(|(part, word)| is_spelled(part, word)).count();
+    let nearest = rows.iter().rev().max_by_key(|(_, row)| shared_start(row)).filter(|(_, row)| shared_start(row) > 0);
     match nearest {
         _ if is_damaged => {}
-        Some(row) => _ = diagnostics.error(span, format!("expected `{}`", row.syntax)),
+        Some((_, row)) => _ = diagnostics.error(span, format!("expected `{}`", row.syntax)),
         None => {
-            let openers =
-                rows.iter().filter_map(|row| if let Part::Token(word) = &row.parts[0] { Some(&**word) } else { None });
+            let openers = rows
+                .iter()
+                .filter_map(|(_, row)| if let Part::Token(word) = &row.parts[0] { Some(&**word) } else { None });
             let error = diagnostics.error(span, "this line is no command");
             error
                 .hint("the commands are spelled as `actions.cfg` says, if there is one")
                 .suggest(words[0].text, openers);
         }
     }
-    nearest.map(empty)
+    nearest.map(|&(command, _)| empty(command))
 }
 
 fn is_spelled(part: &Part, token: &Token) -> bool {

@@ -1,12 +1,12 @@
 //! From Actions to IR.
 
-use super::ast::{Stmt, Tree};
+use super::ast::{LoopTest, Stmt, Tree};
 use crate::common::conditions::LowerCondition;
 use crate::common::emit::{Emitter, Lower};
 use crate::common::formula::LowerFormula;
 use crate::common::tokens::Name;
 use rustc_hash::FxHashMap;
-use symjit_ir::{Builtin, Kinds, Program, Test, Val};
+use symjit_ir::{Block, Builtin, Kinds, Program, Test, Val};
 
 struct Lowerer<'t> {
     emitter: Emitter,
@@ -102,23 +102,26 @@ impl Lowerer<'_> {
                 self.emitter.at(formula.span).print(value, b'\n');
             }
             Stmt::If { arms, otherwise } => self.if_statement(arms, otherwise, |this, body| this.statements(body)),
-            Stmt::While(condition, body) | Stmt::For { condition, body, .. } => {
+            Stmt::Loop { before, body, after } => {
                 let (open, exits) = self.emitter.begin_loop();
-                self.test(condition, true, exits.done);
-                if let Stmt::For { counter, step, .. } = statement {
-                    let args = [self.variable(counter), self.number(step)];
-                    let next = self.emitter.at(counter.span).builtin(Builtin::Add, &args);
-                    self.update(counter, args[0], next);
-                }
+                before.iter().for_each(|test| self.loop_test(test, exits.done));
                 self.statements(body);
+                after.iter().for_each(|test| self.loop_test(test, exits.done));
                 self.emitter.end_loop(open);
             }
-            Stmt::Do(body, condition) => {
-                let (open, exits) = self.emitter.begin_loop();
-                self.statements(body);
-                self.test(condition, true, exits.done);
-                self.emitter.end_loop(open);
+            Stmt::Jump { depth, leaves } => {
+                let exits = self.emitter.loops()[*depth];
+                self.emitter.jump(if *leaves { exits.done } else { exits.next }, &[]);
             }
+        }
+    }
+
+    fn loop_test(&mut self, LoopTest { condition, step }: &LoopTest, done: Block) {
+        self.test(condition, true, done);
+        if let Some((counter, step)) = step {
+            let args = [self.variable(counter), self.number(step)];
+            let next = self.emitter.at(counter.span).builtin(Builtin::Add, &args);
+            self.update(counter, args[0], next);
         }
     }
 }

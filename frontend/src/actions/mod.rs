@@ -1,11 +1,13 @@
-//! Actions: one command a line, spelled as a table says.
+//! Actions: one command a line, which a table defines.
 
 mod ast;
+mod commands;
 mod formulas;
 mod lexer;
 mod lines;
 mod lower;
 mod parser;
+mod rows;
 mod table;
 
 use crate::common::unit::Unit;
@@ -15,8 +17,10 @@ use symjit_ir::{Program, SourceFile};
 pub(crate) use lexer::lex;
 
 fn parse(unit: &mut Unit, file: &SourceFile) -> Option<ast::Tree> {
-    let table = table::load(unit)?;
-    Some(parser::parse(lines::read(file, &table, &mut unit.diagnostics), &mut unit.diagnostics))
+    let table::Table { mut commands, rows } = table::load(unit)?;
+    let lines = lines::read(file, &rows, &mut unit.diagnostics);
+    commands.orient_loops(&lines);
+    Some(parser::parse(lines, &commands, &mut unit.diagnostics))
 }
 
 pub(crate) fn show_tree(unit: &mut Unit, file: &SourceFile) -> String {
@@ -30,7 +34,7 @@ pub(crate) fn show_symbols(unit: &mut Unit, file: &SourceFile) -> String {
     symbols.sort_by_key(|symbol| symbol.location);
     for ast::Symbol { command, target, location, group } in symbols {
         let [target, location] = [target, location].map(|span| file.line_of(span.start) + 1);
-        let _ = writeln!(text, "{:8} {target:>6} {location:>9} {group:>6}", command.name());
+        let _ = writeln!(text, "{command:8} {target:>6} {location:>9} {group:>6}");
     }
     text
 }

@@ -1,46 +1,21 @@
-//! `actions.cfg`: the rows that say how each command is spelled.
-//!
-//! The built-in table is read like any other, and is the model that a user's rows are checked against.
+//! The table that defines the language: the built-in `actions.cfg`, with a user's rows in place of its own or beside them.
 
-use super::ast::Command;
-use super::lexer::lex;
+use super::commands::{CommandId, Commands};
+use super::rows::{self, Part, Row};
 use crate::common::diagnostic::Diagnostics;
-use crate::common::scanner::is_blank;
-use crate::common::tokens::Kind;
 use crate::common::unit::{Unit, beside};
-use symjit_ir::{SourceFile, Sources, Span};
+use symjit_ir::{Sources, Span};
 
-const PLACEHOLDERS: [(&str, Part); 3] =
-    [("<name>", Part::Name), ("<value>", Part::Value), ("<condition>", Part::Condition)];
-
-/// The size limit of a table. Each line of a program is tried against every row.
-const MAX_ROWS: usize = 1_000;
-
-/// One element of a row's syntax: fixed text, or a placeholder.
-#[derive(Clone, PartialEq, Eq)]
-pub enum Part {
-    /// A word or a sign, as it stands.
-    Token(Box<str>),
-    Name,
-    Value,
-    Condition,
+/// The commands of a program's language, and how they are spelled.
+pub struct Table {
+    pub commands: Commands,
+    /// They are in the order to try them, with those that spell out more first.
+    pub rows: Vec<(CommandId, Row)>,
 }
 
-/// One way to spell a command.
-pub struct Row {
-    pub command: Command,
-    action: String,
-    /// The commands that it leads to, sorted so that rows can be compared.
-    links: Vec<String>,
-    pub syntax: String,
-    pub parts: Vec<Part>,
-    span: Span,
-}
-
-/// Loads the rows in the order to try them, with those that spell out more first.
-pub fn load(unit: &mut Unit) -> Option<Vec<Row>> {
+pub fn load(unit: &mut Unit) -> Option<Table> {
     let built_in = Sources::default().add("actions.cfg".into(), include_str!("actions.cfg").into());
-    let mut defaults = rows(&built_in, &mut Diagnostics::default());
+    let defaults = rows::read(&built_in, &mut Diagnostics::default());
     let usual = unit.may_use_files().then(|| beside(&unit.path, "actions.cfg"));
     let file = match (unit.actions.take(), usual) {
         (Some(given), _) => Some(unit.add(&given.path, &given.bytes)),
@@ -50,97 +25,48 @@ pub fn load(unit: &mut Unit) -> Option<Vec<Row>> {
             None
         }
     };
-    let mut own = file.map(|file| rows(&file, &mut unit.diagnostics)).unwrap_or_default();
+    let own = file.map(|file| rows::read(&file, &mut unit.diagnostics)).unwrap_or_default();
+    merge(own, defaults, &mut unit.diagnostics)
+}
+
+fn named<'r>(rows: &'r [Row], name: &str) -> Option<&'r Row> {
+    rows.iter().find(|row| row.name == name)
+}
+
+fn merge(mut own: Vec<Row>, mut defaults: Vec<Row>, diagnostics: &mut Diagnostics) -> Option<Table> {
     for (index, row) in own.iter().enumerate() {
-        let clash =
-            own[..index].iter().chain(defaults.iter().filter(|it| own.iter().all(|row| row.command != it.command)));
-        let clash = clash.filter(|other| other.command != row.command).find(|other| other.parts == row.parts);
-        let fault = clash.map(|other| format!("is spelled just like `{}`", other.command.name()));
-        if let Some(fault) = row.fault_against(&defaults[row.command as usize]).or(fault) {
-            unit.diagnostics.error(row.span, format!("the row of `{}` {fault}", row.command.name()));
+        if let Some(fault) = conflict(row, &own[..index], &own, &defaults) {
+            diagnostics.add(row.error(&fault));
         }
     }
-    defaults.retain(|default| own.iter().all(|row| row.command != default.command));
+    if diagnostics.has_errors() {
+        return None;
+    }
+    let mut firsts: Vec<&Row> = defaults.iter().map(|row| named(&own, &row.name).unwrap_or(row)).collect();
+    for row in &own {
+        if firsts.iter().all(|first| first.name != row.name) {
+            firsts.push(row);
+        }
+    }
+    let commands = Commands::define(&firsts, defaults.len(), diagnostics)?;
+    defaults.retain(|default| named(&own, &default.name).is_none());
     own.append(&mut defaults);
     own.sort_by_key(|row| std::cmp::Reverse(row.parts.iter().filter(|part| matches!(part, Part::Token(_))).count()));
-    (!unit.diagnostics.has_errors()).then_some(own)
+    let rows = own.into_iter().map(|row| (commands.named(&row.name), row)).collect();
+    Some(Table { commands, rows })
 }
 
-fn rows(file: &SourceFile, diagnostics: &mut Diagnostics) -> Vec<Row> {
-    let mut rows = Vec::new();
-    for span in file.lines().map(|line| file.line_span(line)) {
-        let text = file.text_of(span).split('#').next().unwrap_or_default().trim_matches(is_blank);
-        if diagnostics.is_full() {
-            break;
-        } else if !text.is_empty() && rows.len() == MAX_ROWS {
-            diagnostics.error(span, format!("a table has at most {MAX_ROWS} rows"));
-            break;
-        } else if !text.is_empty() {
-            rows.extend(Row::parse(text, span, diagnostics));
-        }
-    }
-    rows
-}
-
-/// Takes a word, or a list in square brackets, off the front.
-fn field<'a>(rest: &mut &'a str) -> &'a str {
-    let end = if rest.starts_with('[') { rest.find(']').map(|at| at + 1) } else { rest.find(is_blank) };
-    let (field, after) = rest.split_at(end.unwrap_or(rest.len()));
-    *rest = after.trim_start_matches(is_blank);
-    field
-}
-
-impl Row {
-    fn parse(mut syntax: &str, span: Span, diagnostics: &mut Diagnostics) -> Option<Row> {
-        let [name, action, links] = [(); 3].map(|()| field(&mut syntax));
-        let Some(&(_, command)) = Command::NAMED.iter().find(|entry| entry.0 == name) else {
-            diagnostics
-                .error(span, format!("this row has the unknown command `{name}`"))
-                .suggest(name, Command::NAMED.map(|it| it.0));
-            return None;
-        };
-        let parts = parts(syntax).and_then(|parts| match parts.is_empty() {
-            true => Err("a row has a command, an action, a link and a syntax".to_owned()),
-            false => Ok(parts),
-        });
-        let parts =
-            parts.map_err(|why| _ = diagnostics.error(span, format!("the row of `{name}` is wrong: {why}"))).ok()?;
-        let links = links.trim_matches(['[', ']']).split(is_blank).filter(|link| !link.is_empty());
-        let mut links: Vec<String> = links.map(str::to_owned).collect();
-        links.sort();
-        Some(Row { command, action: action.to_owned(), links, syntax: syntax.to_owned(), parts, span })
-    }
-
-    fn fault_against(&self, model: &Row) -> Option<String> {
-        let count = |row: &Row, part: &Part| row.parts.iter().filter(|it| *it == part).count();
-        let placeholder = |(text, part): &(&str, Part)| match (count(self, part), count(model, part)) {
-            (0, 1) => Some(format!("lacks the placeholder `{text}`")),
-            (own, allowed) => (own > allowed).then(|| format!("has one `{text}` too many")),
-        };
-        if self.action != model.action {
-            Some(format!("needs the action `{}`, not `{}`", model.action, self.action))
-        } else if self.links != model.links {
-            Some(format!("needs the link `{}`, not `{}`", model.links.join(" "), self.links.join(" ")))
-        } else {
-            PLACEHOLDERS.iter().find_map(placeholder)
-        }
-    }
-}
-
-fn parts(mut syntax: &str) -> Result<Vec<Part>, String> {
-    let mut parts = Vec::new();
-    loop {
-        let placeholder_at = |(at, _)| Some((at, PLACEHOLDERS.iter().find(|it| syntax[at..].starts_with(it.0))?));
-        let next = syntax.match_indices('<').find_map(placeholder_at);
-        let plain = Sources::default().add(String::new(), syntax[..next.map_or(syntax.len(), |it| it.0)].to_owned());
-        let mut faults = Diagnostics::default();
-        let tokens = lex(&plain, &mut faults).into_iter().filter(|token| token.kind != Kind::End);
-        parts.extend(tokens.map(|token| Part::Token(token.to_name().text)));
-        if let Some(fault) = faults.finish().pop() {
-            return Err(fault.message);
-        }
-        let Some((at, (text, part))) = next else { return Ok(parts) };
-        parts.push(part.clone());
-        syntax = &syntax[at + text.len()..];
-    }
+/// Says how a user's row goes against an earlier one of theirs or a built-in one, if it does.
+fn conflict(row: &Row, earlier: &[Row], own: &[Row], defaults: &[Row]) -> Option<String> {
+    let against_default = named(defaults, &row.name).and_then(|model| {
+        // The tests of the built-in choice have several links, and may lead on to new commands too.
+        row.fault_against(model, |link| model.links.len() > 1 && named(defaults, link).is_none())
+    });
+    let against_synonym = || row.fault_against(named(earlier, &row.name)?, |_| false);
+    let clash = || {
+        let mut others = earlier.iter().chain(defaults.iter().filter(|it| named(own, &it.name).is_none()));
+        let other = others.find(|other| other.name != row.name && other.parts == row.parts)?;
+        Some(format!("is spelled just like `{}`", other.name))
+    };
+    against_default.or_else(against_synonym).or_else(clash)
 }

@@ -90,7 +90,9 @@ impl Emitter {
         let counter = self.function.add_param(header, Kinds::WHOLE);
         self.jump(header, &[start]);
         self.switch_to(header);
-        (OpenLoop { header, site: self.site, step: Step::Count { counter, last, skip } }, counter)
+        // The counter is a Long if either bound is, and an unbounded `+` makes an Int of one that fits.
+        let shown = if self.dialect.is_unbounded { self.builtin(Builtin::Plus, &[counter]) } else { counter };
+        (OpenLoop { header, site: self.site, step: Step::Count { counter, last, skip } }, shown)
     }
 
     /// Opens a loop over a list, string or dict. [`Emitter::entry`] needs `counts_iterations` to give an index.

@@ -1,6 +1,7 @@
 //! Builds a program, one function at a time.
 
 use super::control::LoopExits;
+use crate::Dialect;
 use rustc_hash::FxHashMap;
 use std::ops::{Deref, DerefMut};
 use symjit_ir::{Builder, Builtin, Constant, Exit, FuncId, Function, Kinds, Literal, Op};
@@ -15,6 +16,7 @@ pub struct Emitter {
     current: OpenFunction,
     /// Whether [`Emitter::probe`] emits anything.
     pub wants_probes: bool,
+    pub dialect: Dialect,
     helpers: FxHashMap<Box<str>, FuncId>,
 }
 
@@ -53,8 +55,9 @@ impl OpenFunction {
 
 impl Emitter {
     /// Starts emitting at the top level of `program`.
-    pub fn new(mut program: Program, wants_probes: bool) -> Emitter {
-        Emitter { current: OpenFunction::next_part(&mut program), program, wants_probes, helpers: FxHashMap::default() }
+    pub fn new(mut program: Program, wants_probes: bool, dialect: Dialect) -> Emitter {
+        let current = OpenFunction::next_part(&mut program);
+        Emitter { current, program, wants_probes, dialect, helpers: FxHashMap::default() }
     }
 
     /// Starts a new part of the top level if the current one has grown large, since huge functions
@@ -167,6 +170,11 @@ impl Emitter {
     pub fn new_record(&mut self, shape: ShapeId) -> Val {
         let ty = self.program.tables.type_of_record(shape);
         self.push(Op::NewRecord(shape), &[], ty)
+    }
+
+    /// Calls a builtin, or its unbounded twin if the dialect asks for that.
+    pub fn builtin(&mut self, builtin: Builtin, args: &[Val]) -> Val {
+        self.current.code.builtin(if self.dialect.is_unbounded { builtin.unbounded() } else { builtin }, args)
     }
 
     pub fn call(&mut self, callee: FuncId, args: &[Val]) -> Val {

@@ -4,7 +4,7 @@ use super::checked::Checked;
 use super::decode::{Decoded, EncodingWarning, decode, read_file};
 use super::diagnostic::Diagnostics;
 use super::emit::Emitter;
-use crate::{Embedding, Exports};
+use crate::{Dialect, Embedding, Exports};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -50,8 +50,9 @@ pub fn beside(file: &Path, name: impl AsRef<Path>) -> PathBuf {
 pub struct Unit {
     /// The path of the main file. Other files are found relative to it.
     pub path: PathBuf,
-    /// A table that respells Actions, if the user has named one.
+    /// A table of Actions commands, if the user has named one.
     pub actions: Option<Box<crate::Input>>,
+    pub dialect: Dialect,
     pub options: Options,
     pub mode: Mode,
     pub embedding: Option<Embedding>,
@@ -117,7 +118,7 @@ impl Unit {
         program.tables = Tables { sites: program.tables.sites, ..std::mem::take(&mut self.earlier) };
         program.tables.shapes.values_mut().for_each(|shape| shape.methods.clear());
         program.tables.sources = self.sources.clone();
-        Emitter::new(program, matches!(self.mode, Mode::ShowTypes))
+        Emitter::new(program, matches!(self.mode, Mode::ShowTypes), self.dialect)
     }
 
     /// Ends the compilation. `value` is kept only if there are no errors.

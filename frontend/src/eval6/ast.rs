@@ -50,6 +50,19 @@ pub enum Stmt {
         depth: Option<usize>,
         condition: Option<(Formula, bool)>,
     },
+    /// A `run` in a branch or a loop. It does not end its proglet.
+    Run(Run),
+}
+
+impl Stmt {
+    pub fn has_run(&self) -> bool {
+        match self {
+            Stmt::Run(_) => true,
+            Stmt::If { arm: [(_, body)], otherwise } => body.iter().chain(otherwise).any(Stmt::has_run),
+            Stmt::Loop(body) => body.iter().any(Stmt::has_run),
+            Stmt::Print(_) | Stmt::Echo(_) | Stmt::Assign { .. } | Stmt::Exit { .. } => false,
+        }
+    }
 }
 
 /// The name of each function, what computes it, and so how many arguments it takes.

@@ -1,29 +1,37 @@
-//! From eval6 to IR. Everything is at top level, so that variables can live in registers.
+//! From eval6 to IR. Everything is at top level, so that variables can live in registers. Only what a `run` in a
+//! branch or a loop repeats is a function too.
 
 use super::ast::{Proglet, Run, Stmt, TIME, Variables, function};
 use crate::common::conditions::LowerCondition;
 use crate::common::emit::{Emitter, Lower};
 use crate::common::formula::LowerFormula;
 use crate::common::tokens::Name;
-use symjit_ir::{Block, Builtin, Kinds, Program, Val};
+use symjit_ir::{Block, Builtin, FuncId, Kinds, Program, Role, Span, Val};
 
 /// From here on every Float is whole.
 const FIRST_WITHOUT_FRACTION: f64 = (1u64 << (f64::MANTISSA_DIGITS - 1)) as f64;
 /// From here on a Float prints with an exponent.
 const FIRST_WITH_EXPONENT: f64 = 1e16;
 
-struct Lowerer {
+struct Lowerer<'p> {
     emitter: Emitter,
     /// Where `exit` leads outside any loop, and then from each loop, outermost first.
     exits: Vec<Block>,
+    /// What a `run` in a branch or a loop repeats: the latest row of top-level statements that have no `run` in them.
+    /// So no `run` can repeat itself.
+    repeated: &'p [Stmt],
+    /// Their function, once one is needed.
+    repetition: Option<FuncId>,
 }
 
+/// Lowers proglets, each with the runs to make of it. At a prompt, the `earlier` statements come before them.
 pub fn lower<'p>(
     emitter: Emitter,
     variables: &Variables,
+    earlier: &'p [Stmt],
     proglets: impl IntoIterator<Item = (&'p Proglet, &'p [Run])>,
 ) -> Program {
-    let mut lowerer = Lowerer { emitter, exits: Vec::new() };
+    let mut lowerer = Lowerer { emitter, exits: Vec::new(), repeated: earlier, repetition: None };
     for name in variables {
         if !lowerer.emitter.has_global(name) {
             lowerer.emitter.allow_split();
@@ -36,19 +44,19 @@ pub fn lower<'p>(
         match runs {
             [] => lowerer.pass(proglet, true),
             [only] if only.times.is_empty() => lowerer.pass(proglet, true),
-            _ => lowerer.runs(proglet, runs),
+            _ => lowerer.runs(runs, |lowerer| lowerer.pass(proglet, false)),
         }
     }
     lowerer.emitter.finish()
 }
 
-impl Lower for Lowerer {
+impl Lower for Lowerer<'_> {
     fn emitter(&mut self) -> &mut Emitter {
         &mut self.emitter
     }
 }
 
-impl LowerFormula for Lowerer {
+impl LowerFormula for Lowerer<'_> {
     fn variable(&mut self, name: &Name) -> Val {
         let place = self.emitter.global(&name.text);
         self.emitter.load_set(place, &[])
@@ -98,27 +106,45 @@ fn print(e: &mut Emitter, [number]: [Val; 1]) -> Val {
     e.null()
 }
 
-impl Lowerer {
+impl<'p> Lowerer<'p> {
     fn assign(&mut self, name: &str, value: Val) {
         let place = self.emitter.global(name);
         self.emitter.store(place, &[value]);
     }
 
     /// Lowers one pass through a proglet. `is_alone` says that no loop is open around it.
-    fn pass(&mut self, proglet: &Proglet, is_alone: bool) {
+    fn pass(&mut self, proglet: &'p Proglet, is_alone: bool) {
         let end = proglet.has_exit.then(|| self.emitter.new_block());
         self.exits = vec![end.unwrap_or_default()];
-        for statement in &proglet.body {
-            if is_alone && end.is_none() {
-                self.emitter.allow_split();
+        for row in proglet.body.chunk_by(|a, b| a.has_run() == b.has_run()) {
+            if !row[0].has_run() {
+                (self.repeated, self.repetition) = (row, None);
             }
-            self.statement(statement);
+            for statement in row {
+                if is_alone && end.is_none() {
+                    self.emitter.allow_split();
+                }
+                self.statement(statement);
+            }
         }
         end.inspect(|&end| self.emitter.enter(end));
     }
 
-    /// One copy of the body serves all the runs, in a loop that goes through them.
-    fn runs(&mut self, proglet: &Proglet, runs: &[Run]) {
+    /// Makes a function of one pass through the repeated statements.
+    fn define_repetition(&mut self, span: Span) -> FuncId {
+        let function = self.emitter.declare("run", Role::User, span);
+        let outer = self.emitter.begin_function(function);
+        let end = self.emitter.new_block();
+        let outer_exits = std::mem::replace(&mut self.exits, vec![end]);
+        self.statements(self.repeated);
+        self.emitter.enter(end);
+        self.emitter.end_function(outer);
+        self.exits = outer_exits;
+        *self.repetition.insert(function)
+    }
+
+    /// One copy of the `pass` serves all the runs, in a loop that goes through them.
+    fn runs(&mut self, runs: &[Run], pass: impl FnOnce(&mut Self)) {
         let [start, limit, step, is_timed, passes] = [(); 5].map(|()| self.emitter.slot());
         let first = self.emitter.int(0);
         let last = self.emitter.int(runs.len() as i64 - 1);
@@ -158,7 +184,7 @@ impl Lowerer {
         let next = e.builtin(Builtin::Add, &[count, one]);
         e.when(is_timed, |e| e.store(place, &[time]));
         e.set(passes, next);
-        self.pass(proglet, false);
+        pass(self);
         self.emitter.end_loop(each_time);
         self.emitter.end_loop(each_run);
     }
@@ -212,6 +238,10 @@ impl Lowerer {
                     Some((condition, sense)) => self.test(condition, !sense, target),
                     None => self.emitter.jump(target, &[]),
                 }
+            }
+            Stmt::Run(run) => {
+                let function = self.repetition.unwrap_or_else(|| self.define_repetition(run.span));
+                self.runs(std::slice::from_ref(run), |this| _ = this.emitter.at(run.span).call(function, &[]));
             }
         }
     }

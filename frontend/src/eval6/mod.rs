@@ -20,5 +20,5 @@ pub(crate) fn show_tree(unit: &mut Unit, file: &SourceFile) -> String {
 
 pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
     let (proglets, variables) = parse(unit, file, &Variables::new());
-    Some(lower(unit.start_program()?, &variables, proglets.iter().map(|it| (it, &it.runs[..]))))
+    Some(lower(unit.start_program()?, &variables, &[], proglets.iter().map(|it| (it, &it.runs[..]))))
 }

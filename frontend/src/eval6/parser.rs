@@ -94,7 +94,7 @@ impl<'a> Parser<'a, '_> {
             "if" => self.if_statement(),
             "loop" => self.repetition(None),
             "exit" => self.exit(),
-            "run" => self.tokens.fail(token.span, "`run` stands only at top level"),
+            "run" => self.run().map(Stmt::Run),
             word if BLOCK_ENDS.contains(&word) => {
                 self.tokens.fail(token.span, format!("`{word}` belongs to no open block"))
             }

@@ -5,6 +5,7 @@ use crate::common::operator::Operator;
 use crate::common::tokens::Name;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
+use symjit_ir::Span;
 
 /// An expression or statement, and where it is written.
 pub type Expr = Spanned<ExprKind>;
@@ -21,7 +22,10 @@ pub struct Definitions {
     pub events: BTreeMap<Box<str>, Event>,
     /// The names after `.` on the left of `=`. Any instance may gain these fields.
     pub written_fields: BTreeSet<Box<str>>,
+    /// The pictures that a `load` names with a literal.
     pub pictures: Vec<Name>,
+    /// The first picture whose name is computed, if there is one.
+    pub computed_picture: Option<Span>,
 }
 
 /// A function, or the `init` or `run` of a prop or event.
@@ -67,7 +71,7 @@ pub enum ExprKind {
     New(Name, Vec<Expr>),
     Load {
         event: Name,
-        picture: Option<Name>,
+        picture: Option<Box<Expr>>,
     },
     Index(Box<Expr>, Box<Expr>),
     Field(Box<Expr>, Name),

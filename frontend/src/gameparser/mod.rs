@@ -25,6 +25,6 @@ pub(crate) fn show_tree(unit: &mut Unit, file: &SourceFile) -> String {
 pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
     let mut definitions = Definitions::default();
     let statements = parse(unit, file, &mut definitions);
-    let pictures = load_pictures(unit, &definitions.pictures);
+    let pictures = load_pictures(unit, &definitions);
     Some(lower(unit.start_program()?, &definitions, &pictures, &statements, None))
 }

@@ -93,17 +93,22 @@ fn write(e: &mut Emitter, value: Val, ty: Ty) {
     e.jump(after, &[]);
     e.switch_to(present);
     let value = e.refine(value, Kinds::VALUE - Kinds::NULL);
-    let shown = if ty == Ty::Number { e.builtin(Builtin::HexFloat, &[value]) } else { value };
+    let format = if e.dialect.writes_as_ic21int { Builtin::WholeOrHexFloat } else { Builtin::HexFloat };
+    let shown = if ty == Ty::Number { e.builtin(format, &[value]) } else { value };
     e.print(shown, 0);
     e.enter(after);
 }
 
 impl Native {
+    pub fn name(self) -> &'static str {
+        NATIVES.iter().find(|row| row.1 == self).expect("every builtin has a row").0
+    }
+
     /// Lowers a call. Integer arguments have not been converted to numbers beforehand.
     pub fn emit(self, e: &mut Emitter, args: &[Val], types: &[Ty]) -> Val {
         let nil = e.null();
         let mut needed =
-            |index: usize, name: &str| not_nil(e, args[index], &format!("argument {} of `{name}`", index + 1));
+            |index: usize| not_nil(e, args[index], &format!("argument {} of `{}`", index + 1, self.name()));
         match self {
             Native::Write => {
                 args.iter().zip(types).for_each(|(&value, &ty)| write(e, value, ty));
@@ -120,7 +125,7 @@ impl Native {
                 if_within(e, &[number], bounds, nil, |e| e.builtin(Builtin::ToInt, &[number]))
             }),
             Native::Substring => {
-                let [text, first, last] = [0, 1, 2].map(|index| needed(index, "substr"));
+                let [text, first, last] = [0, 1, 2].map(needed);
                 let bounds = positions(e, text);
                 let empty = e.text("");
                 if_within(e, &[first, last], bounds, empty, |e| {
@@ -130,7 +135,7 @@ impl Native {
                 })
             }
             Native::Ord => {
-                let [text, position] = [0, 1].map(|index| needed(index, "ord"));
+                let [text, position] = [0, 1].map(needed);
                 let bounds = positions(e, text);
                 if_within(e, &[position], bounds, nil, |e| {
                     let index = e.builtin(Builtin::Subtract, &[position, bounds[0]]);
@@ -139,7 +144,7 @@ impl Native {
                 })
             }
             Native::Chr => {
-                let code = needed(0, "chr");
+                let code = needed(0);
                 let bounds = [e.int(0), e.int(256)];
                 if_within(e, &[code], bounds, nil, |e| e.builtin(Builtin::Byte, &[code]))
             }

@@ -2,6 +2,7 @@
 
 mod ast;
 mod check;
+mod ifjcode;
 mod lexer;
 mod library;
 mod lower;
@@ -34,4 +35,9 @@ pub(crate) fn show_tree(unit: &mut Unit, file: &SourceFile) -> String {
 pub(crate) fn compile(unit: &mut Unit, file: &SourceFile) -> Option<Program> {
     let module = parser::parse(unit, file);
     Some(lower::lower(unit.start_program()?, &module))
+}
+
+pub(crate) fn to_ifjcode(unit: &mut Unit, file: &SourceFile) -> Option<String> {
+    let module = parser::parse(unit, file);
+    (!unit.diagnostics.has_errors()).then(|| ifjcode::translate(file, &module))
 }

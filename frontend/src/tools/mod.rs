@@ -3,6 +3,7 @@
 //! | module | command | job |
 //! | --- | --- | --- |
 //! | [`format`](mod@format) | `fmt` | Writes a Sym file in the one style |
+//! | [`reference`](mod@reference) | `doc` | Lists a file's public definitions, with their comments |
 //! | [`testing`] | `test` | Finds a file's tests, and compiles a program that can run any one |
 //! | [`prompt`] | `repl` | Compiles entries one at a time, and remembers their definitions |
 //! | [`survey`] | `lsp` | Lists a program's symbols, with their mentions and types |
@@ -15,7 +16,10 @@
 //! - the stages that a language's `mod.rs` exports, since the modules behind them are private;
 //! - the shared parts in `common`.
 
+mod comments;
 pub mod format;
 pub mod prompt;
+pub mod reference;
+mod signatures;
 pub mod survey;
 pub mod testing;

@@ -24,6 +24,11 @@ pub(super) struct Test<'t> {
     pub syntax: &'t ast::Function,
 }
 
+/// Whether a top-level function has the name and the form of a test.
+pub(super) fn is_test(function: &ast::Function) -> bool {
+    function.head.name.text.starts_with(PREFIX) && function.params.is_empty()
+}
+
 /// Whether a file seems to define a test. This goes by the tokens, so that a file which does not
 /// compile is reported and not overlooked.
 pub fn has_tests(input: &Input) -> bool {

@@ -56,7 +56,7 @@ impl<'p> Phases<'p> {
 
     /// Whether a step may allocate so much that it is worth a phase even in a loop.
     fn is_bulky(&self, function: &Function, inst: &Inst) -> bool {
-        match inst.op {
+        match inst.op.bounded() {
             Op::Call(callee) => self.bulky.contains(callee),
             Op::Invoke(_) => !self.bulky.is_empty(),
             Op::Builtin(builtin) if builtin.declaration().typing.is_bulky => true,

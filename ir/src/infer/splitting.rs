@@ -30,7 +30,7 @@ type Mixtures = FxHashMap<(Container, usize), bool>;
 
 fn is_factory(function: &Function) -> bool {
     let returned = function.blocks.values().filter(|data| matches!(data.exit, Exit::Return(_)));
-    returned.map(|data| function[function.unrefined(data.exit.args()[0])].op).any(|op| {
+    returned.map(|data| function[function.unrefined(data.exit.args()[0])].op.bounded()).any(|op| {
         matches!(op, Op::NewList | Op::NewDict | Op::NewRecord(_) | Op::Call(_) | Op::Builtin(Builtin::Multiply))
     })
 }

@@ -53,9 +53,13 @@ fn evaluate(function: &Function, value: Val, constants: &Constants, depth: usize
     };
     let operand = |index: usize| evaluate(function, *inst.args.get(index)?, constants, depth - 1);
     let (Literal::Int(left), Literal::Int(right)) = (operand(0)?, operand(1)?) else { return None };
-    let op = match builtin {
+    let op = match builtin.bounded() {
         Builtin::Power => return left.checked_pow(right.try_into().ok()?).map(Literal::Int),
-        _ => IntOp::of(builtin)?,
+        // The machine's shift would drop bits that this one keeps.
+        Builtin::ShiftLeft if builtin == Builtin::UnboundedShiftLeft => {
+            return left.checked_mul(2i64.checked_pow(right.try_into().ok()?)?).map(Literal::Int);
+        }
+        bounded => IntOp::of(bounded)?,
     };
     op.exactly(left, right)?.try_into().ok().map(Literal::Int)
 }

@@ -53,7 +53,7 @@ fn meant_as_text(function: &Function) -> FxHashSet<Val> {
     let mut found = FxHashSet::default();
     for inst in function.values.values() {
         let Op::Builtin(builtin) = inst.op else { continue };
-        let meets_text = matches!(builtin, Builtin::Add | Builtin::Equal | Builtin::Identical)
+        let meets_text = matches!(builtin.bounded(), Builtin::Add | Builtin::Equal | Builtin::Identical)
             && inst.args.iter().any(|&arg| function[arg].ty.is(Kinds::STR));
         for (index, (&arg, wanted)) in inst.args.iter().zip(builtin.declaration().parameters).enumerate() {
             let is_taken_apart = index == 0 && matches!(builtin, Builtin::Index | Builtin::EachVersion);

@@ -14,7 +14,7 @@ fn expand_in(function: &mut Function, longest: usize) {
     let (uses, mut dropped) = (function.use_counts(), EntitySet::new());
     for (_, value) in function.insts().collect::<Vec<_>>() {
         let args = function[value].args.clone();
-        let Op::Builtin(builtin @ (Builtin::Fill | Builtin::Multiply)) = function[value].op else { continue };
+        let Op::Builtin(builtin @ (Builtin::Fill | Builtin::Multiply)) = function[value].op.bounded() else { continue };
         let list = args[0];
         let Some(count) = function.int(args[1]).filter(|_| function[list].op == Op::NewList) else { continue };
         let repeated = |items: &[Val]| -> Option<Args> {

@@ -96,13 +96,18 @@ impl Selection<'_, '_, '_> {
         call.args.iter().take(2).any(|&arg| self.ty(arg).rep() == Rep::TaggedFloat)
     }
 
+    fn is_likely_int(&self, call: Call) -> bool {
+        self.longs_are_rare && call.args.iter().take(2).any(|&arg| self.kinds(arg).meets(Kinds::LONG))
+    }
+
     /// Tries each form in turn, and then the builtin if that can still succeed.
     fn dispatch(&mut self, call: Call, forms: &[Form], leftover: Leftover) -> Val {
         let join = self.new_join(call.ty);
         for (index, form) in forms.iter().enumerate() {
             let is_last_chance = index + 1 == forms.len() && !matches!(leftover, Leftover::Gives(_));
             let next = (!is_last_chance).then(|| self.new_block());
-            next.inspect(|&next| self.function[next].is_cold = self.is_likely_float(call));
+            let is_rest_rare = self.is_likely_float(call) || (index + 1 == forms.len() && self.is_likely_int(call));
+            next.inspect(|&next| self.function[next].is_cold = is_rest_rare);
             let mut args = Args::from(call.args);
             for (arg, &kinds) in args.iter_mut().zip(form) {
                 if !self.ty(*arg).is(kinds) && (next.is_some() || leftover == Leftover::Fails) {
@@ -132,10 +137,11 @@ impl Selection<'_, '_, '_> {
     }
 
     /// Translates a call whose operands fit one of the builtin's forms.
-    fn typed(&mut self, call: Call) -> Val {
+    pub(super) fn typed(&mut self, call: Call) -> Val {
         let call = Call { ty: self.result_type(call), ..call };
         let value = match self.kinds(call.args[0]) {
             _ if call.ty.is_never() => None,
+            _ if call.builtin != call.builtin.bounded() => self.on_unbounded(call),
             Kinds::LIST | Kinds::DICT => self.on_collection(call),
             Kinds::STR => self.on_text(call),
             _ => self.on_numbers(call),

@@ -14,6 +14,7 @@ mod numbering;
 mod numbers;
 mod records;
 mod strings;
+mod unbounded;
 
 use crate::analysis::{CallGraph, Heat};
 use crate::infer::{Inference, Instance, InstanceId};
@@ -29,12 +30,13 @@ use std::ops::{Deref, DerefMut};
 pub fn select(inference: &Inference) -> Program {
     let general = inference.program;
     let heat = Heat::of(general, &CallGraph::of(general));
+    let longs_are_rare = general.functions.values().flat_map(Function::ops).any(|op| op != op.bounded());
     let mut numbering = Numbering::new(inference);
     let top_level = inference.top_level.iter().map(|&part| numbering.function(part)).collect();
     let mut functions = PrimaryMap::new();
     // Selecting a function numbers its callees, so the list grows until every callee is in it.
     while let Some(instance) = numbering.instance(functions.next_key()) {
-        functions.push(Selection::run(&mut numbering, instance, &heat));
+        functions.push(Selection::run(&mut numbering, instance, &heat, longs_are_rare));
     }
     Program { functions, top_level, tables: numbering.tables, stage: Stage::Typed, options: general.options }
 }
@@ -50,6 +52,8 @@ struct Selection<'n, 'i, 'p> {
     letters: EntitySet<Val>,
     /// Whether short code matters more than fast code in the current block.
     is_seldom_run: bool,
+    /// With unbounded arithmetic nearly every Int may be a Long, and hardly any is.
+    longs_are_rare: bool,
 }
 
 impl Deref for Selection<'_, '_, '_> {
@@ -67,7 +71,7 @@ impl DerefMut for Selection<'_, '_, '_> {
 }
 
 impl<'n, 'i, 'p> Selection<'n, 'i, 'p> {
-    fn run(numbering: &'n mut Numbering<'i, 'p>, id: InstanceId, heat: &Heat) -> Function {
+    fn run(numbering: &'n mut Numbering<'i, 'p>, id: InstanceId, heat: &Heat, longs_are_rare: bool) -> Function {
         let (source, instance) = (numbering.inference.function(id), &numbering.inference.instances[id]);
         let empty_block = |data: &BlockData| BlockData { handler: data.handler, ..BlockData::default() };
         let code = Builder::new(Function {
@@ -83,6 +87,7 @@ impl<'n, 'i, 'p> Selection<'n, 'i, 'p> {
             values: SecondaryMap::new(),
             letters: EntitySet::new(),
             is_seldom_run: false,
+            longs_are_rare,
         };
         // Typed operands can show that a block never completes, although inference thought it might.
         let mut is_reached = SecondaryMap::<Block, bool>::new();

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use symjit_runtime::{Builtin, CScalar, Kinds};
 
 /// The largest Int whose square is an Int.
-const LARGEST_ROOT: i64 = i64::MAX.isqrt();
+pub(super) const LARGEST_ROOT: i64 = i64::MAX.isqrt();
 /// Every Int up to this size is exactly a Float.
 const LARGEST_EXACT: i64 = 1 << f64::MANTISSA_DIGITS;
 /// The largest count that the machine shifts by.
@@ -94,7 +94,7 @@ impl Selection<'_, '_, '_> {
     }
 
     /// Whether an Int lies between `-size` and `size`.
-    fn is_within(&mut self, value: Val, size: i64) -> Val {
+    pub(super) fn is_within(&mut self, value: Val, size: i64) -> Val {
         let shifted = self.int_op_with(IntOp::Add, value, size);
         self.compare_with(Relation::Below, shifted, 2 * size + 1)
     }

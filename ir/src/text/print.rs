@@ -228,7 +228,7 @@ impl<'p> Printer<'p> {
 fn prim_word(prim: Prim) -> String {
     let kind = PrimKind::from(prim);
     match prim {
-        Prim::Int(op) => format!("{kind}.{op}"),
+        Prim::Int(op) | Prim::Fits(op) => format!("{kind}.{op}"),
         Prim::Float(op) => format!("{kind}.{op}"),
         Prim::FloatUnary(op) => format!("{kind}.{op}"),
         Prim::Compare(relation) | Prim::FloatCompare(relation) => format!("{kind}.{relation}"),

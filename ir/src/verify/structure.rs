@@ -98,6 +98,7 @@ impl Verifier<'_> {
                 let declaration = builtin.declaration();
                 declaration.can_fail || declaration.parameters.iter().any(|&kinds| kinds != Kinds::ANY)
             }
+            Op::Prim(Prim::Fits(op)) => op.wraps(),
             Op::Prim(Prim::FloatCompare(relation)) => relation != Relation::Below,
             Op::Store(place) => !place.follows_keys(),
             Op::NewDict if stage == Stage::Typed => inst.args.is_empty(),

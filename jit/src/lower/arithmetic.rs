@@ -37,6 +37,10 @@ impl Lowering<'_> {
                 return Held { rep, words, kinds: ty.kinds };
             }
             Prim::Int(op) => self.int_op(op, args),
+            Prim::Fits(op) => {
+                let (_, has_overflowed) = self.overflowing(op, [args[0], args[1]]);
+                self.e.ins().icmp_imm_s(IntCC::Equal, has_overflowed, 0)
+            }
             Prim::Compare(relation) => {
                 let (a, b) = self.pair(args, Rep::Int);
                 self.e.ins().icmp(conditions(relation).0, a, b)
@@ -209,10 +213,8 @@ impl Lowering<'_> {
         factor(0, b).or(factor(1, a))
     }
 
-    pub(super) fn checked(&mut self, op: IntOp, builtin: Builtin, args: [Val; 2]) -> Value {
-        if op.divides() {
-            return self.checked_division(op, builtin, args);
-        }
+    /// Gives the wrapped sum, difference or product, and whether it has overflowed.
+    fn overflowing(&mut self, op: IntOp, args: [Val; 2]) -> (Value, Value) {
         let (a, b) = self.pair(&args, Rep::Int);
         let constant_factor = self.constant_factor(&args, [a, b]);
         // Cranelift tests the overflow flag in three instructions. Knowing a sign, two will do.
@@ -221,7 +223,7 @@ impl Lowering<'_> {
             (result, self.e.ins().icmp(condition, result, known))
         };
         let signs = args.map(|arg| self.function[arg].ty.kinds);
-        let (result, has_overflowed) = match (op, signs) {
+        match (op, signs) {
             (IntOp::Add, [_, Kinds::NATURAL]) => by_comparison(IntCC::SignedLessThan, a),
             (IntOp::Add, [Kinds::NATURAL, _]) => by_comparison(IntCC::SignedLessThan, b),
             (IntOp::Subtract, [_, Kinds::NATURAL]) => by_comparison(IntCC::SignedGreaterThan, a),
@@ -235,7 +237,14 @@ impl Lowering<'_> {
             (IntOp::Add, _) => self.e.ins().sadd_overflow(a, b),
             (IntOp::Subtract, _) => self.e.ins().ssub_overflow(a, b),
             _ => self.e.ins().smul_overflow(a, b),
-        };
+        }
+    }
+
+    pub(super) fn checked(&mut self, op: IntOp, builtin: Builtin, args: [Val; 2]) -> Value {
+        if op.divides() {
+            return self.checked_division(op, builtin, args);
+        }
+        let (result, has_overflowed) = self.overflowing(op, args);
         // The message does not name the operands, so any that overflow will do, and these can die.
         self.fail_unless(has_overflowed, false, builtin, |this| {
             let (limit, step) = if op == IntOp::Subtract { (i64::MIN, 1) } else { (i64::MAX, 2) };

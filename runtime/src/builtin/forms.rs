@@ -22,3 +22,6 @@ pub const DICT: Form = [Kinds::DICT, Kinds::ANY];
 pub const ONE_NUMBER: &[Form] = &[INT, FLOAT];
 pub const TWO_NUMBERS: &[Form] = &[INTS, FLOATS, INT_FLOAT, FLOAT_INT];
 pub const COLLECTIONS: &[Form] = &[LIST, STR, DICT];
+pub const ADDENDS: &[Form] = &[INTS, FLOATS, INT_FLOAT, FLOAT_INT, STRINGS];
+pub const POWERS: &[Form] = &[INTS, FLOAT_INT, FLOATS];
+pub const CONVERTIBLE: &[Form] = &[INT, BOOL, FLOAT, STR];

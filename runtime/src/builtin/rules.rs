@@ -6,6 +6,7 @@
 use crate::Kinds;
 
 const NATURAL: Kinds = Kinds::NATURAL;
+const NEGATIVE: Kinds = Kinds::NEGATIVE;
 
 fn is_natural(kinds: Kinds) -> bool {
     !kinds.meets(Kinds::NEGATIVE)
@@ -49,6 +50,21 @@ fn convertible(value: Kinds) -> bool {
     value.meets(Kinds::NUMBER | Kinds::BOOL | Kinds::STR)
 }
 
+/// What a result becomes when a Long that fits is narrowed, and two Ints may give a Long if they `can_overflow`.
+fn exact(result: Kinds, can_overflow: bool) -> Kinds {
+    result | Kinds::INT.when(result.meets(Kinds::LONG)) | Kinds::LONG.when(can_overflow && result.meets(Kinds::INT))
+}
+
+/// Leaves out Long, if an operand that is an Int is known to bound the result. `ints` are then the results.
+fn bounded_by(operand: Kinds, ints: Kinds, result: Kinds) -> Kinds {
+    if operand.meets(Kinds::LONG) { result } else { result & (ints | Kinds::FLOAT) }
+}
+
+/// Whether two operands may have these signs.
+fn may_have(a: Kinds, b: Kinds, signs: [[Kinds; 2]; 2]) -> bool {
+    signs.iter().any(|&[left, right]| a.meets(left) && b.meets(right))
+}
+
 /// Defines rules that name as many of the operands as they need.
 macro_rules! rules {
     ($($name:ident($($operand:pat),*) $body:block)*) => {$(
@@ -87,6 +103,38 @@ rules! {
     flipped_bits(number) { truncated(number).whole_tags() }
     shifted_left(number, count) { bitwise(number, count, |_, _| false) }
     shifted_right(number, count) { bitwise(number, count, |number, _| number) }
+
+    exact_sum(a, b) { exact(sum(&[a, b]), may_have(a, b, [[NATURAL, NATURAL], [NEGATIVE, NEGATIVE]])) }
+    exact_difference(a, b) { exact(difference(&[a, b]), may_have(a, b, [[NATURAL, NEGATIVE], [NEGATIVE, NATURAL]])) }
+    exact_product(a, b) { exact(product(&[a, b]), true) }
+    exact_quotient(a, b) { exact(quotient(&[a, b]), a.meets(NEGATIVE) && b.meets(NEGATIVE)) }
+    exact_modulus(a, b) { bounded_by(b, int(is_natural(b)), exact(with_sign_of_divisor(&[a, b]), false)) }
+    exact_natural_remainder(a, b) { bounded_by(b, NATURAL, exact(natural_remainder(&[a, b]), false)) }
+    exact_remainder(a, b) { bounded_by(b, Kinds::INT, exact(with_sign_of_dividend(&[a, b]), false)) }
+    exact_power(base, exponent) { exact(power(&[base, exponent]), true) }
+    exact_negation(number) { exact(negation(&[number]), number.meets(NEGATIVE)) }
+    exact_number(number) { exact(number & Kinds::NUMBER, false) }
+    exact_magnitude(number) { exact(magnitude(&[number]), number.meets(NEGATIVE)) - NEGATIVE }
+    exact_whole_part(number) { exact(truncated(number), number.meets(Kinds::FLOAT)) }
+    exact_int(value) {
+        let is_long = value.meets(Kinds::LONG | Kinds::FLOAT | Kinds::STR);
+        as_int(&[value]) | Kinds::LONG.when(is_long)
+    }
+    exact_common_bits(a, b) {
+        let has_natural = (a & Kinds::NUMBER).within(NATURAL) || (b & Kinds::NUMBER).within(NATURAL);
+        if has_natural { NATURAL } else { exact_merged_bits(&[a, b]) }
+    }
+    exact_merged_bits(a, b) { exact(merged_bits(&[a, b]), (a | b).meets(Kinds::FLOAT)) }
+    exact_flipped_bits(number) { exact_whole_part(&[number]).whole_tags() }
+    exact_divisor(a, b) { exact(divisor(&[a, b]), a.meets(NEGATIVE) || b.meets(NEGATIVE)) - NEGATIVE }
+    exact_residue(base, exponent, modulus) {
+        bounded_by(modulus, NATURAL, exact(residue(&[base, exponent, modulus]), false) - NEGATIVE)
+    }
+    exact_root(number) { exact(root(&[number]), false) - NEGATIVE }
+    exact_range_items(list, start, stop, step) {
+        range_items(&[list, start, stop, step]) | Kinds::LONG.when((start | stop).meets(Kinds::LONG))
+    }
+    any_whole(_) { Kinds::WHOLE }
 
     ordering(a, b) { Kinds::BOOL.when(a.meets(Kinds::NUMBER) && b.meets(Kinds::NUMBER)) }
     equality(a, b) { sameness(a, b, a.meets(b) || (a.meets(Kinds::NUMBER) && b.meets(Kinds::NUMBER))) }

@@ -57,12 +57,21 @@ impl Builtin {
     pub fn declaration(self) -> &'static Declaration {
         &DECLARATIONS[self as usize]
     }
+
+    /// The builtin that this is the unbounded twin of, or else this one.
+    pub fn bounded(self) -> Builtin {
+        self.declaration().typing.bounded.unwrap_or(self)
+    }
+
+    /// The twin that does the same without limits on whole numbers, or this builtin if it needs none.
+    pub fn unbounded(self) -> Builtin {
+        Builtin::ALL.iter().copied().find(|twin| twin.declaration().typing.bounded == Some(self)).unwrap_or(self)
+    }
 }
 
 builtins! {
     arithmetic {
-        Pure Add "+" add(left, right)
-            => kinds(rules::sum), shares(left), shares(right), forms(&[INTS, FLOATS, INT_FLOAT, FLOAT_INT, STRINGS]);
+        Pure Add "+" add(left, right) => kinds(rules::sum), shares(left), shares(right), forms(ADDENDS);
         Pure Subtract "-" subtract(left, right) => kinds(rules::difference), forms(TWO_NUMBERS);
         Pure Multiply "*" multiply(left, right) => kinds(rules::product), shares(left), forms(TWO_NUMBERS);
         Pure Divide "/" divide(left, right) => kinds(rules::quotient), forms(TWO_NUMBERS);
@@ -71,7 +80,7 @@ builtins! {
         Pure Remainder "rem" remainder(left, right) => kinds(rules::with_sign_of_dividend), forms(&[INTS]);
         Pure TruncateDivide "/" truncate_divide(left, right) => kinds(rules::quotient), forms(TWO_NUMBERS);
         Pure TruncateModulo "%" truncate_modulo(left, right) => kinds(rules::with_sign_of_dividend), forms(&[INTS]);
-        Pure Power "**" power(base, exponent) => kinds(rules::power), forms(&[INTS, FLOAT_INT, FLOATS]);
+        Pure Power "**" power(base, exponent) => kinds(rules::power), forms(POWERS);
         Pure Negate "-" negate(number) => kinds(rules::negation), forms(ONE_NUMBER);
         Pure Plus "+" plus(number) => kinds(rules::same_number), forms(ONE_NUMBER);
     }
@@ -99,7 +108,7 @@ builtins! {
         Pure Not "!" not(flag) => kinds(rules::opposite), forms(&[BOOL]);
     }
     convert {
-        Pure ToInt "int" to_int(value) => kinds(rules::as_int), forms(&[INT, BOOL, FLOAT, STR]);
+        Pure ToInt "int" to_int(value) => kinds(rules::as_int), forms(CONVERTIBLE);
         Pure ToIntInBase "int" to_int_in_base(text, base);
         Pure ToLong "long" to_long(value) => kinds(rules::as_long);
         Pure ToFloat "float" to_float(value) => kinds(rules::as_float), forms(ONE_NUMBER);
@@ -146,6 +155,62 @@ builtins! {
         Pure PowMod "pow_mod" pow_mod(base, exponent, modulus) => kinds(rules::residue);
         Pure Isqrt "isqrt" isqrt(number) => kinds(rules::root);
         Pure CountBits "count_bits" count_bits(number) => bounds(0, i64::BITS as i64);
+    }
+    unbounded {
+        Pure UnboundedAdd "+" add(left, right)
+            => widens(Builtin::Add), kinds(rules::exact_sum), shares(left), shares(right), forms(ADDENDS);
+        Pure UnboundedSubtract "-" subtract(left, right)
+            => widens(Builtin::Subtract), kinds(rules::exact_difference), forms(TWO_NUMBERS);
+        Pure UnboundedMultiply "*" multiply(left, right)
+            => widens(Builtin::Multiply), kinds(rules::exact_product), shares(left), forms(TWO_NUMBERS);
+        Pure UnboundedDivide "/" divide(left, right)
+            => widens(Builtin::Divide), kinds(rules::exact_quotient), forms(TWO_NUMBERS);
+        Pure UnboundedModulo "%" modulo(left, right)
+            => widens(Builtin::Modulo), kinds(rules::exact_modulus), forms(&[INTS]);
+        Pure UnboundedEuclidMod "mod" euclid_mod(left, right)
+            => widens(Builtin::EuclidMod), kinds(rules::exact_natural_remainder), forms(&[INTS]);
+        Pure UnboundedRemainder "rem" remainder(left, right)
+            => widens(Builtin::Remainder), kinds(rules::exact_remainder), forms(&[INTS]);
+        Pure UnboundedPower "**" power(base, exponent)
+            => widens(Builtin::Power), kinds(rules::exact_power), forms(POWERS);
+        Pure UnboundedNegate "-" negate(number)
+            => widens(Builtin::Negate), kinds(rules::exact_negation), forms(ONE_NUMBER);
+        Pure UnboundedPlus "+" plus(number)
+            => widens(Builtin::Plus), kinds(rules::exact_number), forms(ONE_NUMBER);
+        Pure UnboundedBitAnd "&" and(left, right)
+            => widens(Builtin::BitAnd), kinds(rules::exact_common_bits), forms(&[INTS]);
+        Pure UnboundedBitOr "|" or(left, right)
+            => widens(Builtin::BitOr), kinds(rules::exact_merged_bits), forms(&[INTS]);
+        Pure UnboundedBitXor "xor" xor(left, right)
+            => widens(Builtin::BitXor), kinds(rules::exact_merged_bits), forms(&[INTS]);
+        Pure UnboundedBitNot "~" not(number)
+            => widens(Builtin::BitNot), kinds(rules::exact_flipped_bits), forms(&[INT]);
+        Pure UnboundedShiftLeft "<<" shift_left(number, count)
+            => widens(Builtin::ShiftLeft), kinds(rules::any_whole), forms(&[INTS]);
+        Pure UnboundedShiftRight ">>" shift_right(number, count)
+            => widens(Builtin::ShiftRight), kinds(rules::exact_whole_part), forms(&[INTS]);
+        Pure UnboundedToInt "int" to_int(value)
+            => widens(Builtin::ToInt), kinds(rules::exact_int), forms(CONVERTIBLE);
+        Pure UnboundedToIntInBase "int" to_int_in_base(text, base)
+            => widens(Builtin::ToIntInBase), kinds(rules::any_whole);
+        Pure UnboundedAbs "abs" abs(number)
+            => widens(Builtin::Abs), kinds(rules::exact_magnitude), forms(ONE_NUMBER);
+        Pure UnboundedSum "sum" sum(numbers)
+            => widens(Builtin::Sum), gives(Items(numbers)), gives(New(Kinds::WHOLE));
+        Pure UnboundedFloor "floor" floor(number)
+            => widens(Builtin::Floor), kinds(rules::exact_whole_part), forms(ONE_NUMBER);
+        Pure UnboundedCeil "ceil" ceil(number)
+            => widens(Builtin::Ceil), kinds(rules::exact_whole_part), forms(ONE_NUMBER);
+        Pure UnboundedRound "round" round(number)
+            => widens(Builtin::Round), kinds(rules::exact_whole_part), forms(ONE_NUMBER);
+        Pure UnboundedGcd "gcd" gcd(left, right)
+            => widens(Builtin::Gcd), kinds(rules::exact_divisor);
+        Pure UnboundedPowMod "pow_mod" pow_mod(base, exponent, modulus)
+            => widens(Builtin::PowMod), kinds(rules::exact_residue);
+        Pure UnboundedIsqrt "isqrt" isqrt(number)
+            => widens(Builtin::Isqrt), kinds(rules::exact_root);
+        Writes UnboundedRange "range" range(list, start, stop, step)
+            => widens(Builtin::Range), stores(list, Computed(rules::exact_range_items)), shares(list);
     }
     random {
         World Random "random" random();
@@ -344,6 +409,7 @@ builtins! {
         Pure Byte "chr" byte(code) => forms(&[INT]);
         World ReadBytes "reads" read_line();
         Pure HexFloat "write" hex_float(number);
+        Pure WholeOrHexFloat "write" whole_or_hex_float(number);
         Pure ScanInt "readi" scan_int(line);
         Pure ScanFloat "readn" scan_float(line);
     }

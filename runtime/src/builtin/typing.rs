@@ -3,7 +3,7 @@
 //! A row of the table lists these facts after `=>`, as calls of the methods of [`Typing`]. What
 //! would make inference wrong if it were left out is required: see [`Typing::check`].
 
-use super::Effect;
+use super::{Builtin, Effect};
 use crate::Kinds;
 
 /// Gives the kinds of a result from the kinds of the operands. No kinds means that the call fails.
@@ -105,6 +105,8 @@ pub struct Typing {
     pub appended_count: Option<usize>,
     /// Whether one call may make a whole file's worth of new data, though its result does not show that.
     pub is_bulky: bool,
+    /// The builtin that it is the unbounded twin of. They agree wherever neither an operand nor the result is a Long.
+    pub(super) bounded: Option<Builtin>,
 }
 
 impl Typing {
@@ -118,6 +120,7 @@ impl Typing {
         bounds: [i64::MIN, i64::MAX],
         appended_count: None,
         is_bulky: false,
+        bounded: None,
     };
 
     pub fn flows(&self) -> impl Iterator<Item = Flow> {
@@ -147,6 +150,10 @@ impl Typing {
 
     pub(super) const fn bulky(self) -> Typing {
         Typing { is_bulky: true, ..self }
+    }
+
+    pub(super) const fn widens(self, twin: Builtin) -> Typing {
+        Typing { bounded: Some(twin), ..self }
     }
 
     pub(super) const fn gives(self, source: Source) -> Typing {

@@ -1,9 +1,10 @@
 //! Strings of bytes, and numbers written and read as C does.
 
 use super::float_bits::{EXPONENT_BIAS, FRACTION_BITS, FRACTION_MASK, LARGEST_BIASED_EXPONENT, SMALLEST_POWER};
-use super::io;
+use super::{convert, io};
 use crate::input::Reading;
 use crate::{Outcome, Runtime, Str};
+use num_traits::ToPrimitive;
 
 /// The string of the low byte of `code`.
 pub fn byte(rt: &mut Runtime, code: i64) -> Str {
@@ -18,11 +19,24 @@ pub fn read_line(rt: &mut Runtime) -> Outcome<Option<Str>> {
     })
 }
 
-/// Formats a Float as C's `%a` does.
 pub fn hex_float(rt: &mut Runtime, number: f64) -> Outcome<Str> {
+    Str::narrow(rt, hex_float_text(number).as_bytes())
+}
+
+/// Like [`hex_float`], but gives a whole number as C converts it to a `long long` on x86-64. That
+/// makes the least Int of all that is out of range.
+pub fn whole_or_hex_float(rt: &mut Runtime, number: f64) -> Outcome<Str> {
+    if number.trunc() != number {
+        return hex_float(rt, number);
+    }
+    convert::to_str(rt, number.to_i64().unwrap_or(i64::MIN).into())
+}
+
+/// Formats a Float as C's `%a` does.
+pub fn hex_float_text(number: f64) -> String {
     let sign = if number.is_sign_negative() { "-" } else { "" };
     let (biased, fraction) = (number.abs().to_bits() >> FRACTION_BITS, number.to_bits() & FRACTION_MASK);
-    let text = match number {
+    match number {
         // The sign of a NaN depends on how the code was compiled.
         _ if number.is_nan() => "nan".to_owned(),
         _ if number.is_infinite() => format!("{sign}inf"),
@@ -32,8 +46,7 @@ pub fn hex_float(rt: &mut Runtime, number: f64) -> Outcome<Str> {
             let digits = digits.trim_end_matches('0').trim_end_matches('.');
             format!("{sign}0x{}{digits}p{:+}", biased.min(1), biased.max(1) as i64 - EXPONENT_BIAS)
         }
-    };
-    Str::narrow(rt, text.as_bytes())
+    }
 }
 
 /// A number as it is written.

@@ -6,6 +6,10 @@ use crate::fault::fail;
 use crate::{Fault, Long, Outcome, Runtime, Str, Value, View};
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
+use std::ops::RangeInclusive;
+
+/// The bases whose digits are numerals and letters.
+pub const BASES: RangeInclusive<i64> = 2..=36;
 
 #[cold]
 fn unconvertible(rt: &Runtime, value: Value, target: &str) -> Fault {
@@ -39,7 +43,7 @@ pub fn to_int(rt: &mut Runtime, value: Value) -> Outcome<i64> {
 }
 
 pub fn to_int_in_base(rt: &mut Runtime, text: Str, base: i64) -> Outcome<i64> {
-    if !(2..=36).contains(&base) {
+    if !BASES.contains(&base) {
         fail!("the base of `int` must be from 2 to 36, not {base}");
     }
     let parsed = i64::from_str_radix(text.text().trim(), base as u32);

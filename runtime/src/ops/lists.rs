@@ -6,7 +6,7 @@ use crate::builtin::Parameter;
 use crate::data::Whole;
 use crate::fault::fail;
 use crate::heap::Header;
-use crate::{Array, List, Outcome, Runtime, Value};
+use crate::{Array, Fault, List, Outcome, Runtime, Value};
 
 pub fn concat(rt: &mut Runtime, left: Array, right: Array) -> Outcome<List> {
     let joined = Array::new(rt, left.storage(), left.len() + right.len())?;
@@ -92,7 +92,7 @@ pub fn range(rt: &mut Runtime, list: List, start: Whole, stop: Whole, step: Whol
         fail!("the arguments of `range` must fit an Int");
     };
     if step == 0 {
-        fail!("the step of `range` cannot be zero");
+        return Err(zero_step());
     }
     if (start < stop) == (step > 0) {
         let count = stop.abs_diff(start).div_ceil(step.unsigned_abs());
@@ -102,6 +102,10 @@ pub fn range(rt: &mut Runtime, list: List, start: Whole, stop: Whole, step: Whol
         }
     }
     Ok(list)
+}
+
+pub fn zero_step() -> Fault {
+    Fault::error(format_args!("the step of `range` cannot be zero"))
 }
 
 /// Checks the right side of `a, b = list`.

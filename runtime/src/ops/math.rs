@@ -87,7 +87,11 @@ pub fn sum(rt: &mut Runtime, numbers: List) -> Outcome<Number> {
             return Ok(Number::Int(total));
         }
     }
-    numbers.iter().try_fold(Number::Int(0), |total, item| match (total, item.view()) {
+    sum_from(rt, Number::Int(0), numbers)
+}
+
+pub fn sum_from(rt: &mut Runtime, start: Number, numbers: List) -> Outcome<Number> {
+    numbers.iter().try_fold(start, |total, item| match (total, item.view()) {
         (Number::Float(total), View::Float(item)) => Ok(Number::Float(total + item)),
         _ => arithmetic::add_numbers(rt, total.with(number_in(rt, "sum", item)?)),
     })

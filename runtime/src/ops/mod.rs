@@ -38,6 +38,7 @@ pub mod system;
 pub mod table;
 pub mod text;
 pub mod time;
+pub mod unbounded;
 
 pub use number::Number;
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use symjit_frontend::{Input, Language, SYM, decode};
+use symjit_frontend::{Dialect, Input, Language, SYM, decode};
 use symjit_ir::{SourceFile, Sources, Span};
 
 /// A file that the editor has open, with its current text.
@@ -59,7 +59,10 @@ impl Document {
 
 /// The open documents, keyed by URI.
 #[derive(Default)]
-pub struct Documents(BTreeMap<String, Document>);
+pub struct Documents {
+    open: BTreeMap<String, Document>,
+    dialect: Dialect,
+}
 
 fn source_file(text: &str) -> Arc<SourceFile> {
     // The editor counts a byte-order mark as a column, which decoding would drop.
@@ -68,16 +71,20 @@ fn source_file(text: &str) -> Arc<SourceFile> {
 }
 
 impl Documents {
+    pub fn new(dialect: Dialect) -> Documents {
+        Documents { dialect, ..Documents::default() }
+    }
+
     pub fn all(&self) -> impl Iterator<Item = &Document> {
-        self.0.values()
+        self.open.values()
     }
 
     pub fn get(&self, uri: &Uri) -> Option<&Document> {
-        self.0.get(&uri.0)
+        self.open.get(&uri.0)
     }
 
     pub fn get_mut(&mut self, uri: &Uri) -> Option<&mut Document> {
-        self.0.get_mut(&uri.0)
+        self.open.get_mut(&uri.0)
     }
 
     pub fn sym(&self, uri: &Uri) -> Option<&Document> {
@@ -94,7 +101,7 @@ impl Documents {
         let dependencies = Vec::new();
         let document =
             Document { uri: uri.clone(), version, file, is_checked: false, dependencies, real_path, language };
-        self.0.insert(uri.0.clone(), document);
+        self.open.insert(uri.0.clone(), document);
         self.invalidate(&uri);
     }
 
@@ -117,20 +124,20 @@ impl Documents {
 
     /// Marks the documents that depend on a file which has changed on disk as needing another check.
     pub fn look_at_disk(&mut self) {
-        for document in self.0.values_mut() {
+        for document in self.open.values_mut() {
             document.is_checked &= document.dependencies.iter().all(|it| Stamp::of(&it.path) == it.stamp);
         }
     }
 
     pub fn close(&mut self, uri: &Uri) {
         self.invalidate(uri);
-        self.0.remove(&uri.0);
+        self.open.remove(&uri.0);
     }
 
     /// Marks a document, and those that read it, as needing another check.
     fn invalidate(&mut self, uri: &Uri) {
         let Some(path) = self.get(uri).map(|document| document.real_path.clone()) else { return };
-        self.0.values_mut().for_each(|it| {
+        self.open.values_mut().for_each(|it| {
             it.is_checked &= it.uri != *uri && it.dependencies.iter().all(|read| read.real_path != path)
         });
     }
@@ -139,6 +146,7 @@ impl Documents {
         let unsaved = self.all().map(|other| (other.real_path.clone(), other.file.clone())).collect();
         Input {
             language: document.language,
+            dialect: self.dialect,
             unsaved,
             ..Input::new(places::path_of(&document.uri), &*document.file.text)
         }

@@ -10,6 +10,7 @@ mod server;
 mod transport;
 
 use super::shell::{FAILURE, Outcome, Stop};
+use super::source::SymOptions;
 use lsp_server::Message;
 use server::Server;
 use std::sync::mpsc::RecvTimeoutError;
@@ -33,12 +34,14 @@ pub struct Lsp {
     /// Use standard input and output, as it does anyway
     #[arg(long)]
     stdio: bool,
+    #[command(flatten)]
+    sym: SymOptions,
 }
 
 impl Lsp {
     pub fn perform(self) -> Outcome {
         let inbox = listen()?;
-        let mut server = Server::default();
+        let mut server = Server::new(self.sym.dialect());
         let mut is_slow = false;
         loop {
             let received = match (server.has_unchecked(), is_slow) {

@@ -6,6 +6,7 @@ use super::{diagnostics, names, outline};
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::*;
 use serde_json::{Value, json};
+use symjit_frontend::Dialect;
 use symjit_frontend::tools;
 
 /// Where the server is in the protocol's life cycle.
@@ -34,6 +35,10 @@ struct Refusal {
 type Answer = Result<Value, Refusal>;
 
 impl Server {
+    pub fn new(dialect: Dialect) -> Server {
+        Server { documents: Documents::new(dialect), ..Server::default() }
+    }
+
     pub fn has_shut_down(&self) -> bool {
         self.stage == Stage::ShutDown
     }

@@ -36,12 +36,15 @@ pub struct Repl {
     /// The language [default: sym]
     #[arg(long, value_parser = source::language_parser(&Dialogue::LANGUAGES), ignore_case = true)]
     lang: Option<&'static Language>,
+    #[command(flatten)]
+    sym: source::SymOptions,
 }
 
 impl Repl {
     pub fn perform(self) -> Outcome {
         let language = self.lang.unwrap_or(&SYM);
-        let mut dialogue = Dialogue::new(language).ok_or(Stop(MISUSE))?;
+        source::warn_of_idle_flags(self.sym.dialect(), language);
+        let mut dialogue = Dialogue::new(language, self.sym.dialect()).ok_or(Stop(MISUSE))?;
         let is_mid_line = Cell::new(false);
         let interpreter = Interpreter::new(run::settings(&[])?, Box::new(SharedStreams { is_mid_line: &is_mid_line }));
         let mut interpreter = interpreter.map_err(conclude)?;

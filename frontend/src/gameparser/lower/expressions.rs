@@ -140,7 +140,7 @@ impl Lowerer<'_> {
                 let args: Vec<Val> = args.iter().map(|arg| self.value(arg)).collect();
                 native(self.emitter.at(expr.span), *which, &args)
             }
-            ExprKind::Load { event, picture } => self.load_event(event, picture.as_ref()),
+            ExprKind::Load { event, picture } => self.load_event(event, picture.as_deref()),
             ExprKind::Index(sequence, position) => {
                 let sequence = self.value(sequence);
                 let position = self.value(position);

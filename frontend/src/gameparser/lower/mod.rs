@@ -2,6 +2,7 @@
 
 mod control;
 mod expressions;
+mod pictures;
 mod props;
 
 use super::ast::{Definitions, Expr, Routine, is_global};
@@ -11,7 +12,7 @@ use crate::common::emit::{Emitter, Lower};
 use crate::common::tokens::Name;
 use props::Shapes;
 use rustc_hash::FxHashMap;
-use symjit_ir::{Block, Builtin, Constant, Exit, FuncId, Place, Program, Role, Slot, Val};
+use symjit_ir::{Block, Builtin, Exit, FuncId, Place, Program, Role, Slot, Val};
 
 /// Where variables without a `$` live.
 enum Scope<'t> {
@@ -178,13 +179,9 @@ impl<'t> Lowerer<'t> {
         self.emitter.store(flag, &[is_loaded]);
     }
 
-    fn load_event(&mut self, name: &Name, picture: Option<&Name>) -> Val {
+    fn load_event(&mut self, name: &Name, picture: Option<&Expr>) -> Val {
         let Some(event) = self.definitions.events.get(&name.text) else { return self.call(name, "event", None, &[]) };
-        if let Some(picture) = picture.and_then(|name| self.pictures[&name.text].as_ref()) {
-            let args =
-                [self.emitter.constant(Constant::Bytes(picture.to_vec())), self.emitter.int(picture.width().into())];
-            self.emitter.at(name.span).builtin(Builtin::ShowPicture, &args);
-        }
+        picture.inspect(|name| self.show_picture(name));
         let flag = self.loaded_flag(&name.text);
         let ready = self.emitter.new_block();
         let is_loaded = self.emitter.load_set(flag, &[]);

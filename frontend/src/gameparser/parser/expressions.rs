@@ -139,13 +139,12 @@ impl Parser<'_, '_> {
         if !self.tokens.eat(",") {
             return Ok(ExprKind::Load { event, picture: None });
         }
-        if self.tokens.peek().kind != Kind::Text {
-            return self.tokens.expected("the name of a picture, in quotes");
+        let picture = self.climb(0)?;
+        match &picture.kind {
+            ExprKind::Text(name) => self.definitions.pictures.push(Name { text: name[..].into(), span: picture.span }),
+            _ => _ = self.definitions.computed_picture.get_or_insert(picture.span),
         }
-        let token = self.tokens.bump();
-        let picture = Name { text: text_of(token).into(), span: token.span };
-        self.definitions.pictures.push(picture.clone());
-        Ok(ExprKind::Load { event, picture: Some(picture) })
+        Ok(ExprKind::Load { event, picture: Some(picture.into()) })
     }
 
     fn has_suffix(&mut self) -> bool {

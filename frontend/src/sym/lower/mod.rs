@@ -148,7 +148,8 @@ pub fn lower_entry(resolution: &Resolution, body: &[Stmt], emitter: Emitter, sha
 
 impl<'r, 't> Lowerer<'r, 't> {
     fn new(resolution: &'r Resolution<'t>, mut emitter: Emitter, shape_cache: &'r mut ShapeCache) -> Self {
-        emitter.program.tables.wording.overflow_advice = "; use a Long, as in `long(x)`, for larger numbers".into();
+        emitter.program.tables.wording.overflow_advice =
+            "; use a Long, as in `long(x)`, for larger numbers, or the flag `--unbounded`".into();
         Lowerer {
             emitter,
             resolution,

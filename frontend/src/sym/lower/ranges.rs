@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use crate::common::control::OpenLoop;
+use crate::common::emit::Emitter;
 use crate::sym::ast::{Expr, ExprKind};
 use crate::sym::resolve::Binding;
 use symjit_ir::{Builtin, Exit, Kinds, Val};
@@ -31,8 +32,7 @@ impl Lowerer<'_, '_> {
         };
         let e = self.emitter.at(name.span);
         // Flipping the bits reverses the order of the Ints, and cannot overflow.
-        let mirror =
-            |e: &mut symjit_ir::Builder, value| if step < 0 { e.builtin(Builtin::BitNot, &[value]) } else { value };
+        let mirror = |e: &mut Emitter, value| if step < 0 { e.builtin(Builtin::BitNot, &[value]) } else { value };
         let [start, stop] = bounds.map(|bound| {
             let whole = e.require(bound, Kinds::WHOLE, "`range` needs whole numbers, not {}");
             let bound = e.builtin(Builtin::ToInt, &[whole]);

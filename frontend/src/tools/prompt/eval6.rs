@@ -15,7 +15,7 @@ pub struct Eval6Session {
 
 impl Eval6Session {
     fn remember(&mut self, mut proglet: Proglet) {
-        proglet.body.retain(|statement| !matches!(statement, Stmt::Echo(_)));
+        proglet.body.retain(|statement| !matches!(statement, Stmt::Echo(_)) && !statement.has_run());
         if !self.current.runs.is_empty() && !proglet.body.is_empty() {
             self.current = Proglet::default();
         }
@@ -34,7 +34,7 @@ impl Session for Eval6Session {
         let (proglets, variables) = eval6::parse(unit, file, &self.variables);
         let e = unit.start_program()?;
         let passes = proglets.iter().map(|it| (if it.body.is_empty() { &self.current } else { it }, &it.runs[..]));
-        let program = eval6::lower(e, &variables, passes);
+        let program = eval6::lower(e, &variables, &self.current.body, passes);
         self.variables.extend(variables);
         proglets.into_iter().for_each(|proglet| self.remember(proglet));
         Some(program)

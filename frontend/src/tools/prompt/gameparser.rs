@@ -22,7 +22,7 @@ impl Session for GameparserSession {
         let mut added = Definitions::default();
         let statements = gameparser::parse(unit, file, &mut added);
         let e = unit.start_program()?;
-        self.pictures.extend(gameparser::load_pictures(unit, &added.pictures));
+        self.pictures.extend(gameparser::load_pictures(unit, &added));
         self.definitions.functions.extend(added.functions);
         self.definitions.props.extend(added.props);
         self.definitions.events.extend(added.events);

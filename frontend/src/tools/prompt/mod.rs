@@ -13,7 +13,7 @@ pub use entry::Entry;
 
 use crate::common::tokens::{Kind, Token};
 use crate::common::unit::{Mode, Unit};
-use crate::{Checked, EVAL6, GAMEPARSER, Language, SYM};
+use crate::{Checked, Dialect, EVAL6, GAMEPARSER, Language, SYM};
 use std::collections::BTreeSet;
 use symjit_ir::{Program, SourceFile, Tables, pipeline};
 
@@ -47,6 +47,7 @@ pub enum Progress {
 pub struct Dialogue {
     session: Box<dyn Session>,
     language: &'static Language,
+    dialect: Dialect,
     /// The last entry that compiled, whose tables the next one takes over.
     latest: Program,
     entries: usize,
@@ -57,14 +58,20 @@ impl Dialogue {
     pub const LANGUAGES: [&Language; 3] = [&SYM, &GAMEPARSER, &EVAL6];
 
     /// Returns `None` if the language has no prompt.
-    pub fn new(language: &'static Language) -> Option<Dialogue> {
+    pub fn new(language: &'static Language, dialect: Dialect) -> Option<Dialogue> {
         let session: Box<dyn Session> = match language {
             _ if *language == SYM => Box::<sym::SymSession>::default(),
             _ if *language == GAMEPARSER => Box::<gameparser::GameparserSession>::default(),
             _ if *language == EVAL6 => Box::<eval6::Eval6Session>::default(),
             _ => return None,
         };
-        Some(Dialogue { session, language, latest: Program::default(), entries: 0 })
+        Some(Dialogue {
+            session,
+            language,
+            dialect: dialect.for_language(language),
+            latest: Program::default(),
+            entries: 0,
+        })
     }
 
     /// Says whether `lines` are a whole entry, and describes the state in which they leave the parser.
@@ -92,8 +99,13 @@ impl Dialogue {
         self.entries += 1;
         // The tables are moved along and never copied, since they grow with every entry.
         let mut earlier = std::mem::take(&mut self.latest.tables);
-        let mut unit =
-            Unit { sources: std::mem::take(&mut earlier.sources), earlier, mode: Mode::Prompt, ..Unit::default() };
+        let mut unit = Unit {
+            sources: std::mem::take(&mut earlier.sources),
+            earlier,
+            dialect: self.dialect,
+            mode: Mode::Prompt,
+            ..Unit::default()
+        };
         let file = unit.add(format!("<entry {}>", self.entries).as_ref(), lines.as_bytes());
         let Some(program) = self.session.compile(&mut unit, &file) else {
             self.latest.tables = Tables { sources: unit.sources.clone(), ..std::mem::take(&mut unit.earlier) };

@@ -2,14 +2,17 @@
 
 use super::types::Types;
 use super::{Definition, Survey, Symbol, SymbolKind};
-use crate::sym::ast::{Field, Param, TypeName, Typed};
 use crate::sym::library::{CONSTANTS, LIBRARY};
 use crate::sym::{Binding, Declared, Resolution, RoutineId, is_constant};
+use crate::tools::comments::Comments;
+use crate::tools::signatures;
+use rustc_hash::FxHashMap;
 use symjit_ir::infer::ProbedType;
-use symjit_ir::{SourceFile, Sources, Span};
+use symjit_ir::{Sources, Span};
 
 impl Survey {
     pub(super) fn add_symbols(&mut self, resolution: &Resolution, types: &Types) {
+        let (sources, mut comments) = (self.sources.clone(), FxHashMap::default());
         // Outer scopes come first, and a function in a loop is in two.
         for scope in resolution.scopes.values() {
             let module = scope.module.map(|id| resolution.modules[id].syntax);
@@ -22,10 +25,11 @@ impl Survey {
                 if self.defined_at.contains_key(&span.start) {
                     continue;
                 }
-                let Description { kind, heading, block } = describe(resolution, &self.sources, binding, name);
+                let Description { kind, heading, block } = describe(resolution, &sources, binding, name);
                 let whole = block.unwrap_or(span);
                 let definition = (!is_standard).then_some(Definition { name: span, whole });
-                let summary = comment_above(self.sources.file_at(span.start), whole, scope.span);
+                let file = sources.file_at(span.start);
+                let summary = comments.entry(file.base).or_insert_with(|| Comments::of(file)).above(whole, scope.span);
                 let (imported, is_public) = match binding {
                     Binding::Module(id, _) => (Some(id), false),
                     Binding::Field(id, at) => (None, resolution.classes[id].syntax.fields[at as usize].is_public),
@@ -79,14 +83,6 @@ fn library_symbol(name: &str, kind: SymbolKind, heading: String, summary: &str) 
     }
 }
 
-fn written(Typed { ty, name }: &Typed) -> String {
-    match ty {
-        Some(TypeName { module: Some(module), name: ty }) => format!("{module}.{ty} {name}"),
-        Some(TypeName { module: None, name: ty }) => format!("{ty} {name}"),
-        None => name.to_string(),
-    }
-}
-
 /// How an editor presents a definition.
 struct Description {
     kind: SymbolKind,
@@ -98,15 +94,7 @@ struct Description {
 fn describe(resolution: &Resolution, sources: &Sources, binding: Binding, name: &str) -> Description {
     let function = |kind, id: RoutineId| {
         let syntax = resolution.syntax(id);
-        let param = |Param { variable, default }: &Param| match default {
-            Some(default) => format!("{} = {}", written(variable), sources.text_of(default.span)),
-            None => written(variable),
-        };
-        let params: Vec<String> = syntax.params.iter().map(param).collect();
-        let heading = match syntax.prototype {
-            Some(_) => Vec::from_iter(sources.text_of(syntax.span).split_whitespace()).join(" "),
-            None => format!("$/{}({})", written(&syntax.head), params.join(", ")),
-        };
+        let heading = signatures::function(sources.file_at(syntax.span.start), syntax);
         Description { kind, heading, block: Some(syntax.span) }
     };
     match binding {
@@ -118,8 +106,7 @@ fn describe(resolution: &Resolution, sources: &Sources, binding: Binding, name: 
             block: Some(resolution.classes[id].syntax.span),
         },
         Binding::Field(id, at) => {
-            let Field { variable, is_public } = &resolution.classes[id].syntax.fields[at as usize];
-            let heading = format!("{}{}", if *is_public { "+ " } else { "" }, written(variable));
+            let heading = signatures::field(&resolution.classes[id].syntax.fields[at as usize]);
             Description { kind: SymbolKind::Field, heading, block: None }
         }
         Binding::Variable(id) if let Some(routine) = resolution.variables[id].function => {
@@ -139,15 +126,4 @@ fn describe(resolution: &Resolution, sources: &Sources, binding: Binding, name: 
             unreachable!("no scope holds the library")
         }
     }
-}
-
-/// Returns the comment lines just above a definition. It stays within `scope`, because the lines
-/// above a parameter are about its function.
-fn comment_above(file: &SourceFile, definition: Span, scope: Option<Span>) -> String {
-    let line = file.line_of(definition.start);
-    let first = scope.map_or(0, |scope| file.line_of(scope.start));
-    let comment = |line| file.text_of(file.line_span(line)).trim().strip_prefix('#').filter(|it| !it.starts_with('!'));
-    let mut lines: Vec<&str> = (first..line).rev().map_while(comment).map(str::trim).collect();
-    lines.reverse();
-    lines.join("\n")
 }

@@ -17,7 +17,7 @@ pub fn append_in_place(program: &mut Program) {
 /// Whether a list that is this operand of an operation may be known elsewhere afterwards. That leaves
 /// out the result of a `refine` or a `require`.
 fn keeps(op: Op, index: usize) -> bool {
-    match op {
+    match op.bounded() {
         ADD | Op::Builtin(Builtin::Slice | Builtin::Copy | Builtin::Multiply) => false,
         Op::Builtin(builtin) => builtin.declaration().typing.flows().any(|flow| match flow {
             Flow::Gives(source) | Flow::StoresItems(_, source) | Flow::StoresKeys(_, source) => {

@@ -50,7 +50,7 @@ fn appends_in(function: &Function) -> Vec<Append> {
     let mut uses = None;
     let append = |store: &Inst| {
         let Op::Store(place @ (Place::Global(_) | Place::Field(..))) = store.op else { return None };
-        let add = Some(store.stored()).filter(|&add| function[add].op == ADD)?;
+        let add = Some(store.stored()).filter(|&add| function[add].op.bounded() == ADD)?;
         let (load, more) = (function.unrefined(function[add].args[0]), function[add].args[1]);
         let same_record = |(&one, &other)| function.unrefined(one) == function.unrefined(other);
         let is_update =

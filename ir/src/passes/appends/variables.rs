@@ -37,13 +37,13 @@ fn find_appends(function: &Function, limits: &Limits) -> FxHashSet<Val> {
     }
     let (in_loops, mut seen) = (blocks_in_loops(function), FxHashSet::default());
     for (block, start) in function.insts() {
-        if function[start].op != ADD || !in_loops.contains(block) || seen.contains(&start) {
+        if function[start].op.bounded() != ADD || !in_loops.contains(block) || seen.contains(&start) {
             continue;
         }
         let web = closure([start], &[&sources, &followers]);
         let starts_as_literal = |&value: &Val| !sources[value].is_empty() || function[value].op == Op::NewList;
         if web.iter().all(starts_as_literal) && owns_its_lists(function, &web, &sources, limits) {
-            appends.extend(web.iter().filter(|&&value| function[value].op == ADD));
+            appends.extend(web.iter().filter(|&&value| function[value].op.bounded() == ADD));
         }
         seen.extend(web);
     }
@@ -51,7 +51,7 @@ fn find_appends(function: &Function, limits: &Limits) -> FxHashSet<Val> {
 }
 
 fn passes_on(inst: &Inst) -> bool {
-    matches!(inst.op, ADD | Op::Refine(_) | Op::Require(..))
+    matches!(inst.op.bounded(), ADD | Op::Refine(_) | Op::Require(..))
 }
 
 /// The values that links lead to from some others, with those.
@@ -66,14 +66,15 @@ fn closure(starts: impl IntoIterator<Item = Val>, links: &[&Links]) -> FxHashSet
 }
 
 fn owns_its_lists(function: &Function, web: &FxHashSet<Val>, sources: &Links, limits: &Limits) -> bool {
-    let appended = web.iter().filter(|&&value| function[value].op == ADD).map(|&add| function[add].args[0]);
+    let appended = web.iter().filter(|&&value| function[value].op.bounded() == ADD).map(|&add| function[add].args[0]);
     let growing = closure(appended, &[sources]);
     let (flow, tracked) = (ControlFlow::of(function), |value| web.contains(&value).then_some(value));
     let Some(liveness) = Liveness::of(function, &flow, limits.largest_liveness, tracked) else { return false };
     // Only the uses that lead to an append matter to a list that has escaped, so a copy has just those.
     let mut skeleton = function.clone();
     for (value, inst) in &mut skeleton.values {
-        let leads_to_append = web.contains(&value) && (inst.op == ADD || (passes_on(inst) && growing.contains(&value)));
+        let leads_to_append =
+            web.contains(&value) && (inst.op.bounded() == ADD || (passes_on(inst) && growing.contains(&value)));
         inst.args.truncate(usize::from(leads_to_append));
     }
     for (block, data) in &function.blocks {
@@ -88,7 +89,7 @@ fn owns_its_lists(function: &Function, web: &FxHashSet<Val>, sources: &Links, li
     let mut is_owner = true;
     for block in function.blocks.keys() {
         liveness.walk_back(block, |point, _, live| {
-            let is_append = matches!(point, Point::Inst(it) if function[it].op == ADD && web.contains(&it));
+            let is_append = matches!(point, Point::Inst(it) if function[it].op.bounded() == ADD && web.contains(&it));
             is_owner &= !is_append || live.is_empty();
         });
         growth.walk_back(block, |point, _, still_growing| {

@@ -25,6 +25,8 @@ pub enum Improvement {
     UseFirstOperand,
     /// The check cannot fail, so the plain operation will do.
     Uncheck(IntOp),
+    /// The result that a `fits` asks about is always an Int.
+    AlwaysFits,
     /// The instruction stays, but its code is shorter for operands that are known not to be negative.
     UseSigns,
 }
@@ -56,6 +58,9 @@ fn improvement(op: Op, left: Val, right: Val, facts: &Facts) -> Improvement {
         }
         Op::Checked(op, _) if op.divides() && facts.interval(right).low <= 0 => Improvement::UseSigns,
         Op::Checked(op, _) if facts.exact_result(op, left, right).within(Interval::INT) => Improvement::Uncheck(op),
+        Op::Prim(Prim::Fits(op)) if facts.exact_result(op, left, right).within(Interval::INT) => {
+            Improvement::AlwaysFits
+        }
         Op::Checked(..) | Op::CheckIndex => Improvement::UseSigns,
         Op::Prim(Prim::Int(op)) if op.divides() => Improvement::UseSigns,
         _ => Improvement::None,

@@ -60,6 +60,10 @@ impl Rewriter<'_> {
                 let constant = self.emit(Op::Const(Literal::Bool(holds)), &[]);
                 self.function.turn_into_refine(value, constant);
             }
+            Improvement::AlwaysFits => {
+                let constant = self.emit(Op::Const(Literal::Bool(true)), &[]);
+                self.function.turn_into_refine(value, constant);
+            }
             Improvement::UseFirstOperand => {
                 self.assert(Relation::Less, args[0], args[1]);
                 self.function.turn_into_refine(value, args[0]);

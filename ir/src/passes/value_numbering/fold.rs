@@ -56,6 +56,7 @@ impl Numbering<'_> {
         let text = self.function.literal(a).and_then(|literal| Some((literal, self.context.tables.bytes_of(literal)?)));
         Some(match (prim, inner) {
             (Prim::Int(op), _) => self.fold_ints(op, a, b, true)?,
+            (Prim::Fits(op), _) => bool(i64::try_from(op.exactly(self.int(a)?, self.int(b)?)?).is_ok()),
             (Prim::Compare(relation), _) if a == b => bool(relation.outcome(0, 0)),
             (Prim::Compare(relation), _) => bool(relation.outcome(self.int(a)?, self.int(b)?)),
             (Prim::FloatCompare(relation), _) => {

@@ -207,6 +207,7 @@ fn prim(word: &str) -> Option<Prim> {
     let (kind, detail) = word.split_once('.').unwrap_or((word, ""));
     Some(match kind.parse().ok()? {
         PrimKind::Int => Prim::Int(detail.parse().ok()?),
+        PrimKind::Fits => Prim::Fits(detail.parse().ok()?),
         PrimKind::Compare => Prim::Compare(detail.parse().ok()?),
         PrimKind::Float => Prim::Float(detail.parse().ok()?),
         PrimKind::FloatCompare => Prim::FloatCompare(detail.parse().ok()?),
