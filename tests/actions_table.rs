@@ -71,6 +71,15 @@ fn the_built_in_choice_can_gain_arms() {
 }
 
 #[test]
+fn the_first_marker_closes_a_new_choice_but_eif_always_closes_an_if() {
+    let unless = "unless evaluate [done eif] unless(<condition>)\ndone marker nill done\n";
+    run(unless, "unless(1)\nprint(1)\ndone\nunless(0)\nprint(2)\neif\n").prints("1\n");
+    run("if evaluate [else elseif eif] if(<condition>)\n", "if(0)\nelse\nprint(3)\neif\n").prints("3\n");
+    let table = "a evaluate [ea b] a <condition>\nb evaluate eb b <condition>\nea marker nill ea\neb marker nill eb\n";
+    run(table, "").fails(1, "the row of `b` ends with another marker than `a`");
+}
+
+#[test]
 fn new_blocks_must_match() {
     let table =
         format!("{LOOP}stop goto erepeat stop\nunless evaluate done unless(<condition>)\ndone marker nill done");
@@ -78,12 +87,25 @@ fn new_blocks_must_match() {
         ("repeat(1)\n", "1:1: error: this `repeat` is never closed"),
         ("erepeat\n", "1:1: error: this `erepeat` belongs to no open `repeat`"),
         ("repeat(1)\newhile\n", "1:1: error: this `repeat` is closed by `ewhile`"),
-        ("while(1)\nstop\newhile\n", "2:1: error: this `stop` belongs to no open `repeat`"),
+        ("while(1)\nstop\newhile\n", "2:1: error: this `stop` is in no loop that its row links to"),
         ("unless(1)\nelse\ndone\n", "2:1: error: this `else` belongs to no open `if`"),
         ("if(1)\nelse\nelse\neif\n", "3:1: error: this `else` comes after the `else`"),
     ] {
         run(&table, program).fails(1, message);
     }
+}
+
+#[test]
+fn hints_give_the_spelling_of_a_command() {
+    let table = "ewhile goto nill end while\nprint output nill say <value>\n";
+    run(table, "while(1)\n").fails(1, "close it with `end while`");
+    run(table, "print(1)\n").fails(1, "the table spells `print` as `say <value>`");
+}
+
+#[test]
+fn only_the_first_goto_to_a_marker_ends_its_loop() {
+    let table = "top marker nill top\nend goto top end\nskip goto top skip\nstop goto end stop\n";
+    run(table, "int i = 0\ntop\ni = i + 1\nif(i < 3)\nskip\neif\nstop\nend\n").prints("i = 3\n");
 }
 
 #[test]

@@ -23,6 +23,7 @@ fn a_folder_is_searched_and_nothing_is_run() {
     let sandbox = Sandbox::with("lib/a.sym", "+/ \"missing.sym\"\nA = 1\n<< A");
     sandbox.write("lib/b.sym", "$/broken(\n");
     sandbox.write("lib/c/d.sym", "D = 2");
+    sandbox.write("lib/c/script.sym", "<< 1");
     sandbox.write("lib/e.tl", "");
     let ran = sandbox.symjit(&["doc", "lib"]);
     ran.fails(1, "lib/b.sym:1:");
@@ -36,5 +37,6 @@ fn a_script_named_doc_still_runs() {
     let sandbox = Sandbox::with("doc", "<< args()");
     sandbox.symjit(&["doc"]).prints("[]\n");
     sandbox.symjit(&["doc", "a.sym", "--help"]).prints("[a.sym, --help]\n");
+    Sandbox::with("doc", "").given("A = 1").symjit(&["doc", "-"]).prints("# `<stdin>`\n\n## `A = 1`\n");
     Sandbox::with("doc/a.sym", "A = 1").symjit(&["doc", "doc"]).prints("# `doc/a.sym`\n\n## `A = 1`\n");
 }

@@ -57,6 +57,8 @@ fn a_missing_picture_is_a_warning() {
     ran.prints("in the hall\nin the hall\n");
     assert_eq!(ran.stderr, "warning: cannot show `snow.png`: `images` had no such picture\n");
     game("load(Hall, \"snow.png\")").run_everywhere("game.gp").fails(0, "game.gp:2:12: warning: cannot show");
+    let bare = Sandbox::with("game.gp", format!("{HALL}load(Hall, read())"));
+    bare.symjit(&["build", "game.gp"]).fails(0, "game.gp:2:12: warning: there are no pictures in `images`");
 }
 
 #[test]

@@ -23,7 +23,12 @@ impl Doc {
     pub fn perform(self) -> Outcome {
         let mut gap = "";
         shell::all(search::sym_files(&self.paths).map(|path| {
-            let reference = shell::report(reference::of(&source::read(&path?)?))?;
+            let path = path?;
+            let reference = shell::report(reference::of(&source::read(&path)?))?;
+            // A folder's scripts and tests would be headings with nothing under them.
+            if reference.entries.is_empty() && !self.paths.contains(&path) {
+                return Ok(());
+            }
             shell::print(format!("{}{reference}", std::mem::replace(&mut gap, "\n")))
         }))
     }

@@ -107,7 +107,9 @@ fn with_command(mut words: Vec<OsString>) -> Vec<OsString> {
         let is_word = first.chars().all(char::is_alphabetic);
         is_word && !path.exists() && Arguments::command().get_subcommands().any(is_close)
     };
-    let is_script = YIELDING_COMMANDS.contains(&&*first) && path.metadata().is_ok_and(|found| !found.is_dir());
+    // An empty file is no script. The shell makes one for `symjit doc lib > doc`.
+    let is_script =
+        YIELDING_COMMANDS.contains(&&*first) && path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
     if is_script || (!is_own && !is_typo()) {
         words.insert(1, "run".into());
     }

@@ -27,9 +27,9 @@ pub enum Stmt {
     },
     /// A loop has a test at its start, at its end or nowhere.
     Loop {
-        before: Option<LoopTest>,
+        before: Option<Box<LoopTest>>,
         body: Vec<Stmt>,
-        after: Option<LoopTest>,
+        after: Option<Box<LoopTest>>,
     },
     /// Leaves the loop with `depth` others around it, or goes back to its first line.
     Jump {

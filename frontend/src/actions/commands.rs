@@ -21,6 +21,8 @@ use symjit_ir::Builtin;
 /// The types that can be declared, each with the builtin that converts to it.
 const TYPES: [(&str, Builtin); 2] = [("int", Builtin::ToInt), ("float", Builtin::ToFloat)];
 
+const NO_END: &str = "does not say where its block ends";
+
 /// The index of a command. The built-in ones come first, and then the others in the order of their rows.
 pub type CommandId = usize;
 
@@ -43,6 +45,8 @@ pub enum Role {
 /// A command, however its rows spell it.
 pub struct Command {
     pub name: String,
+    /// The syntax of its first row.
+    pub syntax: String,
     pub role: Role,
     pub links: Vec<CommandId>,
     action: Action,
@@ -72,7 +76,7 @@ impl Commands {
             all_or_report((0..rows.len()).map(|command| round(&mut graph, command)), diagnostics)?;
         }
         let command = |((row, links), role): ((&&Row, _), Option<Role>)| {
-            Some(Command { name: row.name.clone(), role: role?, links, action: row.action })
+            Some(Command { name: row.name.clone(), syntax: row.syntax.clone(), role: role?, links, action: row.action })
         };
         let all = rows.iter().zip(graph.links).zip(graph.roles).map(command).collect::<Option<_>>();
         Some(Commands { all: all.expect("the last round leaves no command without a role"), built_in })
@@ -111,19 +115,18 @@ impl Commands {
             && (self[opener].links.contains(&closer) || self[closer].links.contains(&opener))
     }
 
-    /// A command that ends the block which `opener` starts, for a message.
+    /// The syntax of a command that ends the block which `opener` starts, for a message.
     pub fn closer_of(&self, opener: CommandId) -> &str {
-        &self[self.ids().find(|&closer| self.closes(closer, opener)).expect("every block can be closed")].name
+        &self[self.ids().find(|&closer| self.closes(closer, opener)).expect("every block can be closed")].syntax
     }
 
     /// A command that `command` must come after, for a message.
     pub fn leader_of(&self, command: CommandId) -> &str {
         let leads = |&other: &CommandId| match self[command].role {
-            Role::Jump => self[command].links.iter().any(|&link| link == other || self.closes(link, other)),
             Role::ElseIf | Role::Else => other != command && self[other].links.contains(&command),
             _ => self.closes(command, other),
         };
-        &self[self.ids().filter(leads).min_by_key(|&it| self[it].role == Role::EndLoop).unwrap_or(command)].name
+        &self[self.ids().find(leads).expect("every command belongs to a block")].name
     }
 }
 
@@ -146,7 +149,7 @@ fn resolve_links(row: &Row, rows: &[&Row]) -> Sense<Vec<CommandId>> {
     let resolve = |link: &String| {
         rows.iter().position(|other| other.name == *link).ok_or_else(|| {
             let mut error = row.error(&format!("links to `{link}`, which has no row"));
-            error.suggest(link, rows.iter().map(|other| &*other.name).chain(["nill"]));
+            error.suggest(link, rows.iter().map(|other| &*other.name).filter(|&name| name != row.name).chain(["nill"]));
             error.into()
         })
     };
@@ -179,7 +182,9 @@ impl Graph<'_> {
             (Action::Declare, _) => (Some(Role::Declare(declared_type(row)?)), &[Part::Name, Part::Value]),
             (Action::Update, []) => (Some(Role::Update), &[Part::Name, Part::Value]),
             (Action::Output, []) => (Some(Role::Print), &[Part::Value]),
-            (Action::Update | Action::Output, _) => return nonsense(row, "has a link", "write `nill` there"),
+            (Action::Update | Action::Output, _) => {
+                return nonsense(row, "has a link", "put `nill` between its action and its syntax");
+            }
             (Action::Marker | Action::Goto, _) => (self.roles[command], &[]),
             (Action::Evaluate, &[goto]) if self.action(goto) == Action::Goto => {
                 self.roles[goto] = Some(Role::EndLoop);
@@ -197,32 +202,31 @@ impl Graph<'_> {
             }
             (Action::Evaluate, _) => {
                 let hint = "a loop links to one `goto`, and a choice to the `marker` that closes it";
-                return nonsense(row, "does not say where its block ends", hint);
+                return nonsense(row, NO_END, hint);
             }
         };
         self.roles[command] = role;
         row.placeholder_fault(placeholders).map_or(Ok(()), |fault| Err(row.error(&fault).into()))
     }
 
-    /// Pairs a `goto` that has no test with the marker that it links to.
+    /// Pairs a `goto` that has no test with the marker that it links to. A later one to that marker is a jump.
     fn define_loop_end(&mut self, command: CommandId) -> Sense {
         if let (Action::Goto, None, &[marker]) = (self.action(command), self.roles[command], &self.links[command][..])
             && self.action(marker) == Action::Marker
             && self.tests_before(marker).next().is_none()
+            && self.roles[marker].is_none()
         {
             (self.roles[marker], self.roles[command]) = (Some(Role::Loop), Some(Role::EndLoop));
         }
         Ok(())
     }
 
-    /// Gives roles to the rest of the choice that `opener` starts. Its first marker is its end, unless it has one already.
+    /// Gives roles to the rest of the choice that `opener` starts.
     fn define_choice(&mut self, opener: CommandId) -> Sense {
-        if self.roles[opener] != Some(Role::If) {
-            return Ok(());
-        }
-        let has_end = |graph: &Self| graph.links[opener].iter().any(|&link| graph.roles[link] == Some(Role::EndIf));
-        let mut tests = vec![opener];
+        let mut tests = Vec::from_iter((self.roles[opener] == Some(Role::If)).then_some(opener));
         while let Some(test) = tests.pop() {
+            let end = self.end_of_choice(test, opener)?;
+            self.roles[end] = Some(Role::EndIf);
             for link in self.links[test].clone() {
                 match (self.action(link), self.roles[link]) {
                     (_, Some(Role::ElseIf | Role::Else | Role::EndIf)) => {}
@@ -230,22 +234,29 @@ impl Graph<'_> {
                         self.roles[link] = Some(Role::ElseIf);
                         tests.push(link);
                     }
-                    (Action::Marker, _) => {
-                        self.roles[link] = Some(if has_end(self) { Role::Else } else { Role::EndIf })
-                    }
+                    (Action::Marker, _) => self.roles[link] = Some(Role::Else),
                     _ => {
                         let fault = format!("links to `{}`, which cannot continue a choice", self.rows[link].name);
-                        return nonsense(
-                            self.rows[test],
-                            &fault,
-                            "a choice links to markers, and to its further tests",
-                        );
+                        let hint = "a choice links to markers, and to its further tests";
+                        return nonsense(self.rows[test], &fault, hint);
                     }
                 }
             }
         }
-        let hint = "link it to a `marker` that closes it, as `eif` does";
-        if has_end(self) { Ok(()) } else { nonsense(self.rows[opener], "does not say where its block ends", hint) }
+        Ok(())
+    }
+
+    /// The first marker in a test's link that is not known to be an `else`.
+    fn end_of_choice(&self, test: CommandId, opener: CommandId) -> Sense<CommandId> {
+        let may_end = |&&link: &&CommandId| self.action(link) == Action::Marker && self.roles[link] != Some(Role::Else);
+        match self.links[test].iter().find(may_end) {
+            Some(end) if self.links[opener].contains(end) => Ok(*end),
+            Some(_) => {
+                let fault = format!("ends with another marker than `{}`, which it continues", self.rows[opener].name);
+                nonsense(self.rows[test], &fault, "the first marker in a link is the one that closes the choice")
+            }
+            None => nonsense(self.rows[test], NO_END, "link it to a `marker` that closes it, as `eif` does"),
+        }
     }
 
     /// Finds the jumps, and the rows that are left with no part to play.

@@ -59,6 +59,10 @@ fn line(tokens: &[Token], rows: &[(CommandId, Row)], diagnostics: &mut Diagnosti
     match nearest {
         _ if is_damaged => {}
         Some((_, row)) => _ = diagnostics.error(span, format!("expected `{}`", row.syntax)),
+        None if let Some((_, row)) = rows.iter().find(|(_, row)| row.name == words[0].text) => {
+            let hint = format!("the table spells `{}` as `{}`", row.name, row.syntax);
+            diagnostics.error(span, "this line is no command").hint(hint);
+        }
         None => {
             let openers = rows
                 .iter()

@@ -107,8 +107,8 @@ impl Block {
     }
 }
 
-fn loop_test(Line { name, value, condition, .. }: Line) -> Option<LoopTest> {
-    Some(LoopTest { condition: condition?, step: name.zip(value) })
+fn loop_test(Line { name, value, condition, .. }: Line) -> Option<Box<LoopTest>> {
+    Some(Box::new(LoopTest { condition: condition?, step: name.zip(value) }))
 }
 
 impl Parser<'_> {
@@ -196,7 +196,11 @@ impl Parser<'_> {
         let ends = |block: &Block| links.iter().any(|&link| commands.closes(link, block.opener()));
         let loops = self.open.iter_mut().filter(|block| commands[block.opener()].role == Role::Loop);
         let target = loops.enumerate().filter(|(_, block)| ends(block) || links.contains(&block.opener())).last();
-        let Some((depth, block)) = target else { return self.report_stray(&line) };
+        let Some((depth, block)) = target else {
+            let message = format!("this `{}` is in no loop that its row links to", commands[line.command].name);
+            self.diagnostics.error(line.span, message);
+            return;
+        };
         let leaves = ends(block);
         block.jumps.push((line, leaves));
         self.add(Some(Stmt::Jump { depth, leaves }));

@@ -7,7 +7,7 @@ use crate::common::tokens::Kind;
 use symjit_ir::{SourceFile, Sources, Span};
 
 const PLACEHOLDERS: [(&str, Part); 3] =
-    [("<name>", Part::Name), ("<value>", Part::Value), ("<condition>", Part::Condition)];
+    [("<condition>", Part::Condition), ("<name>", Part::Name), ("<value>", Part::Value)];
 const ACTIONS: [(&str, Action); 6] = [
     ("declare", Action::Declare),
     ("update", Action::Update),

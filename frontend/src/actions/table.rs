@@ -42,6 +42,10 @@ fn merge(mut own: Vec<Row>, mut defaults: Vec<Row>, diagnostics: &mut Diagnostic
     if diagnostics.has_errors() {
         return None;
     }
+    // The order of a link says which marker closes a choice, and no row may change that for the built-in one.
+    for (row, model) in own.iter_mut().filter_map(|row| named(&defaults, &row.name).map(|model| (row, model))) {
+        row.links.sort_by_key(|link| model.links.first() != Some(link));
+    }
     let mut firsts: Vec<&Row> = defaults.iter().map(|row| named(&own, &row.name).unwrap_or(row)).collect();
     for row in &own {
         if firsts.iter().all(|first| first.name != row.name) {

@@ -50,14 +50,15 @@ pub enum Stmt {
         depth: Option<usize>,
         condition: Option<(Formula, bool)>,
     },
-    /// A `run` in a branch or a loop. It does not end its proglet.
-    Run(Run),
+    /// Statements in a branch or a loop, and the `run`s that follow them. If those come first in their block, they
+    /// repeat the top-level statements before it.
+    Runs(Vec<Stmt>, Vec<Run>),
 }
 
 impl Stmt {
     pub fn has_run(&self) -> bool {
         match self {
-            Stmt::Run(_) => true,
+            Stmt::Runs(..) => true,
             Stmt::If { arm: [(_, body)], otherwise } => body.iter().chain(otherwise).any(Stmt::has_run),
             Stmt::Loop(body) => body.iter().any(Stmt::has_run),
             Stmt::Print(_) | Stmt::Echo(_) | Stmt::Assign { .. } | Stmt::Exit { .. } => false,

@@ -1,5 +1,5 @@
-//! From eval6 to IR. Everything is at top level, so that variables can live in registers. Only what a `run` in a
-//! branch or a loop repeats is a function too.
+//! From eval6 to IR. Everything is at top level, so that variables can live in registers. Only what a `run` at the
+//! start of a block repeats is a function too.
 
 use super::ast::{Proglet, Run, Stmt, TIME, Variables, function};
 use crate::common::conditions::LowerCondition;
@@ -17,8 +17,8 @@ struct Lowerer<'p> {
     emitter: Emitter,
     /// Where `exit` leads outside any loop, and then from each loop, outermost first.
     exits: Vec<Block>,
-    /// What a `run` in a branch or a loop repeats: the latest row of top-level statements that have no `run` in them.
-    /// So no `run` can repeat itself.
+    /// What a `run` at the start of a block repeats: the latest row of top-level statements that have no `run` in
+    /// them. So no `run` can repeat itself.
     repeated: &'p [Stmt],
     /// Their function, once one is needed.
     repetition: Option<FuncId>,
@@ -130,16 +130,23 @@ impl<'p> Lowerer<'p> {
         end.inspect(|&end| self.emitter.enter(end));
     }
 
+    /// Lowers a pass within another. An `exit` outside any loop ends only the inner one.
+    fn inner_pass(&mut self, body: &[Stmt]) {
+        let end = self.emitter.new_block();
+        let outer_end = std::mem::replace(&mut self.exits[0], end);
+        self.statements(body);
+        self.exits[0] = outer_end;
+        self.emitter.enter(end);
+    }
+
     /// Makes a function of one pass through the repeated statements.
     fn define_repetition(&mut self, span: Span) -> FuncId {
         let function = self.emitter.declare("run", Role::User, span);
         let outer = self.emitter.begin_function(function);
-        let end = self.emitter.new_block();
-        let outer_exits = std::mem::replace(&mut self.exits, vec![end]);
-        self.statements(self.repeated);
-        self.emitter.enter(end);
-        self.emitter.end_function(outer);
+        let outer_exits = std::mem::replace(&mut self.exits, vec![Block::default()]);
+        self.inner_pass(self.repeated);
         self.exits = outer_exits;
+        self.emitter.end_function(outer);
         *self.repetition.insert(function)
     }
 
@@ -239,10 +246,12 @@ impl<'p> Lowerer<'p> {
                     None => self.emitter.jump(target, &[]),
                 }
             }
-            Stmt::Run(run) => {
-                let function = self.repetition.unwrap_or_else(|| self.define_repetition(run.span));
-                self.runs(std::slice::from_ref(run), |this| _ = this.emitter.at(run.span).call(function, &[]));
+            Stmt::Runs(body, runs) if body.is_empty() => {
+                let span = runs[0].span;
+                let function = self.repetition.unwrap_or_else(|| self.define_repetition(span));
+                self.runs(runs, |this| _ = this.emitter.at(span).call(function, &[]));
             }
+            Stmt::Runs(body, runs) => self.runs(runs, |this| this.inner_pass(body)),
         }
     }
 }

@@ -41,10 +41,7 @@ pub fn parse(unit: &mut Unit, file: &SourceFile, earlier: &Variables) -> (Vec<Pr
     let mut proglets = Vec::new();
     while !parser.tokens.is_done() {
         let body = parser.statements();
-        let mut runs = Vec::new();
-        while parser.tokens.at("run") {
-            runs.extend(parser.recovering(Parser::run));
-        }
+        let runs = parser.runs();
         proglets.push(Proglet { body, runs, has_exit: std::mem::take(&mut parser.has_exit) });
     }
     (proglets, own)
@@ -65,21 +62,41 @@ impl<'a> Parser<'a, '_> {
         parse(self).inspect_err(|_| self.tokens.recover(start, self.file, is_landmark)).ok()
     }
 
+    /// Parses up to the end of a block, or to a `run`.
     fn statements(&mut self) -> Vec<Stmt> {
         let mut body = Vec::new();
         loop {
             let word = self.tokens.peek().fixed();
-            let ends_block = self.closers.contains(&word) || (word == "run" && self.closers.is_empty());
-            if ends_block || self.tokens.is_done() {
+            if self.closers.contains(&word) || word == "run" || self.tokens.is_done() {
                 return body;
             }
             body.extend(self.recovering(Self::statement));
         }
     }
 
+    fn runs(&mut self) -> Vec<Run> {
+        let mut runs = Vec::new();
+        while self.tokens.at("run") {
+            runs.extend(self.recovering(Parser::run));
+        }
+        runs
+    }
+
+    fn statements_with_runs(&mut self) -> Vec<Stmt> {
+        let mut body = Vec::new();
+        loop {
+            let statements = self.statements();
+            if !self.tokens.at("run") {
+                body.extend(statements);
+                return body;
+            }
+            body.push(Stmt::Runs(statements, self.runs()));
+        }
+    }
+
     fn block(&mut self, closers: &[&'static str]) -> Vec<Stmt> {
         self.closers.extend(closers);
-        let body = self.nested(Nesting::Block, |parser| Ok(parser.statements()));
+        let body = self.nested(Nesting::Block, |parser| Ok(parser.statements_with_runs()));
         self.closers.truncate(self.closers.len() - closers.len());
         body.unwrap_or_default()
     }
@@ -94,7 +111,6 @@ impl<'a> Parser<'a, '_> {
             "if" => self.if_statement(),
             "loop" => self.repetition(None),
             "exit" => self.exit(),
-            "run" => self.run().map(Stmt::Run),
             word if BLOCK_ENDS.contains(&word) => {
                 self.tokens.fail(token.span, format!("`{word}` belongs to no open block"))
             }

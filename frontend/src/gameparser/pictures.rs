@@ -23,7 +23,8 @@ pub type Pictures = BTreeMap<Box<str>, Option<RgbImage>>;
 pub fn load_all(unit: &mut Unit, definitions: &Definitions) -> Pictures {
     let mut pictures = Pictures::default();
     let literals = definitions.pictures.iter().map(|name| (name.text.clone(), name.span));
-    let others = definitions.computed_picture.map(|span| names_in_folder(unit).into_iter().map(move |it| (it, span)));
+    let others =
+        definitions.computed_picture.map(|span| names_in_folder(unit, span).into_iter().map(move |it| (it, span)));
     for (name, span) in literals.chain(others.into_iter().flatten()) {
         pictures.entry(name).or_insert_with_key(|name| load_or_warn(unit, name, span));
     }
@@ -31,7 +32,7 @@ pub fn load_all(unit: &mut Unit, definitions: &Definitions) -> Pictures {
 }
 
 /// The paths of the pictures in the folder and below it, as a game would spell them.
-fn names_in_folder(unit: &mut Unit) -> Vec<Box<str>> {
+fn names_in_folder(unit: &mut Unit, blame: Span) -> Vec<Box<str>> {
     if !unit.may_use_files() {
         return Vec::new();
     }
@@ -43,7 +44,12 @@ fn names_in_folder(unit: &mut Unit) -> Vec<Box<str>> {
         let is_picture = entry.file_type().is_file() && EXTENSIONS.iter().any(|known| extension == *known);
         entry.path().strip_prefix(&folder).ok().filter(|_| is_picture)?.to_str().map(Box::from)
     };
-    entries.flatten().filter_map(picture_name).collect()
+    let names: Vec<Box<str>> = entries.flatten().filter_map(picture_name).collect();
+    if names.is_empty() {
+        let warning = unit.diagnostics.warning(blame, format!("there are no pictures in `{}`", folder.display()));
+        warning.hint("the game goes on without them");
+    }
+    names
 }
 
 fn load_or_warn(unit: &mut Unit, name: &str, blame: Span) -> Option<RgbImage> {

@@ -1,7 +1,7 @@
 //! Finds the comment that belongs to a Sym definition.
 
 use crate::SYM;
-use crate::common::tokens::Kind;
+use crate::common::tokens::{Kind, Token};
 use symjit_ir::{SourceFile, Span};
 
 /// The comments of one file, in order.
@@ -23,7 +23,8 @@ struct Comment {
 impl<'f> Comments<'f> {
     pub fn of(file: &'f SourceFile) -> Comments<'f> {
         let mut tokens = SYM.tokens(file);
-        tokens.retain(|token| token.kind != Kind::LineEnd && !token.text.starts_with("#!"));
+        let is_shebang = |token: &Token| token.span.start == file.base && token.text.starts_with("#!");
+        tokens.retain(|token| token.kind != Kind::LineEnd && !is_shebang(token));
         let (comments, code): (Vec<_>, Vec<_>) = tokens.into_iter().partition(|token| token.kind == Kind::Comment);
         let comment = |span: Span| {
             let [first_line, last_line] = [span.start, span.end].map(|offset| file.line_of(offset));
@@ -76,11 +77,22 @@ impl<'f> Comments<'f> {
                     lines.push(first.trim());
                     lines.extend(dedent(without_stars(rest.lines().collect())));
                 }
-                None => lines.extend(dedent(texts.map(|text| text.trim_start_matches(['#', '/'])).collect())),
+                None => lines.extend(dedent(texts.map(line_text).collect())),
             }
         }
+        lines.retain(|line| !is_banner(line));
         lines.join("\n").trim_matches('\n').to_owned()
     }
+}
+
+fn line_text(comment: &str) -> &str {
+    let text = comment.trim_start_matches(['#', '/']);
+    text.strip_prefix(' ').unwrap_or(text)
+}
+
+/// Whether a line only decorates. Markdown would make a heading of the text above it.
+fn is_banner(line: &str) -> bool {
+    line.len() >= 3 && line.chars().all(|letter| "=-*_#".contains(letter))
 }
 
 /// What lies between the marks of a block comment, whether Sym's or C's.

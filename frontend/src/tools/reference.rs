@@ -109,34 +109,27 @@ impl<'t> Collector<'t> {
         }
     }
 
-    /// A definition that is no block may have its comment beside it.
-    fn brief(&self, signature: String, span: Span, scope: Option<Span>) -> Entry {
-        let above = Some(self.comments.above(span, scope)).filter(|above| !above.is_empty());
-        Entry { signature, comment: above.unwrap_or_else(|| self.comments.beside(span)), members: Vec::new() }
+    /// The comment is the one above `head`, which is where a definition starts, or else the one beside it.
+    fn entry(&self, signature: String, head: Span, scope: Option<Span>) -> Entry {
+        let above = Some(self.comments.above(head, scope)).filter(|above| !above.is_empty());
+        Entry { signature, comment: above.unwrap_or_else(|| self.comments.beside(head)), members: Vec::new() }
     }
 
     fn constant(&self, head: &str, value: Option<&Expr>, span: Span) -> Entry {
         let value = value.map_or("…", |value| signatures::value(self.file, value.span));
-        self.brief(format!("{head} = {value}"), span, None)
+        self.entry(format!("{head} = {value}"), span, None)
     }
 
     fn function(&self, function: &Function, scope: Option<Span>) -> Entry {
-        let signature = signatures::function(self.file, function);
-        match function.prototype {
-            Some(_) => self.brief(signature, function.span, scope),
-            None => Entry { signature, comment: self.comments.above(function.span, scope), members: Vec::new() },
-        }
+        let head = if function.prototype.is_some() { function.span } else { function.head.name.span };
+        self.entry(signatures::function(self.file, function), head, scope)
     }
 
     fn class(&self, Class { name, fields, methods, span }: &Class) -> Entry {
-        let fields = fields.iter().filter(|field| field.is_public);
-        let fields = fields.map(|field| self.brief(signatures::field(field), field.variable.name.span, Some(*span)));
+        let fields = fields.iter().filter(|field| field.is_public && is_public(&field.variable.name));
+        let fields = fields.map(|field| self.entry(signatures::field(field), field.variable.name.span, Some(*span)));
         let methods = methods.iter().filter(|it| is_public(&it.head.name)).map(|it| self.function(it, Some(*span)));
-        Entry {
-            signature: format!("@/{name}"),
-            comment: self.comments.above(*span, None),
-            members: fields.chain(methods).collect(),
-        }
+        Entry { members: fields.chain(methods).collect(), ..self.entry(format!("@/{name}"), name.span, None) }
     }
 }
 
@@ -153,6 +146,12 @@ fn section(f: &mut fmt::Formatter, level: usize, title: &str, text: &str, entrie
     writeln!(f, "{} {fence}{gap}{title}{gap}{fence}", "#".repeat(level))?;
     if !text.is_empty() {
         writeln!(f, "\n{text}")?;
+    }
+    // A fence that is left open would turn the rest of the page into code.
+    if text.lines().filter(|line| line.starts_with("```") && !line.trim_start_matches('`').contains('`')).count() % 2
+        == 1
+    {
+        writeln!(f, "```")?;
     }
     entries.iter().try_for_each(|Entry { signature, comment, members }| {
         writeln!(f)?;

@@ -21,7 +21,9 @@ pub fn value(file: &SourceFile, span: Span) -> &str {
 
 pub fn function(file: &SourceFile, function: &Function) -> String {
     if function.prototype.is_some() {
-        return Vec::from_iter(file.text_of(function.span).split_whitespace()).join(" ");
+        // A comment that runs to the end of its line would swallow the lines that are joined to it.
+        let lines = file.text_of(function.span).lines().filter_map(|line| line.split("//").next()?.split('#').next());
+        return Vec::from_iter(lines.flat_map(str::split_whitespace)).join(" ");
     }
     let param = |Param { variable, default }: &Param| match default {
         Some(default) => format!("{} = {}", typed(variable), value(file, default.span)),
