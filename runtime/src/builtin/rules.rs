@@ -134,6 +134,7 @@ rules! {
     exact_range_items(list, start, stop, step) {
         range_items(&[list, start, stop, step]) | Kinds::LONG.when((start | stop).meets(Kinds::LONG))
     }
+    exact_between(low, high) { at_least(&[low]) | Kinds::LONG.when((low | high).meets(Kinds::LONG)) }
     any_whole(_) { Kinds::WHOLE }
 
     ordering(a, b) { Kinds::BOOL.when(a.meets(Kinds::NUMBER) && b.meets(Kinds::NUMBER)) }

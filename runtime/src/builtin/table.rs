@@ -209,6 +209,9 @@ builtins! {
             => widens(Builtin::PowMod), kinds(rules::exact_residue);
         Pure UnboundedIsqrt "isqrt" isqrt(number)
             => widens(Builtin::Isqrt), kinds(rules::exact_root);
+        Pure UnboundedCountBits "count_bits" count_bits(number) => widens(Builtin::CountBits);
+        World UnboundedRandomInt "random_int" random_int(low, high)
+            => widens(Builtin::RandomInt), kinds(rules::exact_between);
         Writes UnboundedRange "range" range(list, start, stop, step)
             => widens(Builtin::Range), stores(list, Computed(rules::exact_range_items)), shares(list);
     }

@@ -4,11 +4,12 @@
 //! would overflow, and leaves the rest to its twin, whose result it narrows.
 
 use super::number::{Number, Pair, admit_bits, truncate};
-use super::{arithmetic, bits, convert, lists, math, number_theory};
+use super::{arithmetic, bits, convert, lists, math, number_theory, random};
 use crate::builtin::Parameter;
 use crate::data::Whole;
+use crate::fault::fail;
 use crate::{List, Long, Outcome, Runtime, Str, Value, View};
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 
@@ -198,6 +199,33 @@ pub fn to_int_in_base(rt: &mut Runtime, text: Str, base: i64) -> Outcome<Number>
         let number = is_plain.then(|| BigInt::parse_bytes(text.text().trim().as_bytes(), base as u32)).flatten();
         Long::big(rt, number.ok_or(fault)?).map(Number::Long)
     })
+}
+
+pub fn count_bits(rt: &mut Runtime, number: Whole) -> Outcome<usize> {
+    match number.to_int() {
+        Some(_) => number_theory::count_bits(rt, number),
+        None if number.is_negative() => fail!("a negative argument of `count_bits` must fit an Int"),
+        None => Ok(number.to_big().magnitude().count_ones() as usize),
+    }
+}
+
+pub fn random_int(rt: &mut Runtime, low: Whole, high: Whole) -> Outcome<Number> {
+    if low.to_int().is_some() && high.to_int().is_some() {
+        return random::random_int(rt, low, high).map(Number::Int);
+    }
+    admit_bits(rt, low.bits().max(high.bits()))?;
+    let Some(span) = (&*high.to_big() - &*low.to_big()).to_biguint() else {
+        fail!("`random_int` has no number from {} to {}", *low.to_big(), *high.to_big());
+    };
+    // As for Ints, a number with as many bits as the span is drawn until one is within it.
+    let digits = span.bits().div_ceil(u32::BITS.into());
+    let excess = digits * u64::from(u32::BITS) - span.bits();
+    loop {
+        let offset = BigUint::new((0..digits).map(|_| rt.random.next() as u32).collect()) >> excess;
+        if offset <= span {
+            return Long::big(rt, &*low.to_big() + BigInt::from(offset)).map(Number::Long).map(narrow);
+        }
+    }
 }
 
 pub fn range(rt: &mut Runtime, list: List, start: Whole, stop: Whole, step: Whole) -> Outcome<List> {
