@@ -6,6 +6,7 @@ mod formulas;
 mod lexer;
 mod lines;
 mod lower;
+mod meanings;
 mod parser;
 mod rows;
 mod table;

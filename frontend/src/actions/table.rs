@@ -1,6 +1,7 @@
-//! The table that defines the language: the built-in `actions.cfg`, with a user's rows in place of its own or beside them.
+//! The table that defines the language: the built-in `actions.cfg`, merged with a user's rows.
 
 use super::commands::{CommandId, Commands};
+use super::meanings;
 use super::rows::{self, Part, Row};
 use crate::common::diagnostic::Diagnostics;
 use crate::common::unit::{Unit, beside};
@@ -52,7 +53,7 @@ fn merge(mut own: Vec<Row>, mut defaults: Vec<Row>, diagnostics: &mut Diagnostic
             firsts.push(row);
         }
     }
-    let commands = Commands::define(&firsts, defaults.len(), diagnostics)?;
+    let commands = meanings::define(&firsts, defaults.len(), diagnostics)?;
     defaults.retain(|default| named(&own, &default.name).is_none());
     own.append(&mut defaults);
     own.sort_by_key(|row| std::cmp::Reverse(row.parts.iter().filter(|part| matches!(part, Part::Token(_))).count()));
