@@ -16,7 +16,8 @@ pub fn typed(Typed { ty, name }: &Typed) -> String {
 
 /// The text of a constant's or a default's value, if it is short.
 pub fn value(file: &SourceFile, span: Span) -> &str {
-    Some(file.text_of(span)).filter(|text| !text.contains('\n') && text.chars().count() <= LONGEST_VALUE).unwrap_or("…")
+    let text = file.text_of(span);
+    if text.contains('\n') || text.chars().count() > LONGEST_VALUE { "…" } else { text }
 }
 
 pub fn function(file: &SourceFile, function: &Function) -> String {
