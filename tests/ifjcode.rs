@@ -43,6 +43,8 @@ const LINES: [&str; 24] = [
     "-9223372036854775808",
     "9223372036854775808",
 ];
+/// So many of them come first and are integers. A program's first line is one, or it would stop at once on a nil.
+const INTEGER_LINES: usize = 11;
 
 /// Also says whether a whole number was written as `ic21int` writes it.
 fn interpret(code: &str, input: &str, prefers_ic21int: bool) -> (Ran, bool) {
@@ -83,7 +85,7 @@ fn generated_programs_agree() {
     for seed in first..first + count {
         let mut random = Random(Random(seed).bits());
         let source = grammar.generate(random.bits());
-        let first_line = random.pick(&LINES[..11]);
+        let first_line = random.pick(&LINES[..INTEGER_LINES]);
         let lines = [first_line].into_iter().chain((0..random.below(12)).map(|_| random.pick(&LINES)));
         let input: String = lines.map(|line| format!("{line}\n")).collect();
         let ran @ [found, expected] = &both_ways(&source, &input, seed % 2 == 1);

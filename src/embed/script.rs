@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
 use std::time::Duration;
-use symjit_frontend::sym::wrong_count;
+use symjit_frontend::sym::{is_private, wrong_count};
 use symjit_frontend::{Export, compose};
 use symjit_jit::Resident;
 use symjit_runtime::Runtime;
@@ -80,7 +80,7 @@ impl Script<'_> {
         match exports.get(name).or_else(|| exports.get(&*compose(name))) {
             Some(Export { arity, first_number }) if arity.contains(&count) => Ok(first_number + count - arity.start()),
             Some(Export { arity, .. }) => Err(wrong_count(name, arity.clone(), count)),
-            None if name.starts_with('_') => Err(format!("`{name}` starts with `_`, so it is private to the script")),
+            None if is_private(name) => Err(format!("`{name}` starts with `_`, so it is private to the script")),
             None => Err(format!("the script defines no function `{name}` at its top level")),
         }
     }

@@ -5,7 +5,7 @@ use super::commands::CommandId;
 use super::formulas;
 use super::lexer::lex;
 use super::rows::{Part, Row};
-use crate::common::diagnostic::Diagnostics;
+use crate::common::diagnostic::{Diagnostic, Diagnostics};
 use crate::common::formula::Wanted;
 use crate::common::tokens::{Kind, Token, compose};
 use std::ops::Range;
@@ -59,21 +59,20 @@ fn line(tokens: &[Token], rows: &[(CommandId, Row)], diagnostics: &mut Diagnosti
     match nearest {
         _ if is_damaged => {}
         Some((_, row)) => _ = diagnostics.error(span, format!("expected `{}`", row.syntax)),
-        None if let Some((_, row)) = rows.iter().find(|(_, row)| row.name == words[0].text) => {
-            let hint = format!("the table spells `{}` as `{}`", row.name, row.syntax);
-            diagnostics.error(span, "this line is no command").hint(hint);
-        }
-        None => {
-            let openers = rows
-                .iter()
-                .filter_map(|(_, row)| if let Part::Token(word) = &row.parts[0] { Some(&**word) } else { None });
-            let error = diagnostics.error(span, "this line is no command");
-            error
-                .hint("the commands are spelled as `actions.cfg` says, if there is one")
-                .suggest(words[0].text, openers);
-        }
+        None => advise(diagnostics.error(span, "this line is no command"), words[0].text, rows),
     }
     nearest.map(|&(command, _)| empty(command))
+}
+
+/// Hints at what a line that starts with `word` may have meant.
+fn advise(error: &mut Diagnostic, word: &str, rows: &[(CommandId, Row)]) {
+    let rows = || rows.iter().map(|(_, row)| row);
+    if let Some(row) = rows().find(|row| row.name == word) {
+        error.hint(format!("the table spells `{}` as `{}`", row.name, row.syntax));
+        return;
+    }
+    let openers = rows().filter_map(|row| if let Part::Token(word) = &row.parts[0] { Some(&**word) } else { None });
+    error.hint("the commands are spelled as `actions.cfg` says, if there is one").suggest(word, openers);
 }
 
 fn is_spelled(part: &Part, token: &Token) -> bool {

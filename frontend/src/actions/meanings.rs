@@ -14,7 +14,7 @@
 //! A `goto` or a marker that another command links to gets its meaning from that one, and may link back.
 
 use super::commands::{Command, CommandId, Commands, Role};
-use super::rows::{Action, Part, Row};
+use super::rows::{Action, NO_LINK, Part, Row};
 use crate::common::diagnostic::{Diagnostic, Diagnostics};
 use symjit_ir::Builtin;
 
@@ -56,7 +56,8 @@ fn resolve_links(row: &Row, rows: &[&Row]) -> Sense<Vec<CommandId>> {
     let resolve = |link: &String| {
         rows.iter().position(|other| other.name == *link).ok_or_else(|| {
             let mut error = row.error(&format!("links to `{link}`, which has no row"));
-            error.suggest(link, rows.iter().map(|other| &*other.name).filter(|&name| name != row.name).chain(["nill"]));
+            error
+                .suggest(link, rows.iter().map(|other| &*other.name).filter(|&name| name != row.name).chain([NO_LINK]));
             error.into()
         })
     };

@@ -17,7 +17,7 @@ const ACTIONS: [(&str, Action); 6] = [
     ("output", Action::Output),
 ];
 /// The link of a row that has none.
-const NO_LINK: &str = "nill";
+pub const NO_LINK: &str = "nill";
 
 /// The size limit of a table. Each line of a program is tried against every row.
 const MAX_ROWS: usize = 1_000;

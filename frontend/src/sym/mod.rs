@@ -63,6 +63,11 @@ pub fn is_name(text: &str) -> bool {
     text.starts_with(starts_name) && text.chars().all(continues_name) && !is_reserved
 }
 
+/// Whether a definition of this name is hidden from those that import or embed its file.
+pub fn is_private(name: &str) -> bool {
+    name.starts_with('_')
+}
+
 /// The message for a call that has `count` arguments, which the function does not take.
 pub fn wrong_count(function: &str, arity: RangeInclusive<usize>, count: usize) -> String {
     let wanted = match arity.into_inner() {

@@ -1,6 +1,5 @@
 //! Finds the comment that belongs to a Sym definition.
 
-use crate::SYM;
 use crate::common::tokens::{Kind, Token};
 use symjit_ir::{SourceFile, Span};
 
@@ -21,11 +20,10 @@ struct Comment {
 }
 
 impl<'f> Comments<'f> {
-    pub fn of(file: &'f SourceFile) -> Comments<'f> {
-        let mut tokens = SYM.tokens(file);
+    pub fn of(file: &'f SourceFile, tokens: &[Token]) -> Comments<'f> {
         let is_shebang = |token: &Token| token.span.start == file.base && token.text.starts_with("#!");
-        tokens.retain(|token| token.kind != Kind::LineEnd && !is_shebang(token));
-        let (comments, code): (Vec<_>, Vec<_>) = tokens.into_iter().partition(|token| token.kind == Kind::Comment);
+        let tokens = tokens.iter().filter(|token| token.kind != Kind::LineEnd && !is_shebang(token));
+        let (comments, code): (Vec<&Token>, Vec<&Token>) = tokens.partition(|token| token.kind == Kind::Comment);
         let comment = |span: Span| {
             let [first_line, last_line] = [span.start, span.end].map(|offset| file.line_of(offset));
             let (before, after) = code.split_at(code.partition_point(|token| token.span.start < span.start));

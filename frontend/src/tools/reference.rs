@@ -6,7 +6,7 @@ use super::comments::Comments;
 use super::{signatures, testing};
 use crate::common::unit::Mode;
 use crate::sym::ast::{Class, Expr, ExprKind, Function, Name, Stmt, StmtKind};
-use crate::sym::{self, is_constant};
+use crate::sym::{self, is_constant, is_private};
 use crate::{Checked, Input};
 use rustc_hash::FxHashMap;
 use std::fmt;
@@ -32,9 +32,10 @@ pub struct Entry {
 /// A file with a syntax error has no reference.
 pub fn of(input: &Input) -> Checked<Reference> {
     input.stage(Mode::Run, |unit, file| {
-        let body = sym::parse_tokens(sym::lex(file, &mut unit.diagnostics), false, &mut unit.diagnostics).body;
-        let mut collector =
-            Collector { file, comments: Comments::of(file), entries: Vec::new(), numbers: FxHashMap::default() };
+        let tokens = sym::lex(file, &mut unit.diagnostics);
+        let comments = Comments::of(file, &tokens);
+        let body = sym::parse_tokens(tokens, false, &mut unit.diagnostics).body;
+        let mut collector = Collector { file, comments, entries: Vec::new(), numbers: FxHashMap::default() };
         collector.statements(&body);
         let first = body.first().filter(|first| is_definition(first)).map(|first| first.span);
         let Collector { comments, entries, .. } = collector;
@@ -54,10 +55,6 @@ fn is_definition(statement: &Stmt) -> bool {
 
 fn constant(target: &Expr) -> Option<&Name> {
     if let ExprKind::Name(name) = &target.kind { Some(name).filter(|name| is_constant(&name.text)) } else { None }
-}
-
-fn is_public(name: &Name) -> bool {
-    !name.text.starts_with('_')
 }
 
 struct Collector<'t> {
@@ -98,7 +95,7 @@ impl<'t> Collector<'t> {
 
     /// A name that several arms of a `?/` define gets one entry: the first that has a comment, if any has.
     fn add(&mut self, name: &'t Name, entry: Entry) {
-        if !is_public(name) {
+        if is_private(&name.text) {
             return;
         }
         let number = *self.numbers.entry(&name.text).or_insert(self.entries.len());
@@ -126,9 +123,10 @@ impl<'t> Collector<'t> {
     }
 
     fn class(&self, Class { name, fields, methods, span }: &Class) -> Entry {
-        let fields = fields.iter().filter(|field| field.is_public && is_public(&field.variable.name));
+        let fields = fields.iter().filter(|field| field.is_public && !is_private(&field.variable.name.text));
         let fields = fields.map(|field| self.entry(signatures::field(field), field.variable.name.span, Some(*span)));
-        let methods = methods.iter().filter(|it| is_public(&it.head.name)).map(|it| self.function(it, Some(*span)));
+        let methods =
+            methods.iter().filter(|it| !is_private(&it.head.name.text)).map(|it| self.function(it, Some(*span)));
         Entry { members: fields.chain(methods).collect(), ..self.entry(format!("@/{name}"), name.span, None) }
     }
 }
@@ -148,13 +146,16 @@ fn section(f: &mut fmt::Formatter, level: usize, title: &str, text: &str, entrie
         writeln!(f, "\n{text}")?;
     }
     // A fence that is left open would turn the rest of the page into code.
-    if text.lines().filter(|line| line.starts_with("```") && !line.trim_start_matches('`').contains('`')).count() % 2
-        == 1
-    {
+    if text.lines().filter(|line| is_fence(line)).count() % 2 == 1 {
         writeln!(f, "```")?;
     }
     entries.iter().try_for_each(|Entry { signature, comment, members }| {
         writeln!(f)?;
         section(f, level + 1, signature, comment, members)
     })
+}
+
+/// Whether a line opens or closes a block of code.
+fn is_fence(line: &str) -> bool {
+    line.starts_with("```") && !line.trim_start_matches('`').contains('`')
 }

@@ -6,7 +6,7 @@
 use super::{Frame, Lowerer, ShapeKey, Version};
 use crate::common::emit::{CALL, Emitter};
 use crate::sym::resolve::Binding;
-use crate::sym::wrong_count;
+use crate::sym::{is_private, wrong_count};
 use crate::{Export, Exports, HostFunction};
 use symjit_ir::{Builtin, Constant, Exit, Kinds, Role, Shape, ShapeKind, Span, Val};
 
@@ -41,7 +41,7 @@ impl Lowerer<'_, '_> {
         let mut names = Vec::from_iter(self.resolution.top_level_names());
         names.sort_unstable_by_key(|&(name, _)| name);
         let (mut exports, mut versions) = (Exports::default(), Vec::new());
-        for (&name, &binding) in names.into_iter().filter(|(name, _)| !name.starts_with('_')) {
+        for (&name, &binding) in names.into_iter().filter(|(name, _)| !is_private(name)) {
             let routine = match binding {
                 Binding::Function(routine) if self.resolution.is_users_own(routine) => routine,
                 _ => continue,

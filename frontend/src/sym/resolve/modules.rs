@@ -3,6 +3,7 @@
 use super::*;
 use crate::common::spelling::did_you_mean;
 use crate::sym::ast::StmtKind;
+use crate::sym::is_private;
 
 /// Finds the function of a standard module that does the job of another language's, for use in hints.
 fn counterpart(name: &str) -> Option<&'static str> {
@@ -117,7 +118,7 @@ impl<'t> Resolver<'t, '_> {
     fn export(&mut self, owner: &Name, module: ModuleId, name: &Name) -> Option<Binding> {
         let names = &self.resolution.scopes[self.resolution.modules[module].scope].names;
         let is_public = |name: &str, binding: Binding| {
-            !name.starts_with('_') && !matches!(binding, Binding::Module(..) | Binding::Variable(DEPTH_LIMIT))
+            !is_private(name) && !matches!(binding, Binding::Module(..) | Binding::Variable(DEPTH_LIMIT))
         };
         let found = names.get(&*name.text).copied();
         if found.is_some_and(|binding| is_public(&name.text, binding)) {

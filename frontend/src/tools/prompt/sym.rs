@@ -201,7 +201,7 @@ impl Session for SymSession {
         let given = LIBRARY.iter().map(|entry| entry.name).chain(CONSTANTS.map(|(name, _)| name));
         let functions = self.tree.modules.all.values().filter(|module| !module.is_prelude()).flat_map(|it| &it.body);
         let imported = functions.filter_map(|statement| match &statement.kind {
-            StmtKind::Function(function) => Some(&*function.head.name.text).filter(|name| !name.starts_with('_')),
+            StmtKind::Function(function) => Some(&*function.head.name.text).filter(|name| !sym::is_private(name)),
             _ => None,
         });
         let words = sym::KEYWORDS.iter().copied().chain(sym::OPERATOR_WORDS).chain(TYPE_NAMES);

@@ -2,8 +2,9 @@
 
 use super::types::Types;
 use super::{Definition, Survey, Symbol, SymbolKind};
+use crate::SYM;
 use crate::sym::library::{CONSTANTS, LIBRARY};
-use crate::sym::{Binding, Declared, Resolution, RoutineId, is_constant};
+use crate::sym::{Binding, Declared, Resolution, RoutineId, is_constant, is_private};
 use crate::tools::comments::Comments;
 use crate::tools::signatures;
 use rustc_hash::FxHashMap;
@@ -29,11 +30,12 @@ impl Survey {
                 let whole = block.unwrap_or(span);
                 let definition = (!is_standard).then_some(Definition { name: span, whole });
                 let file = sources.file_at(span.start);
-                let summary = comments.entry(file.base).or_insert_with(|| Comments::of(file)).above(whole, scope.span);
+                let comments = comments.entry(file.base).or_insert_with(|| Comments::of(file, &SYM.tokens(file)));
+                let summary = comments.above(whole, scope.span);
                 let (imported, is_public) = match binding {
                     Binding::Module(id, _) => (Some(id), false),
                     Binding::Field(id, at) => (None, resolution.classes[id].syntax.fields[at as usize].is_public),
-                    _ => (None, scope.span.is_none() && !name.starts_with('_')),
+                    _ => (None, scope.span.is_none() && !is_private(name)),
                 };
                 self.defined_at.insert(span.start, self.symbols.next_key());
                 self.add(Symbol {

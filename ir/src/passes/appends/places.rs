@@ -4,7 +4,7 @@
 //! that it makes as *owned*, and appends in place to one that is. Any other load of the place takes
 //! the mark off, unless it is done with the list at once.
 
-use super::{ADD, keeps};
+use super::{is_add, keeps};
 use crate::analysis::CallGraph;
 use crate::passes::support::canonicalise;
 use crate::{BlockData, FuncId, Function, Inst, Kinds, Op, Place, Program, Site, Val};
@@ -50,7 +50,7 @@ fn appends_in(function: &Function) -> Vec<Append> {
     let mut uses = None;
     let append = |store: &Inst| {
         let Op::Store(place @ (Place::Global(_) | Place::Field(..))) = store.op else { return None };
-        let add = Some(store.stored()).filter(|&add| function[add].op.bounded() == ADD)?;
+        let add = Some(store.stored()).filter(|&add| is_add(function[add].op))?;
         let (load, more) = (function.unrefined(function[add].args[0]), function[add].args[1]);
         let same_record = |(&one, &other)| function.unrefined(one) == function.unrefined(other);
         let is_update =

@@ -4,7 +4,7 @@
 //! from its left operand to its result. A web owns its lists if all of them start as literals, no
 //! list is appended to once it has escaped, and no earlier list of the web is used after an append.
 
-use super::{ADD, keeps};
+use super::{is_add, keeps};
 use crate::analysis::{ControlFlow, Liveness, Point, blocks_in_loops};
 use crate::passes::support::canonicalise;
 use crate::{Exit, Function, Inst, Kinds, Limits, Op, Test, Val};
@@ -37,13 +37,13 @@ fn find_appends(function: &Function, limits: &Limits) -> FxHashSet<Val> {
     }
     let (in_loops, mut seen) = (blocks_in_loops(function), FxHashSet::default());
     for (block, start) in function.insts() {
-        if function[start].op.bounded() != ADD || !in_loops.contains(block) || seen.contains(&start) {
+        if !is_add(function[start].op) || !in_loops.contains(block) || seen.contains(&start) {
             continue;
         }
         let web = closure([start], &[&sources, &followers]);
         let starts_as_literal = |&value: &Val| !sources[value].is_empty() || function[value].op == Op::NewList;
         if web.iter().all(starts_as_literal) && owns_its_lists(function, &web, &sources, limits) {
-            appends.extend(web.iter().filter(|&&value| function[value].op.bounded() == ADD));
+            appends.extend(web.iter().filter(|&&value| is_add(function[value].op)));
         }
         seen.extend(web);
     }
@@ -51,7 +51,7 @@ fn find_appends(function: &Function, limits: &Limits) -> FxHashSet<Val> {
 }
 
 fn passes_on(inst: &Inst) -> bool {
-    matches!(inst.op.bounded(), ADD | Op::Refine(_) | Op::Require(..))
+    is_add(inst.op) || matches!(inst.op, Op::Refine(_) | Op::Require(..))
 }
 
 /// The values that links lead to from some others, with those.
@@ -66,7 +66,7 @@ fn closure(starts: impl IntoIterator<Item = Val>, links: &[&Links]) -> FxHashSet
 }
 
 fn owns_its_lists(function: &Function, web: &FxHashSet<Val>, sources: &Links, limits: &Limits) -> bool {
-    let appended = web.iter().filter(|&&value| function[value].op.bounded() == ADD).map(|&add| function[add].args[0]);
+    let appended = web.iter().filter(|&&value| is_add(function[value].op)).map(|&add| function[add].args[0]);
     let growing = closure(appended, &[sources]);
     let (flow, tracked) = (ControlFlow::of(function), |value| web.contains(&value).then_some(value));
     let Some(liveness) = Liveness::of(function, &flow, limits.largest_liveness, tracked) else { return false };
@@ -74,7 +74,7 @@ fn owns_its_lists(function: &Function, web: &FxHashSet<Val>, sources: &Links, li
     let mut skeleton = function.clone();
     for (value, inst) in &mut skeleton.values {
         let leads_to_append =
-            web.contains(&value) && (inst.op.bounded() == ADD || (passes_on(inst) && growing.contains(&value)));
+            web.contains(&value) && (is_add(inst.op) || (passes_on(inst) && growing.contains(&value)));
         inst.args.truncate(usize::from(leads_to_append));
     }
     for (block, data) in &function.blocks {
@@ -89,7 +89,7 @@ fn owns_its_lists(function: &Function, web: &FxHashSet<Val>, sources: &Links, li
     let mut is_owner = true;
     for block in function.blocks.keys() {
         liveness.walk_back(block, |point, _, live| {
-            let is_append = matches!(point, Point::Inst(it) if function[it].op.bounded() == ADD && web.contains(&it));
+            let is_append = matches!(point, Point::Inst(it) if is_add(function[it].op) && web.contains(&it));
             is_owner &= !is_append || live.is_empty();
         });
         growth.walk_back(block, |point, _, still_growing| {
